@@ -1,0 +1,1 @@
+"""Formulas, equations, the tableau and the compiled equilibrium kernel."""

@@ -1,0 +1,97 @@
+"""Species, and the ways chemists spell them."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Literal
+
+import attrs
+import molmass
+
+from aqbox.errors import InputError, quote
+from aqbox.quantities.amounts import Substance
+
+Phase = Literal["aq", "g", "s", "p"]  # dissolved, gas, solid in drops, in dry particles
+
+WATER, PROTON, HYDROXIDE = "H2O", "H+", "OH-"
+
+_PHASE = re.compile(r"\s*\((aq|g|s|p)\)$")
+_CHARGE = re.compile(r"(.+?)(?:([+-])([1-9])|(?:\^|\s+)([1-9]?)([+-])|(\++|-+))$")
+_SUPERSCRIPT_CHARGE = re.compile("(?<![\\^ ])([⁰¹²³⁴-⁹]*[⁺⁻][⁰¹²³⁴-⁹]*)")
+_BODY = re.compile(r"(?:(?:[A-Z][a-z]?|\))(?:[1-9]\d{0,2})?|\()+", re.ASCII)
+_MAX_LENGTH = 60
+
+
+@attrs.frozen
+class Species:
+    """One chemical form. `name` carries the phase unless it is dissolved: `SO2`, `SO2(g)`, `Fe(OH)3(s)`."""
+
+    name: str
+    elements: Mapping[str, float] = attrs.field(hash=False)
+    charge: int
+    molar_mass: float
+
+    @property
+    def phase(self) -> Phase:
+        return split_phase(self.name)[1]
+
+    @property
+    def substance(self) -> Substance:
+        return Substance(self.molar_mass, abs(self.charge), self.elements)
+
+
+def split_phase(text: str) -> tuple[str, Phase]:
+    if match := _PHASE.search(text):
+        return text[: match.start()], match[1]  # type: ignore[return-value]
+    return text, "aq"
+
+
+def with_phase(name: str, phase: Phase) -> str:
+    return name if phase == "aq" else f"{name}({phase})"
+
+
+def ion_name(body: str, charge: int) -> str:
+    """The standard spelling: `SO4-2`, `NH4+`."""
+    sign = "" if charge == 0 else "+" if charge > 0 else "-"
+    return body + sign + (str(abs(charge)) if abs(charge) > 1 else "")
+
+
+def readings(text: str) -> list[tuple[str, int]]:
+    """Each (formula, charge) that a spelling may mean, likeliest first: `SO42-` is SO4 with -2, or SO42 with -1."""
+    text = unicodedata.normalize("NFKC", _SUPERSCRIPT_CHARGE.sub(r"^\1", text.strip()[: 4 * _MAX_LENGTH]))
+    text = re.sub(r"\^(?=[+-]\d)", "", text.replace("−", "-").replace("–", "-"))
+    if not (match := _CHARGE.fullmatch(text)):
+        return [(text, 0)]
+    body, sign_first, size_last, size_first, sign_last, signs = match.groups()
+    sign = 1 if (sign_first or sign_last or signs)[0] == "+" else -1
+    found = [(body.strip(), sign * (len(signs) if signs else int(size_last or size_first or 1)))]
+    if signs and len(signs) == 1 and body[-1] in "234":
+        size_in_body = (body[:-1], sign * int(body[-1]))
+        likely = re.fullmatch(r"[A-Z][a-z]\d|.*\d\d", body)  # Ca2+ and SO42-, but not NH4+
+        found.insert(0 if likely else 1, size_in_body)
+    return found
+
+
+@functools.lru_cache(maxsize=4096)
+def composition(body: str) -> tuple[Mapping[str, float], float]:
+    """The elements and the molar mass of an uncharged formula."""
+    if len(body) <= _MAX_LENGTH and _BODY.fullmatch(body):
+        try:
+            formula = molmass.Formula(body, parse_groups=False, parse_oligos=False, parse_fractions=False)
+            elements = {symbol: float(item.count) for symbol, item in formula.composition().items()}
+            if elements and all(symbol in molmass.ELEMENTS for symbol in elements):
+                return elements, float(formula.mass)
+        except (molmass.FormulaError, ValueError, OverflowError):
+            pass
+    raise InputError(f"{quote(body)} is not a chemical formula.")
+
+
+def parse_species(text: str) -> Species:
+    """A species from its formula, under the standard spelling."""
+    bare, phase = split_phase(text.strip())
+    body, charge = readings(bare)[0]
+    elements, molar_mass = composition(body)
+    if charge and phase in ("g", "s"):
+        raise InputError(f"{quote(text)} has a charge, which a gas or a solid cannot.")
+    return Species(with_phase(ion_name(body, charge), phase), elements, charge, molar_mass)

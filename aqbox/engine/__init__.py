@@ -1,0 +1,1 @@
+"""Schedules the processes and integrates them."""

@@ -1,0 +1,74 @@
+"""The errors users meet, and the means to word them."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Bad input. `problems` holds one sentence for each fault found."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return self.problems[0]
+        return f"{len(self.problems)} problems:\n" + "\n".join(f"- {problem}" for problem in self.problems)
+
+
+class SolverError(RuntimeError):
+    """A run that could not be finished. The message names the time and, where one is at fault, the process."""
+
+
+class Faults:
+    """Gathers input errors so that the user sees them all at once."""
+
+    def __init__(self, origin: str = "") -> None:
+        self.origin = origin
+        self.problems: list[str] = []
+
+    def add(self, key: str, problem: str) -> None:
+        line = ": ".join(part for part in (self.origin, key, problem) if part)
+        if line not in self.problems:
+            self.problems.append(line)
+
+    @contextmanager
+    def at(self, key: str = "") -> Iterator[None]:
+        """File any InputError from the block under `key`, and carry on after the block."""
+        try:
+            yield
+        except InputError as error:
+            for problem in error.problems:
+                self.add(key, problem)
+
+    def check_keys(self, prefix: str, given: Iterable[str], known: Iterable[str]) -> None:
+        known = list(known)
+        for key in given:
+            if key not in known:
+                self.add(f"{prefix}.{key}" if prefix else key, "unknown key." + suggest(key, known))
+
+    def raise_any(self) -> None:
+        if self.problems:
+            raise InputError(*self.problems)
+
+
+def suggest(given: str, options: Iterable[str]) -> str:
+    """A sentence, with its leading space, that offers the nearest valid spelling or else the choices."""
+    options = list(dict.fromkeys(options))
+    by_folded = {option.casefold(): option for option in reversed(options)}
+    # A zero for the letter O is the commonest slip in a formula.
+    typed = given[:200].casefold()
+    spellings = [typed.replace("0", "o")] if typed.replace("0", "o") in by_folded else [typed]
+    if close := difflib.get_close_matches(spellings[0], by_folded, n=1, cutoff=0.6):
+        return f" Did you mean {by_folded[close[0]]!r}?"
+    if not options:
+        return ""
+    return f" Choose from {', '.join(options[:24])}{', ...' if len(options) > 24 else '.'}"
+
+
+def quote(value: object) -> str:
+    """A user's value, short enough for a message and with control characters escaped."""
+    text = repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."

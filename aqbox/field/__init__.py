@@ -1,0 +1,1 @@
+"""Analysis of measured fog, cloud and rain water."""

@@ -1,0 +1,1 @@
+"""What a plugin is written against, and how plugins are found."""

@@ -1,0 +1,161 @@
+"""What a process can give to a model.
+
+Each decorator takes a method whose arguments follow `needs`. The method gets arrays with a member axis and a
+drop-class axis, in the units named, and must be pure and elementwise. `drops.*` values are those of each class.
+"""
+
+from collections.abc import Callable, Sequence
+from types import MethodType
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from aqbox.chemistry.equilibria import Equilibrium
+from aqbox.chemistry.formulas import Species
+
+Array = NDArray[np.float64]
+Function = Callable[..., Any]
+During = Literal["always", "fog", "clear"]
+
+TRIGGERS = ("fog_forms", "fog_ends", "air_clears", "forcing_jumps")
+
+
+def _names(needs: Sequence[str]) -> tuple[str, ...]:
+    return (needs,) if isinstance(needs, str) else tuple(needs)
+
+
+@attrs.frozen(kw_only=True)
+class Computed:
+    """A function of the process and of named values. It stays callable as an ordinary method."""
+
+    function: Function
+    needs: tuple[str, ...] = attrs.field(converter=_names)
+
+    def __get__(self, process: object, owner: type | None = None) -> Function:
+        return self.function if process is None else MethodType(self.function, process)
+
+
+@attrs.frozen(kw_only=True)
+class Diagnostic(Computed):
+    gives: str
+
+
+@attrs.frozen(kw_only=True)
+class Reaction(Computed):
+    equation: str
+    unit: str
+
+
+@attrs.frozen(kw_only=True)
+class Transfer(Computed):
+    source: str
+    destination: str
+    of: str | None
+    unit: str
+    during: During = "always"
+
+
+@attrs.frozen(kw_only=True)
+class Event(Transfer):
+    when: str
+
+
+@attrs.frozen
+class Speciation:
+    """Asks for the equilibrium solve, which gives `drops.pH` and every dissolved species.
+
+    Ions get log10 g = -A z^2 (sqrt(I) / (1 + sqrt(I)) - linear_term I), with I no higher than `max_ionic_strength`.
+    A is the diagnostic `water.debye_huckel_a`; where no process gives it, the solution is ideal.
+    """
+
+    linear_term: float = 0.0
+    max_ionic_strength: float = np.inf
+
+
+@attrs.frozen
+class InstantUptake:
+    """Keeps these gases in equilibrium with the drops."""
+
+    gases: tuple[str, ...] = attrs.field(converter=_names)
+
+
+@attrs.frozen
+class SizeClasses:
+    """Splits the drops into classes.
+
+    The process also gives the diagnostics `drops.radius` and `drops.water_share`. It may give `drops.nuclei_share`,
+    or `drops.nuclei_share.<population>` for one population; by default nuclei are shared as the water is.
+    """
+
+    count: int
+
+
+Chemistry = Species | Equilibrium
+Contribution = Diagnostic | Reaction | Transfer | Speciation | InstantUptake | SizeClasses
+
+
+def diagnostic(gives: str, *, needs: Sequence[str] = ()) -> Callable[[Function], Diagnostic]:
+    """A named value with one owner, such as `"drops.settling_speed [m/s]"`. Others may need it; results hold it."""
+    return lambda function: Diagnostic(function=function, needs=needs, gives=gives)
+
+
+def reaction(
+    equation: str, *, needs: Sequence[str] = (), unit: str = "M/s"
+) -> Callable[[Function], Reaction]:
+    """A balanced equation and its rate, which may be negative only if the arrow is `<=>`.
+
+    A plain species is dissolved, and its reaction has a rate per litre of water. One among gases, `SO2(g)`, and dry
+    particles, `H2SO4(p)`, has a rate per amount of air, such as `ppb/s`.
+    """
+    return lambda function: Reaction(function=function, needs=needs, equation=equation, unit=unit)
+
+
+def transfer(
+    source: str,
+    destination: str,
+    *,
+    of: str | None = None,
+    needs: Sequence[str] = (),
+    unit: str = "1/s",
+    during: During = "always",
+) -> Callable[[Function], Transfer]:
+    """Matter moved between reservoirs at a rate.
+
+    The reservoirs are `gas`, `drops`, `aerosol`, `aerosol.<population>`, `ground` and `outside`, and as a source
+    `background`: outside air with the scenario's background make-up. As a source, `air` is gas, aerosol and drops
+    together; as the destination of `background` it puts each part where it belongs.
+
+    In `1/s`, or `m/s` over the mixing height, the rate is the share of the source that moves: all that it holds, or
+    only `of`. In an amount per time (`ppb/s`, `umol/m2/h`, `M/s`) it moves `of`, and backwards if it is negative.
+    """
+    return lambda function: Transfer(
+        function=function,
+        needs=needs,
+        source=source,
+        destination=destination,
+        of=of,
+        unit=unit,
+        during=during,
+    )
+
+
+def event(
+    when: str,
+    source: str,
+    destination: str,
+    *,
+    of: str | None = None,
+    needs: Sequence[str] = (),
+    unit: str = "1",
+) -> Callable[[Function], Event]:
+    """Matter moved at an instant: a share of the source (`unit="1"`) or an amount of `of`.
+
+    `when` is a time (`"30 min"`), the name of a parameter that holds one, or a trigger: `fog_forms`; `fog_ends`, with
+    the last drops still there; `air_clears`, once they have dried; `forcing_jumps`, at a step in any series. Events
+    of one instant run in order of process name, each seeing what the last one left.
+    """
+    return lambda function: Event(
+        function=function, needs=needs, source=source, destination=destination, of=of, unit=unit, when=when
+    )

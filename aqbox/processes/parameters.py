@@ -1,0 +1,121 @@
+"""The three kinds of field that a process declares, and that a scenario may set."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import attrs
+
+from aqbox.errors import InputError, quote, suggest
+from aqbox.quantities.units import magnitude, parse_quantity
+
+Keys = Literal["gas", "aerosol", "population"]
+
+ALL = "*"  # the key of a table that was given as one value
+
+
+@attrs.frozen
+class Spec:
+    kind: Literal["parameter", "option", "table"]
+    doc: str
+    default: Any = None
+    unit: str | None = None
+    minimum: float = -math.inf
+    maximum: float = math.inf
+    positive: bool = False
+    choices: tuple[Any, ...] = ()
+    keys: Keys | None = None
+
+    def check_range(self, low: float, high: float, unit: str) -> None:
+        label = "" if unit == "1" else f" {unit}"
+        if self.positive and low <= 0:
+            raise InputError(f"must be above zero; got {low:g}{label}.")
+        if low < self.minimum and self.minimum == 0 and self.maximum == math.inf:
+            raise InputError(f"must not be negative; got {low:g}{label}.")
+        if low < self.minimum or high > self.maximum:
+            worst = low if low < self.minimum else high
+            raise InputError(
+                f"must lie between {self.minimum:g} and {self.maximum:g}{label}; got {worst:g}{label}."
+            )
+
+    def check_option(self, value: Any) -> Any:
+        if self.choices and value not in self.choices:
+            raise InputError(f"{quote(value)} is not offered." + suggest(str(value), map(str, self.choices)))
+        if isinstance(self.default, tuple):
+            if not isinstance(value, list | tuple):
+                raise InputError(f"wanted a list; got {quote(value)}.")
+            return tuple(value)
+        if self.default is not None and type(value) is not type(self.default):
+            raise InputError(f"wanted a value like {self.default!r}; got {quote(value)}.")
+        if isinstance(value, int):
+            self.check_range(value, value, "1")
+        return value
+
+
+class Table(dict[str, Any]):
+    """The value of a `table` field: numbers by name, with the unit of each in `units`."""
+
+    def __init__(
+        self, values: Mapping[str, Any] | None = None, units: Mapping[str, str] | None = None
+    ) -> None:
+        super().__init__(values or {})
+        self.units = dict(units or {})
+
+
+def parameter(
+    default: str | float | None = None,
+    doc: str = "",
+    *,
+    unit: str | None = None,
+    minimum: float = 0.0,
+    maximum: float = math.inf,
+    positive: bool = False,
+) -> Any:
+    """A number with a unit: `k: float = parameter("2.6e7 1/M/s")`. With a `unit` and no default it is required.
+
+    The process sees it in `unit`, or else in the unit of the default. It may change with time and from member to
+    member, and is then an array, so use it in elementwise arithmetic only.
+    """
+    target = unit or (parse_quantity(default)[1].text if default is not None else "1")
+    spec = Spec("parameter", doc, default, target, minimum, maximum, positive)
+    return attrs.field(
+        default=attrs.NOTHING if default is None else default,
+        converter=lambda value: magnitude(value, target) if isinstance(value, str) else value,
+        kw_only=True,
+        metadata={Spec: spec},
+    )
+
+
+def option(
+    default: Any, doc: str = "", *, choices: Sequence[Any] = (), minimum: float = 0, maximum: float = math.inf
+) -> Any:
+    """A word, a flag, a count or a list (with a tuple as default). It is fixed for a run, so it may shape the model."""
+    spec = Spec("option", doc, default, minimum=minimum, maximum=maximum, choices=tuple(choices))
+    return attrs.field(default=default, kw_only=True, metadata={Spec: spec})
+
+
+def table(keys: Keys, doc: str = "", *, unit: str | None = None, maximum: float = math.inf) -> Any:
+    """Parameters by name, written `gas.SO2 = "0.7 cm/s"`; empty unless the scenario fills it.
+
+    `keys` says what the names are: gases; aerosol substances (`NaCl`, or `coarse.NaCl` in a named population); or
+    aerosol populations, where one value stands for all. With no `unit`, each is an amount per time in the user's
+    own unit, which `Table.units` gives.
+    """
+
+    def convert(entries: Any) -> Table:
+        if isinstance(entries, Table):
+            return entries
+        converted = Table()
+        for key, value in (entries if isinstance(entries, Mapping) else {ALL: entries}).items():
+            converted.units[key] = unit or parse_quantity(value)[1].text
+            converted[key] = magnitude(value, converted.units[key]) if isinstance(value, str) else value
+        return converted
+
+    spec = Spec("table", doc, unit=unit, minimum=0.0, maximum=maximum, keys=keys)
+    return attrs.field(factory=Table, converter=convert, kw_only=True, metadata={Spec: spec})
+
+
+def specs(process: type) -> dict[str, Spec]:
+    """The declared fields of a process class."""
+    fields = attrs.fields(process) if attrs.has(process) else ()
+    return {field.name: field.metadata[Spec] for field in fields if Spec in field.metadata}

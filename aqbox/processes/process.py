@@ -1,0 +1,72 @@
+"""The base class of every plugin."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, ClassVar
+
+import attrs
+
+from aqbox.chemistry.equilibria import Equilibrium
+from aqbox.chemistry.formulas import Species
+from aqbox.processes.contributions import Chemistry, Contribution
+
+DEFAULT_LAW = "default"
+
+
+@attrs.frozen
+class Box:
+    """What a process may know of the model while it declares its contributions."""
+
+    species: tuple[str, ...]  # in drops, such as "HSO3-" and "Fe(OH)3(s)"
+    gases: tuple[str, ...]  # without the "(g)"
+    soluble_gases: tuple[str, ...]
+    populations: tuple[str, ...]  # of aerosol; the first is "default"
+    molar_mass: Mapping[str, float]  # g/mol, of each species and gas
+    gas_properties: Mapping[str, Mapping[str, float]]  # the mechanism's [gas.X] tables, in SI units
+
+
+class Process:
+    """One piece of physics or chemistry. Subclass it under `@attrs.frozen`, and decorate its methods.
+
+    `name` is how a scenario turns it on: by default the class name in snake case. Classes that share a name are
+    alternatives, told apart by `law`; the one with `is_default` serves when neither scenario nor mechanism chooses.
+    `reference` is the work to cite. `valid` gives the measured range, as `{"drops.pH": (0, 3)}`; a run that leaves
+    it says so in a note.
+    """
+
+    __slots__ = ()
+
+    name: ClassVar[str] = ""
+    law: ClassVar[str] = DEFAULT_LAW
+    is_default: ClassVar[bool] = False
+    reference: ClassVar[str] = ""
+    valid: ClassVar[Mapping[str, tuple[float, float]]] = {}
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        if not cls.name:
+            cls.name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z\d])(?=[A-Z][a-z]{2})", "_", cls.__name__).lower()
+        if "is_default" not in vars(cls):
+            cls.is_default = cls.law == DEFAULT_LAW
+
+    def chemistry(self, box: Box) -> Iterable[Chemistry]:
+        """Species and equilibria to add to the mechanism, which is all that `box` shows so far.
+
+        By default, those that are attributes of the class.
+        """
+        for attribute, value in self._attributes().items():
+            if isinstance(value, Equilibrium):
+                yield attrs.evolve(value, name=value.name or attribute)
+            elif isinstance(value, Species):
+                yield value
+
+    def contributions(self, box: Box) -> Iterable[Contribution]:
+        """By default, the decorated methods. Override it where they depend on options, table keys or the mechanism.
+
+        Parameters have no value yet, since they may vary: read them from the `self` that each function is given.
+        """
+        return [value for value in self._attributes().values() if isinstance(value, Contribution)]
+
+    @classmethod
+    def _attributes(cls) -> dict[str, Any]:
+        return {name: value for base in reversed(cls.__mro__) for name, value in vars(base).items()}

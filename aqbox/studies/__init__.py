@@ -1,0 +1,1 @@
+"""One run or many: ensembles, sensitivity and fitting."""
