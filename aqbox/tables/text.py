@@ -58,9 +58,11 @@ def decode(data: bytes, origin: str, encoding: str | None = None) -> str:
     except ValueError:
         raise InputError(f"{origin}: is not valid {encoding} text.") from None
     sample = text[:_SAMPLE].encode("utf-8", "replace")
-    if "\0" in text or len(sample) - len(sample.translate(None, _CONTROL_CODES)) > 1 + len(sample) / 50:
+    if len(sample) - len(sample.translate(None, _CONTROL_CODES)) > 1 + len(sample) / 50:
         raise InputError(f"{origin}: is a binary file; wanted text.")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    # A NUL pads fixed-width exports, and Ctrl-Z ends DOS files.
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\0", "")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _wide_encoding(sample: bytes) -> str | None:
@@ -81,7 +83,13 @@ def _decode_narrow(data: bytes) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         pass
-    sample = data[:_SAMPLE]
+    mended = data.decode("utf-8", "surrogateescape")
+    strays = len(mended) - len(mended.encode("utf-8", "ignore").decode())
+    if len(data) - len(mended) >= strays and not re.search("[\udc80-\udcff]{2}", mended):
+        # UTF-8 with a few letters typed in another editor.
+        return mended.translate({0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)})
+    first_high = re.search(rb"[\x80-\xff]", data)
+    sample = data[data.rfind(b"\n", 0, first_high.start() if first_high else 0) + 1 :][:_SAMPLE]
     # Western text has its high bytes singly (µ, °, é), too few for statistics; other scripts have runs of them.
     if re.search(rb"[\x80-\xff]{4}|\x83\xca|\xa6\xcc|\x81\x8e|\xa1\xe6", sample):
         from charset_normalizer import from_bytes

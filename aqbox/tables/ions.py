@@ -1,0 +1,94 @@
+"""The names that laboratories give to what they measure in water."""
+
+import re
+import unicodedata
+
+from aqbox.chemistry.formulas import ion_name, readings
+
+# The standard spelling, then other names. An ion is also known by its formula without the charge.
+_NAMES = """
+pH: ph lab, lab ph
+H+: hydrogen ion
+Na+: sodium
+K+: potassium
+Li+: lithium
+NH4+: ammonium
+Ca+2: calcium
+Mg+2: magnesium
+F-: fluoride
+Cl-: chloride
+Br-: bromide
+NO2-: nitrite
+NO3-: nitrate
+SO4-2: sulfate, sulphate
+PO4-3: phosphate, orthophosphate
+HCO3-: bicarbonate, hydrogen carbonate
+CO3-2: carbonate
+HSO3-: bisulfite, bisulphite
+SO3-2:
+HCOO-: formate, HCO2-, CHO2-
+CH3COO-: acetate, CH3CO2-, C2H3O2-
+C2O4-2: oxalate
+CH3SO3-: methanesulfonate, methanesulphonate, MSA
+HMSA: HMS, hydroxymethanesulfonate, hydroxymethanesulphonate
+CH2O: HCHO, H2CO, formaldehyde
+H2O2: hydrogen peroxide
+HCOOH: formic acid
+CH3COOH: acetic acid
+S(IV): SIV, sulfite, sulphite
+S(VI): SVI
+N(V):
+N(III):
+N(-III):
+Fe: iron
+Mn: manganese
+Fe(II): Fe+2
+Fe(III): Fe+3
+Mn(II): Mn+2
+"""
+_AS_ELEMENT = re.compile(r"(.+?)(?:[-_ ]+\(?as |[-_ ])([NSP])\)?", re.IGNORECASE)
+
+
+def _key(name: str) -> str:
+    body, charge = readings(name)[0]
+    return re.sub(r"[\s_]", "", ion_name(body, charge)).casefold()
+
+
+def _spellings() -> dict[str, str]:
+    spellings = {}
+    for line in _NAMES.strip().splitlines():
+        standard, _, others = line.partition(":")
+        names = [standard, *filter(None, map(str.strip, others.split(",")))]
+        if standard != "H+":  # a bare H is as often a height
+            names.append(readings(standard)[0][0])
+        spellings |= {_key(name): standard for name in names}
+    return spellings
+
+
+_STANDARD = _spellings()
+
+
+def standard_ion(name: str) -> str | None:
+    """`SO4`, `SO42-`, `Sulphate` and `SO4-S` all give `SO4-2`. None for a name that is not a known solute."""
+    return identify(name)[0]
+
+
+def identify(name: str) -> tuple[str | None, str]:
+    """The standard spelling, and the element whose mass is reported, if any: `NO3-N` gives `("NO3-", "N")`."""
+    name = re.sub(r"^drops\.|\s*\(aq\)$", "", name.strip()[:100], flags=re.IGNORECASE)
+    if name.startswith("[") and name.endswith("]"):
+        name = name[1:-1]
+    if ion := _look_up(name):
+        return ion, ""
+    if match := _AS_ELEMENT.fullmatch(unicodedata.normalize("NFKC", name)):
+        ion, element = _look_up(match[1]), match[2].upper()
+        if ion and re.search(element + "(?![a-z])", ion):
+            return ion, element
+    return None, ""
+
+
+def _look_up(name: str) -> str | None:
+    for body, charge in readings(name):
+        if ion := _STANDARD.get(re.sub(r"[\s_]", "", ion_name(body, charge)).casefold()):
+            return ion
+    return None

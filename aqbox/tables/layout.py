@@ -1,0 +1,183 @@
+"""Which rows of a grid are the header, the units and the data."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from aqbox.errors import InputError, quote
+from aqbox.tables.dates import looks_like_date, time_of_day
+from aqbox.tables.grid import Grid
+from aqbox.tables.labels import is_unit, split_label, tidy, unit_in_cell
+from aqbox.tables.limits import check_size
+from aqbox.tables.numbers import MISSING_WORDS
+from aqbox.tables.options import TableOptions, hint
+from aqbox.tables.table import Column, Table
+
+Row = Sequence[str]
+
+_SEARCHED_ROWS = 200
+_NUMBER = re.compile(r"[<>]? ?[-+−(]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?[-)]?")
+_SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average|median|min|max|sd|std|stdev):?", re.IGNORECASE)
+_TIME_FORMAT = re.compile(r"(?:yy|dd|mm|hh)[ymdhst/.: -]+|utc|gmt|local|date|time", re.IGNORECASE)
+
+
+def lay_out(grid: Grid, options: TableOptions, header_first: bool = False) -> Table:
+    skipped = set(options.skip_rows)
+    kept = [
+        (number, row)
+        for number, row in zip(grid.row_numbers, grid.rows, strict=True)
+        if number not in skipped and (header_first or _is_filled(row))
+    ]
+    if not kept:
+        raise InputError(f"{grid.origin}: is empty.")
+    numbers, rows = [number for number, _ in kept], [row for _, row in kept]
+    check_size(grid.origin, 0, max(map(len, rows)))
+    at = 0 if header_first else _header_index(grid.origin, numbers, rows, options.header_row)
+    header, top, first = list(rows[at]), at, at + 1
+    units: Row = ()
+    if first < len(rows) and _is_unit_row(rows[first]):
+        units, first = rows[first], first + 1
+    elif at and _is_unit_row(rows[at - 1]) and len(rows[at - 1]) > 1:
+        units, top = rows[at - 1], at - 1
+    notes = [f"{grid.origin}: the header is row {numbers[at]}; what is above it was not read."] if top else []
+    if header[:1] and header[0].startswith("#") and len(header[0]) > 1:
+        header[0] = header[0].lstrip("# ")
+
+    body = [
+        index
+        for index in range(first, len(rows))
+        if header_first or not (_is_comment(rows[index], len(header)) or rows[index] == rows[at])
+    ]
+    while len(body) > 1 and not header_first and _is_footer(rows[body[-1]], rows[body[0]], len(header)):
+        notes.append(f"{grid.origin}, row {numbers[body.pop()]}: left out as a summary or a footnote.")
+    if not body:
+        raise InputError(f"{grid.origin}: has no rows of data below the header in row {numbers[at]}.")
+    rows, numbers = [rows[index] for index in body], [numbers[index] for index in body]
+    if grid.separator:
+        notes += _check_widths(grid, header, rows, numbers)
+    return Table(
+        grid.origin,
+        _columns(grid.origin, header, units, rows),
+        numbers,
+        options,
+        tuple(notes),
+        grid.separator,
+    )
+
+
+def _columns(origin: str, header: Row, units: Row, rows: list[Row]) -> tuple[Column, ...]:
+    check_size(origin, len(rows), max(len(header), *map(len, rows)))
+    # MusicBox joins prefix, name and unit with dots, and is known by its time column.
+    dotted = any(re.fullmatch(r"time\.(?:s|sec|min|h|hr|hour|day)", tidy(text).lower()) for text in header)
+    columns, empty = [], ("",) * len(rows)
+    for index, (text, cells) in enumerate(zip_longest(header, zip_longest(*rows, fillvalue=""))):
+        text, cells = (text or "").strip(), cells or empty
+        if text or any(map(str.strip, cells)):
+            name, unit = split_label(text, dotted)
+            if index < len(units) and (below := unit_in_cell(units[index])):
+                unit = unit if unit and (is_unit(unit) or not is_unit(below)) else below
+            columns.append(Column(text, name or f"column {index + 1}", unit, cells, index + 1))
+    return tuple(columns)
+
+
+def _check_widths(grid: Grid, header: Row, rows: list[Row], numbers: list[int]) -> list[str]:
+    """A row with too many cells has had its values shifted; one with too few may have."""
+    named = max((index + 1 for index, text in enumerate(header) if text.strip()), default=0)
+    short = []
+    for row, number in zip(rows, numbers, strict=True):
+        if len(row) > len(header) and any(map(str.strip, row[len(header) :])):
+            raise InputError(
+                f"{grid.origin}, row {number}: has {len(row)} cells, but the header has {len(header)}. Put quotes "
+                f"round any cell that holds {quote(grid.separator)}, or add {hint('separator', '...')} or {hint('header_row', '...')}."
+            )
+        if len(row) < named:
+            short.append(number)
+    if short and grid.separator == " ":
+        raise InputError(f"{grid.origin}, row {short[0]}: has too few cells; write NA for a missing value.")
+    if not short:
+        return []
+    return [
+        f"{grid.origin}: {len(short)} row(s), first row {short[0]}, end early; the cells they lack count as missing."
+    ]
+
+
+def _is_filled(row: Row) -> bool:
+    if not row or not (row[0].strip() or any(map(str.strip, row))):
+        return False
+    return not row[0].startswith("```")
+
+
+def _is_comment(row: Row, width: int) -> bool:
+    """`#12` may name a sample and `#N/A` is a value, so a row of full width is kept."""
+    return row[0].startswith("#") and (len(row) < width or (row[0].startswith("# ") and not any(row[1:])))
+
+
+def _is_footer(row: Row, first: Row, width: int) -> bool:
+    filled = [(index, cell.strip()) for index, cell in enumerate(row) if cell.strip()]
+    index, label = filled[0]
+    if _SUMMARY.fullmatch(label):
+        # Members may be named min, mean and max.
+        return not _SUMMARY.fullmatch(first[index].strip() if index < len(first) else "") and (
+            label.lower().rstrip(":") not in ("min", "max", "mean", "median")
+            or _is_value(first[0])
+            or "" in row
+        )
+    is_sentence = len(label.split()) > 3 or label.startswith("*") or ": " in label
+    return width > 1 and len(filled) == 1 and index == 0 and not _is_value(label) and is_sentence
+
+
+def _is_value(cell: str) -> bool:
+    cell = cell.strip()
+    return any(map(str.isdigit, cell[:20])) and bool(
+        _NUMBER.fullmatch(cell[:60]) or looks_like_date(cell) or time_of_day(cell) is not None
+    )
+
+
+def _is_unit_row(row: Row) -> bool:
+    if any(_is_value(cell) and cell.strip() != "1" for cell in row):
+        return False
+    stated = [unit for cell in row if (unit := unit_in_cell(cell)) and unit != "1"]
+    known = sum(is_unit(unit) or bool(_TIME_FORMAT.fullmatch(unit)) for unit in stated)
+    if any(cell.strip() == "1" for cell in row):  # as likely a value as the unit of a pure number
+        return known > 1 and known == len(stated)
+    labelled = any(cell.strip(" :#").lower() in ("unit", "units") for cell in row)
+    return labelled or (known > 0 and 2 * known >= len(stated))
+
+
+def _header_index(origin: str, numbers: list[int], rows: list[Row], stated: int | None) -> int:
+    """The row with the most distinct names, looking no further than the first full row of values."""
+    if stated is not None:
+        if stated not in numbers:
+            raise InputError(f"{origin}: header_row is {stated}, but that row is empty or past the end.")
+        return numbers.index(stated)
+    sample = rows[: 2 * _SEARCHED_ROWS]
+    width = max(Counter(map(len, sample)).items(), key=lambda item: item[0] * item[1])[0]
+    ranks: list[tuple[float, bool, bool, bool, int]] = []
+    most_names = 0.0
+    for index, row in enumerate(sample[:_SEARCHED_ROWS]):
+        values = sum(map(_is_value, row))
+        if values and most_names > width / 2 and sum(map(bool, row)) > max(2, width / 2):
+            break
+        words = {cell.strip() for cell in row[:width] if not _is_value(cell)}
+        names = sum(0.6 if is_unit(word) else 1.0 for word in words if word.casefold() not in MISSING_WORDS)
+        below = [other for other in sample[index + 1 : index + 3] if not _is_unit_row(other)][:1]
+        heads_data = any(_is_value(cell) for other in below for cell in other)
+        most_names = max(most_names, names)
+        ranks.append(
+            (
+                names - values / 2 + 0.9 * heads_data,
+                not values,
+                len(row) == width,
+                not row[0].startswith("#"),
+                -index,
+            )
+        )
+    at = -max(ranks)[-1]
+    filled = [cell for cell in rows[at] if cell.strip()]
+    values = sum(map(_is_value, filled))
+    if 2 * values >= len(filled) or any(map(looks_like_date, filled)):
+        raise InputError(
+            f"{origin}: no row of column names was found. Add one, or add {hint('header_row', '...')}."
+        )
+    return at

@@ -1,0 +1,168 @@
+"""Numbers as people write them in cells."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from aqbox.errors import InputError, quote
+from aqbox.tables.options import hint
+
+MISSING_WORDS = frozenset(
+    {
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "#n/a",
+        "#na",
+        "<na>",
+        "nan",
+        "nat",
+        "none",
+        "null",
+        "missing",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        ".",
+    }
+)
+MISSING_NUMBERS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
+
+_UNDETECTED = re.compile(r"bdl|b\.d\.l?\.?|bd|n\.?d\.?|<? ?(?:l?lod|loq|m?dl)|<")
+_PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?", re.ASCII)
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+_DECIMAL_MARKS = {
+    mark: re.compile(
+        rf"^ *[<>]? ?[-+−]?(?![1-9]\d{{0,2}}[{mark}]\d{{3}} *$)(?:\d+|\d{{1,3}}(?:[{other}\s]\d{{3}})+)[{mark}]\d+(?:[eE][-+]?\d+)? *$",
+        re.MULTILINE,
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+@attrs.frozen(eq=False)
+class Numbers:
+    """`values` is NaN where missing. Where `below` or `above` a limit it is that limit, or NaN if none is given."""
+
+    values: NDArray[np.float64]
+    below: NDArray[np.bool_]
+    above: NDArray[np.bool_]
+
+
+@attrs.frozen
+class Notation:
+    """How one file writes its numbers."""
+
+    decimal: str | None  # as the user states it
+    evident: str  # the decimal marks that some cell proves
+    separator: str
+    missing: tuple[str, ...]
+
+    def is_missing(self, cell: str) -> bool:
+        word = cell.strip().casefold()
+        return word in MISSING_WORDS or word in self.missing
+
+    def missing_numbers(self) -> list[float]:
+        codes = (_plain(code).replace(",", ".") for code in self.missing)
+        return [*MISSING_NUMBERS, *(float(code) for code in codes if _PLAIN.fullmatch(code))]
+
+
+def evident_marks(columns: Iterable[Sequence[str]]) -> str:
+    """The decimal marks in cells that can be read only one way. Without any comma there is nothing to decide."""
+    joined = ["\n".join(cells) for cells in columns]
+    if not any("," in text for text in joined):
+        return "."
+    return "".join(
+        mark
+        for mark, pattern in _DECIMAL_MARKS.items()
+        if any(mark in text and pattern.search(text) for text in joined)
+    )
+
+
+def read_numbers(cells: Sequence[str], notation: Notation, where: Callable[[int], str]) -> Numbers:
+    """`where` words the place of a cell, from its position, for a message."""
+    below, above = np.zeros(len(cells), bool), np.zeros(len(cells), bool)
+    joined = "\n".join(cells)
+    decimal_comma = (notation.decimal or notation.evident) == ","
+    # float() does nearly every cell; what it refuses, or would misread, takes the careful way.
+    plain = cells
+    if "_" in joined or (decimal_comma and "." in joined):
+        plain = [""] * len(cells)
+    elif decimal_comma:
+        plain = [cell.replace(",", ".") for cell in cells]
+    try:
+        values = np.array(plain, dtype=float)
+    except ValueError:
+        values = np.array([_float_or_infinity(cell) for cell in plain], dtype=float)
+    seen: dict[str, tuple[float, str]] = {}
+    for position in np.flatnonzero(np.isinf(values)).tolist():
+        if (cell := cells[position]) not in seen:
+            try:
+                seen[cell] = _read_cell(cell, notation)
+            except InputError as error:
+                raise InputError(f"{where(position)}: {error}") from None
+        values[position], limit = seen[cell]
+        if limit:
+            (below if limit == "<" else above)[position] = True
+    coded = np.isin(values, notation.missing_numbers())
+    values[coded] = np.nan
+    return Numbers(values, below & ~coded, above & ~coded)
+
+
+def _float_or_infinity(cell: str) -> float:
+    try:
+        return float(cell) if cell else math.inf
+    except ValueError:
+        return math.inf
+
+
+def _plain(cell: str) -> str:
+    if re.search("[⁰¹²³⁴-⁹]", cell):  # 10³ must not become 103
+        return cell
+    text = unicodedata.normalize("NFKC", cell).strip().casefold()
+    return text.translate({0x2212: "-", 0x2013: "-", 0x2264: "<", 0x2265: ">"})
+
+
+def _read_cell(cell: str, notation: Notation) -> tuple[float, str]:
+    if notation.is_missing(cell):
+        return math.nan, ""
+    text = _plain(cell[:400])
+    if _UNDETECTED.fullmatch(text):
+        return math.nan, "<"
+    limit = text[0] if text[:1] in ("<", ">") else ""
+    text = _with_decimal_point(text[len(limit) :].lstrip("= " if limit else "'"), cell, notation)
+    text = re.sub(r"(?<=\d)d(?=[+-]\d)", "e", text)  # Fortran's exponent
+    if len(cell) <= 400 and _PLAIN.fullmatch(text) and math.isfinite(value := float(text)):
+        return value, limit
+    raise InputError(
+        f"{quote(cell)} is not a finite number. Correct it or, if it marks a missing value, add "
+        f"{hint('missing', f'[{quote(cell.strip())}]')}."
+    )
+
+
+def _with_decimal_point(text: str, cell: str, notation: Notation) -> str:
+    if match := _EITHER_WAY.fullmatch(text):
+        mark = match[1]
+        if mark == "." and not notation.separator:
+            return text
+        if notation.decimal:
+            return text.replace(mark, "." if mark == notation.decimal else "")
+        if notation.evident == mark or (mark == "." and notation.evident != ","):
+            return text.replace(mark, ".")
+        if notation.evident == "." and notation.separator == ",":
+            return text.replace(mark, "")
+        choices = f"""{hint("decimal", "'.'")} or decimal = ','"""
+        raise InputError(f"the {mark!r} in {quote(cell)} may mark decimals or thousands; add {choices}.")
+    if match := _GROUPED.fullmatch(text):
+        text = text.replace(match[1], "")
+    return text if notation.decimal == "." else text.replace(",", ".")

@@ -1,0 +1,141 @@
+"""What a user may say about a table that the file itself leaves open."""
+
+import codecs
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+
+from aqbox.errors import Faults, InputError, quote
+from aqbox.quantities.units import magnitude
+
+Pairs = tuple[tuple[str, str], ...]
+
+_SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
+
+
+@attrs.frozen(kw_only=True)
+class TableOptions:
+    """Hashable, so that a parsed file can be cached. Build it with `from_mapping`, which checks the values."""
+
+    units: Pairs = ()  # (column, unit)
+    ion_unit: str | None = None  # for every ion column that states none
+    rename: Pairs = ()  # (name in the file, new name)
+    missing: tuple[str, ...] = ()
+    header_row: int | None = None  # rows count from 1, as in an editor or a spreadsheet
+    skip_rows: tuple[int, ...] = ()
+    day_first: bool | None = None
+    time_column: tuple[str, ...] = ()  # one column; or date and time; or year, month, day, ...
+    end_column: tuple[str, ...] = ()
+    time_unit: str | None = None
+    utc_offset: float | None = None  # hours, for clock times that state no zone
+    sheet: str | int | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+
+    @classmethod
+    def from_mapping(cls, mapping: Mapping[str, Any]) -> "TableOptions":
+        """From a scenario's file table or Python keywords. None stands for an option not given."""
+        faults, values = Faults(), {}
+        faults.check_keys("", map(str, mapping), OPTION_KEYS)
+        for key, value in mapping.items():
+            if key in _CHECKS and value is not None:
+                with faults.at(key):
+                    values[key] = _CHECKS[key](value)
+        faults.raise_any()
+        return cls(**values)
+
+
+def hint(key: str, value: str) -> str:
+    """An option as it is written in TOML or Python, and as a flag."""
+    flag = "--" + key.replace("_", "-")
+    if value == "false":
+        return f"{key} = false (--no-{flag[2:]})"
+    return f"{key} = {value} ({flag})"
+
+
+def _require(holds: bool, wanted: str, value: object) -> None:
+    if not holds:
+        raise InputError(f"wanted {wanted}; got {quote(value)}.")
+
+
+def _text(value: Any) -> str:
+    _require(isinstance(value, str) and bool(value.strip()), "text", value)
+    return value.strip()
+
+
+def _pairs(value: Any) -> Pairs:
+    _require(isinstance(value, Mapping), 'a table by column, such as { SO4 = "..." }', value)
+    # TOML reads an unquoted dotted key, gas.SO2, as nested tables.
+    pairs: list[tuple[str, str]] = []
+    for key, item in value.items():
+        if isinstance(item, Mapping):
+            pairs += [(f"{key}.{rest}", text) for rest, text in _pairs(item)]
+        else:
+            pairs.append((_text(key), _text(item)))
+    return tuple(pairs)
+
+
+def _several(check: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]:
+    return lambda value: tuple(map(check, value if isinstance(value, list | tuple) else [value]))
+
+
+def _code(value: Any) -> str:
+    _require(isinstance(value, str | int | float) and not isinstance(value, bool), "a number or text", value)
+    return str(value).strip()
+
+
+def _row(value: Any) -> int:
+    _require(type(value) is int and value >= 1, "a row number, counted from 1", value)
+    return value
+
+
+def _switch(value: Any) -> bool:
+    _require(isinstance(value, bool), "true or false", value)
+    return value
+
+
+def _offset(value: Any) -> float:
+    hours = magnitude(value, "h") if isinstance(value, str) else value
+    is_number = isinstance(hours, int | float) and not isinstance(hours, bool)
+    _require(is_number and -14 <= hours <= 14, "hours east of UTC, from -14 to 14", value)
+    return float(hours)
+
+
+def _encoding(value: Any) -> str:
+    try:
+        return codecs.lookup(_text(value)).name
+    except (LookupError, ValueError):
+        raise InputError(f"wanted an encoding such as 'cp1252'; got {quote(value)}.") from None
+
+
+def _separator(value: Any) -> str:
+    mark = _SEPARATORS.get(value.lower(), value) if isinstance(value, str) else ""
+    _require(len(mark) == 1 and mark not in '"\r\n\0', "one character, 'tab' or 'space'", value)
+    return mark
+
+
+def _decimal(value: Any) -> str:
+    _require(isinstance(value, str) and value in (".", ","), "'.' or ','", value)
+    return value
+
+
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "units": _pairs,
+    "ion_unit": _text,
+    "rename": _pairs,
+    "missing": _several(_code),
+    "header_row": _row,
+    "skip_rows": _several(_row),
+    "day_first": _switch,
+    "time_column": _several(_text),
+    "end_column": _several(_text),
+    "time_unit": _text,
+    "utc_offset": _offset,
+    "sheet": lambda value: _row(value) if isinstance(value, int) else _text(value),
+    "encoding": _encoding,
+    "separator": _separator,
+    "decimal": _decimal,
+}
+OPTION_KEYS = frozenset(_CHECKS)
