@@ -1,7 +1,7 @@
 """Units as chemists type them.
 
-Pint does the algebra on a small registry of our own. Its default one reads `ppt` as a picopint, and cannot tell a
-litre of water from a volume of air or a mixing ratio from a pure number.
+Pint does the algebra on a small registry of our own. Its default one reads `ppt` as a picopint, and cannot
+tell a litre of water from a volume of air or a mixing ratio from a pure number.
 """
 
 import functools
@@ -58,18 +58,66 @@ ppm = 1e-6 * mixing_ratio = ppmv
 ppb = 1e-9 * mixing_ratio = ppbv
 ppt = 1e-12 * mixing_ratio = pptv
 """
-_SYMBOLS = (
-    "ppb ppm ppt ppbv ppmv pptv atm hPa kPa Pa mbar bar K degC degF s min h d m cm mm um km g kg mg ug ng mol mmol "
-    "umol nmol eq meq ueq neq L mL M mM uM nM molec ha kcal kJ mph"
-).split()
+_SYMBOLS = [
+    "ppb",
+    "ppm",
+    "ppt",
+    "ppbv",
+    "ppmv",
+    "pptv",
+    "atm",
+    "hPa",
+    "kPa",
+    "Pa",
+    "mbar",
+    "bar",
+    "K",
+    "degC",
+    "degF",
+    "s",
+    "min",
+    "h",
+    "d",
+    "m",
+    "cm",
+    "mm",
+    "um",
+    "km",
+    "g",
+    "kg",
+    "mg",
+    "ug",
+    "ng",
+    "mol",
+    "mmol",
+    "umol",
+    "nmol",
+    "eq",
+    "meq",
+    "ueq",
+    "neq",
+    "L",
+    "mL",
+    "M",
+    "mM",
+    "uM",
+    "nM",
+    "molec",
+    "ha",
+    "kcal",
+    "kJ",
+    "mph",
+]
 # Letter case is forgiven only where it cannot change the meaning: not in um against uM.
 _BY_LOWER_CASE = {symbol.lower(): symbol for symbol in _SYMBOLS if not symbol.lower().endswith("m")} | {
-    "ppm": "ppm"
+    symbol: symbol for symbol in ("ppm", "atm", "cm", "km")
 }
 _OFFSET_SCALES = {"c": (1.0, 273.15), "f": (5 / 9, 459.67 * 5 / 9)}
 _OFFSET_SCALE = re.compile(r"(?:deg(?:rees?)?[ _]?|° ?|o)?(c|f)|(c)elsius|(f)ahrenheit", re.IGNORECASE)
 _FACTOR = re.compile(r"([A-Za-z]+|%)(?:\^?([+-]?\d(?:\.\d+)?))?", re.ASCII)
 _MASS_AS_ELEMENT = re.compile(r"^([kmunp]?g)[ _-]?([NSC])(?=[/ ])")
+_AS_ELEMENT_LAST = re.compile(r"^([kmunp]?g)([/ ].*) as ([NSC])$")
+_MOLE_FRACTION = re.compile(r"([munp]?mol)(?:/mol| mol\^?-1)")
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _MAX_LENGTH = 100
 
@@ -115,17 +163,20 @@ def _plain(text: str) -> str:
 
 @functools.lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit:
-    """Read `µg/m³`, `ug m-3`, `1/M/s`, `M^-1.5 s-1`, `°C`, `%/h` or `kg N/ha`. A pure number's unit is `1` or empty."""
+    """Read `µg/m³`, `ug m-3`, `1/M/s`, `M^-1.5 s-1`, `°C`, `%/h` or `kg N/ha`; `1` or nothing is no unit."""
     if len(text) > _MAX_LENGTH:
         raise InputError(f"{quote(text)} is too long to be a unit.")
     plain = _plain(text)
     if match := _OFFSET_SCALE.fullmatch(plain):
         scale, offset = _OFFSET_SCALES["".join(match.groups("")).lower()]
         return Unit(text, scale, frozenset({("temperature", 1.0)}), offset)
-    if plain in ("mol/mol", "mol mol-1"):
-        return Unit(text, 1.0, frozenset({("mixing", 1.0)}))
-    if plain in ("nmol/mol", "nmol mol-1"):
-        return attrs.evolve(parse_unit("ppb"), text=text)
+    if match := _MOLE_FRACTION.fullmatch(plain):
+        return Unit(text, _symbol(match[1])[0], frozenset({("mixing", 1.0)}))
+    if plain.isupper():  # in G/M3 and CM/S, the M is not molar and the S is not siemens
+        plain = re.sub(r"(?<=[A-Z])(/M\^?[23]| M\^?-[23])|/S$", lambda found: found[0].lower(), plain)
+    plain = _AS_ELEMENT_LAST.sub(r"\1 \3\2", re.sub(r"^(?:deg ?|°)K$", "K", plain))
+    if re.search(r"/.*\([^)]*/", plain):
+        raise InputError(f"{quote(text)} has a slash inside brackets; write it like 'ug/m2/s'.")
     as_element = match[2] if (match := _MASS_AS_ELEMENT.match(plain)) else ""
     plain = _MASS_AS_ELEMENT.sub(r"\1", plain).replace("**", "^").replace(" per ", "/")
     scale, powers = 1.0, dict[str, float]()
@@ -138,7 +189,7 @@ def parse_unit(text: str) -> Unit:
                 raise InputError(f"{quote(text)} is not a unit such as 'ug/m3' or '1/M/s'.")
             power = float(match[2] or 1) * (-1 if position else 1)
             factor_scale, dimensions = _symbol("percent" if match[1] == "%" else match[1])
-            scale *= factor_scale**power
+            scale *= factor_scale**power if abs(power * math.log10(factor_scale)) < 300 else math.inf
             for dimension, exponent in dimensions.items():
                 powers[dimension] = powers.get(dimension, 0.0) + exponent * power
     if not 0 < scale < math.inf:

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta, timezone
 from aqbox.errors import InputError, quote
 from aqbox.tables.options import hint
 
-_MONTHS = "january february march april may june july august september october november december".split()
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _TIME = r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
 _ZONE = r"(z|utc|gmt)? ?(?:([+-])(\d\d?)(?::?(\d\d))?)?"
 _TIME_OF_DAY = re.compile(_TIME, re.ASCII)
@@ -64,7 +64,7 @@ def _seconds(hours: str, minutes: str | None, seconds: str | None, half: str | N
 
 
 def evident_day_first(cells: Iterable[str]) -> bool | None:
-    """The order that the first date with a day past the 12th proves. A two-digit year may itself come first."""
+    """The order proved by the first day past the 12th. Two-digit years prove none: they may come first."""
     for cell in cells:
         if cell[4:5] != "-" or not cell[:4].isdigit():
             match = _YEAR_LAST.match(_plain(cell))
@@ -105,8 +105,8 @@ def _read_date(cell: str, day_first: bool | None) -> datetime | None:
         first, second = int(match[1]), int(match[3])
         if day_first is None and (first != second or len(match[4]) == 2):
             raise InputError(
-                f"the order of day and month in {quote(cell)} is not certain; add {hint('day_first', 'true')} "
-                f"or {hint('day_first', 'false')}."
+                f"the order of day and month in {quote(cell)} is not certain; "
+                f"add {hint('day_first', 'true')} or {hint('day_first', 'false')}."
             )
         midnight = datetime(_year(match[4]), *((second, first) if day_first else (first, second)))
     elif match := _COMPACT.fullmatch(day):

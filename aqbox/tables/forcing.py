@@ -48,6 +48,8 @@ def read_forcing(
     source = table.column(column)
     where = table.where(source)
     is_ph = source.ion == "pH" and not source.unit and not unit
+    if not (is_ph or unit or source.unit):
+        raise InputError(f'{where}: has no unit. Give one in brackets in the header, or add unit = "...".')
     unit = "1" if is_ph else table.unit(source, unit or None)
     try:
         times = times.since(start)
@@ -62,7 +64,8 @@ def read_forcing(
     first, last = times.starts[rows], ends[rows]
     if first[0] > _SLACK or last[-1] < duration - _SLACK:
         raise InputError(
-            f"{where}: has values from {_span(times, first[0], last[-1])}, but the run lasts from {_span(times, 0, duration)}."
+            f"{where}: has values from {_span(times, first[0], last[-1])}, "
+            f"but the run lasts from {_span(times, 0, duration)}."
         )
     knots = first if steps else (first + last) / 2
     low = max(int(np.searchsorted(knots, _SLACK, "right")) - 1, 0)
@@ -120,7 +123,7 @@ def _ordered_rows(
     if times.origin is None and holds_times_of_day(table, times.columns[0]):
         if backward.size:
             raise InputError(
-                f"{table.where(times.columns[0], rows[backward[0] + 1])}: the time goes back; add a column of dates."
+                f"{table.where(times.columns[0], rows[backward[0] + 1])}: the time goes back; add dates."
             )
         notes.append(
             f"{table.where(times.columns[0])}: has no dates, so was read as hours and minutes into the run."
@@ -135,8 +138,8 @@ def _ordered_rows(
     if (clashes := np.flatnonzero(np.where(repeated, np.diff(values[rows]) != 0, overlapping))).size:
         earlier, later = rows[clashes[0]], rows[clashes[0] + 1]
         raise InputError(
-            f"{table.where(source, later)}: gives a second value for {_moment(times, starts[later])}, after row "
-            f"{table.row_numbers[earlier]}. Remove one, or leave it out with skip_rows."
+            f"{table.where(source, later)}: gives a second value for {_moment(times, starts[later])}, "
+            f"after row {table.row_numbers[earlier]}. Remove one, or leave it out with skip_rows."
         )
     return rows[np.r_[True, ~repeated]]
 
@@ -179,13 +182,13 @@ def _check_gaps(
     )
     if lengths[worst] > max_gap + _SLACK:
         raise InputError(
-            f"{table.where(source)}: has a gap of {described}, longer than max_gap, {_length(max_gap)}. Fill it, or raise max_gap."
+            f"{table.where(source)}: has a gap of {described}, longer than max_gap, {_length(max_gap)}. "
+            "Fill it, or raise max_gap."
         )
     how = "by holding the last value" if steps else "by a straight line"
-    count = "a gap" if gaps.size == 1 else f"{gaps.size} gaps"
-    return [
-        f"{table.where(source)}: bridged {count} {how}{': ' if gaps.size == 1 else '; the longest is '}{described}."
-    ]
+    if gaps.size == 1:
+        return [f"{table.where(source)}: bridged a gap of {described} {how}."]
+    return [f"{table.where(source)}: bridged {gaps.size} gaps {how}; the longest is {described}."]
 
 
 def _length(seconds: float) -> str:

@@ -19,12 +19,18 @@ _SAMPLE_LINES = 300
 _WORD = re.compile(r'"[^"]*"|\S+(?: [\[(][^\])]{0,40}[\])])?')
 
 
+class TypedNumber(str):
+    """The text of a cell that was stored as a number, so that its point cannot mark thousands."""
+
+    __slots__ = ()
+
+
 @attrs.frozen
 class Grid:
     origin: str
     rows: Sequence[Sequence[str]]
     row_numbers: Sequence[int]
-    separator: str = ""  # empty where cells were typed, so that a point in a number is always decimal
+    separator: str = ""  # empty for a workbook or a DataFrame
 
 
 def split_text(text: str, origin: str, separator: str | None) -> Grid:
@@ -47,7 +53,7 @@ def split_text(text: str, origin: str, separator: str | None) -> Grid:
     except InputError:
         # Text after a closing quote is harmless; a quote that runs on over lines is not.
         rows, numbers = _parse(lines, separator, origin, strict=False)
-        if len(rows) != len(lines):
+        if len(rows) != len(lines) or "".join(rows[-1]).endswith("\n"):
             raise
     return Grid(origin, rows, numbers, separator)
 
@@ -61,8 +67,6 @@ def _parse(lines: list[str], separator: str, origin: str, strict: bool) -> tuple
             rows.append(row)
             numbers.append(last + 1)
             last = reader.line_num
-        if rows and rows[-1] and rows[-1][-1].endswith("\n") and not strict:
-            raise csv.Error
     except csv.Error:
         raise InputError(
             f"{origin}, row {min(last + 1, len(lines))}: a quotation mark is not closed, or a cell is longer "
@@ -96,7 +100,8 @@ def cell_text(value: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, float):
-        return "" if value != value else repr(float(value))
+        text = "" if value != value else repr(float(value))
+        return TypedNumber(text) if text[-4:-3] == "." else text
     if isinstance(value, datetime | date | time):
         return value.isoformat()
     if isinstance(value, timedelta):

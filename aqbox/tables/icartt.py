@@ -68,7 +68,8 @@ def read_icartt(text: str, origin: str, options: TableOptions) -> Table:
     names = [name for name in grid.rows[length - 1] if name.strip()]
     if len(names) != len(variables):
         raise InputError(
-            f"{origin}, row {length}: wanted the {len(variables)} column names that end the ICARTT header; found {len(names)}."
+            f"{origin}, row {length}: wanted the {len(variables)} column names that end the header; "
+            f"found {len(names)}."
         )
     body = Grid(origin, [names, *grid.rows[length:]], grid.row_numbers[length - 1 :], grid.separator)
     table = lay_out(body, attrs.evolve(options, header_row=length))

@@ -55,7 +55,7 @@ def _key(name: str) -> str:
 
 
 def _spellings() -> dict[str, str]:
-    spellings = {}
+    spellings: dict[str, str] = {}
     for line in _NAMES.strip().splitlines():
         standard, _, others = line.partition(":")
         names = [standard, *filter(None, map(str.strip, others.split(",")))]
@@ -74,7 +74,7 @@ def standard_ion(name: str) -> str | None:
 
 
 def identify(name: str) -> tuple[str | None, str]:
-    """The standard spelling, and the element whose mass is reported, if any: `NO3-N` gives `("NO3-", "N")`."""
+    """The standard spelling, and any element whose mass is reported: `NO3-N` gives `("NO3-", "N")`."""
     name = re.sub(r"^drops\.|\s*\(aq\)$", "", name.strip()[:100], flags=re.IGNORECASE)
     if name.startswith("[") and name.endswith("]"):
         name = name[1:-1]

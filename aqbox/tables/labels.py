@@ -21,6 +21,7 @@ _NO_UNIT = {
     "units",
     "text",
 }
+_LOOK_ALIKES = str.maketrans("（）［］", "()[]", "\ufeff\u200b")
 _BRACKETED = re.compile(r"(.*\S)(\s*)\[([^\[\]]*)\]")
 _PARENTHESISED = re.compile(r"(.*?\S)(\s*)\(((?:[^()]|\([^()]*\))*)\)")
 _PART_OF_NAME = re.compile(r"[-+]?[IVX]+|aq|as [NSP]|\d?[+-]\d?", re.IGNORECASE)
@@ -30,7 +31,7 @@ _TRAILING = re.compile(r"(.+?)(?:,\s*|\s+in\s+|\s+/\s+|\s+)(\S+/\S+|\S+ \S+-\d|p
 
 def tidy(text: str) -> str:
     """One spelling for text that looks the same."""
-    return " ".join(unicodedata.normalize("NFC", text).replace("\ufeff", "").replace("\u200b", "").split())
+    return " ".join(unicodedata.normalize("NFC", text).translate(_LOOK_ALIKES).split())
 
 
 def fold(text: str) -> str:
@@ -82,7 +83,7 @@ def agreed_unit(stated: str | None, given: str | None) -> str | None:
     if given is None or stated is None:
         return given or stated
     # The user may put right a header's spelling or letter case, but not contradict it.
-    if is_unit(stated) and fold(stated).replace("μ", "u") != fold(given).replace("μ", "u"):
+    if (is_unit(stated) or stated == "1") and fold(stated).replace("μ", "u") != fold(given).replace("μ", "u"):
         first, second = parse_unit(stated), parse_unit(given)
         same_kind = (first.dimensions, first.offset) == (second.dimensions, second.offset)
         if (

@@ -16,7 +16,7 @@ from aqbox.tables.table import Column, Table
 
 Row = Sequence[str]
 
-_SEARCHED_ROWS = 200
+_SEARCHED_ROWS, _SEARCHED_COLUMNS = 200, 60
 _NUMBER = re.compile(r"[<>]? ?[-+−(]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)?[-)]?")
 _SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average|median|min|max|sd|std|stdev):?", re.IGNORECASE)
 _TIME_FORMAT = re.compile(r"(?:yy|dd|mm|hh)[ymdhst/.: -]+|utc|gmt|local|date|time", re.IGNORECASE)
@@ -33,10 +33,10 @@ def lay_out(grid: Grid, options: TableOptions, header_first: bool = False) -> Ta
         raise InputError(f"{grid.origin}: is empty.")
     numbers, rows = [number for number, _ in kept], [row for _, row in kept]
     check_size(grid.origin, 0, max(map(len, rows)))
-    at = 0 if header_first else _header_index(grid.origin, numbers, rows, options.header_row)
+    at = 0 if header_first else _header_index(grid.origin, numbers, rows, options)
     header, top, first = list(rows[at]), at, at + 1
     units: Row = ()
-    if first < len(rows) and _is_unit_row(rows[first]):
+    if first < len(rows) - header_first and (_is_unit_row(rows[first]) or _is_dashes(rows[first])):
         units, first = rows[first], first + 1
     elif at and _is_unit_row(rows[at - 1]) and len(rows[at - 1]) > 1:
         units, top = rows[at - 1], at - 1
@@ -88,8 +88,9 @@ def _check_widths(grid: Grid, header: Row, rows: list[Row], numbers: list[int]) 
     for row, number in zip(rows, numbers, strict=True):
         if len(row) > len(header) and any(map(str.strip, row[len(header) :])):
             raise InputError(
-                f"{grid.origin}, row {number}: has {len(row)} cells, but the header has {len(header)}. Put quotes "
-                f"round any cell that holds {quote(grid.separator)}, or add {hint('separator', '...')} or {hint('header_row', '...')}."
+                f"{grid.origin}, row {number}: has {len(row)} cells, but the header has {len(header)}. Put "
+                f"quotes round any cell that holds {quote(grid.separator)}, or add "
+                f"{hint('separator', '...')} or {hint('header_row', '...')}."
             )
         if len(row) < named:
             short.append(number)
@@ -98,7 +99,7 @@ def _check_widths(grid: Grid, header: Row, rows: list[Row], numbers: list[int]) 
     if not short:
         return []
     return [
-        f"{grid.origin}: {len(short)} row(s), first row {short[0]}, end early; the cells they lack count as missing."
+        f"{grid.origin}: {len(short)} row(s), first row {short[0]}, end early; the rest counts as missing."
     ]
 
 
@@ -134,7 +135,13 @@ def _is_value(cell: str) -> bool:
     )
 
 
+def _is_dashes(row: Row) -> bool:
+    """A rule under the header, or a row of units that has nothing to add."""
+    return set("".join(row)) - set(" []():") in ({"-"}, {"="})
+
+
 def _is_unit_row(row: Row) -> bool:
+    row = row[:_SEARCHED_COLUMNS]
     if any(_is_value(cell) and cell.strip() != "1" for cell in row):
         return False
     stated = [unit for cell in row if (unit := unit_in_cell(cell)) and unit != "1"]
@@ -145,34 +152,36 @@ def _is_unit_row(row: Row) -> bool:
     return labelled or (known > 0 and 2 * known >= len(stated))
 
 
-def _header_index(origin: str, numbers: list[int], rows: list[Row], stated: int | None) -> int:
+def _names(row: Row, missing: set[str]) -> set[str]:
+    """The distinct cells that could name a column. `Site:` labels a detail above the table."""
+    words = {cell.strip() for cell in row if not _is_value(cell)}
+    return {word for word in words if word.casefold() not in missing and not word.endswith(":")}
+
+
+def _header_index(origin: str, numbers: list[int], rows: list[Row], options: TableOptions) -> int:
     """The row with the most distinct names, looking no further than the first full row of values."""
-    if stated is not None:
+    if (stated := options.header_row) is not None:
         if stated not in numbers:
             raise InputError(f"{origin}: header_row is {stated}, but that row is empty or past the end.")
         return numbers.index(stated)
-    sample = rows[: 2 * _SEARCHED_ROWS]
+    missing = {*MISSING_WORDS, "bdl", "nd", "n.d.", *map(str.casefold, options.missing)}
+    sample = [row[:_SEARCHED_COLUMNS] for row in rows[: 2 * _SEARCHED_ROWS]]
     width = max(Counter(map(len, sample)).items(), key=lambda item: item[0] * item[1])[0]
     ranks: list[tuple[float, bool, bool, bool, int]] = []
-    most_names = 0.0
+    most_names = 0
     for index, row in enumerate(sample[:_SEARCHED_ROWS]):
-        values = sum(map(_is_value, row))
-        if values and most_names > width / 2 and sum(map(bool, row)) > max(2, width / 2):
+        values, names = sum(map(_is_value, row)), _names(row[:width], missing)
+        is_full = sum(map(bool, row)) > max(2, width / 2)
+        if values and (most_names >= max(width, 2) or (most_names > width / 2 and is_full)):
             break
-        words = {cell.strip() for cell in row[:width] if not _is_value(cell)}
-        names = sum(0.6 if is_unit(word) else 1.0 for word in words if word.casefold() not in MISSING_WORDS)
         below = [other for other in sample[index + 1 : index + 3] if not _is_unit_row(other)][:1]
-        heads_data = any(_is_value(cell) for other in below for cell in other)
-        most_names = max(most_names, names)
-        ranks.append(
-            (
-                names - values / 2 + 0.9 * heads_data,
-                not values,
-                len(row) == width,
-                not row[0].startswith("#"),
-                -index,
-            )
+        heads_data = any(
+            any(map(_is_value, other)) or len(_names(other, missing)) < len(names) for other in below
         )
+        most_names = max(most_names, 0 if values else len(names))
+        # A row of units has as many words as the header, and a title of two words as many as a narrow one.
+        score = sum(0.6 if is_unit(name) else 1.0 for name in names) - values / 2 + 0.9 * heads_data
+        ranks.append((score, not values, len(row) == width, not row[0].startswith("#"), -index))
     at = -max(ranks)[-1]
     filled = [cell for cell in rows[at] if cell.strip()]
     values = sum(map(_is_value, filled))

@@ -10,31 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import InputError, quote
+from aqbox.tables.grid import TypedNumber
 from aqbox.tables.options import hint
 
-MISSING_WORDS = frozenset(
-    {
-        "",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "#n/a",
-        "#na",
-        "<na>",
-        "nan",
-        "nat",
-        "none",
-        "null",
-        "missing",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        ".",
-    }
-)
+MISSING_WORDS = frozenset("|na|n/a|n.a.|n.a|#n/a|<na>|nan|nat|none|null|missing|-|--|---|–|—|.".split("|"))  # noqa: SIM905
 MISSING_NUMBERS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
 
 _UNDETECTED = re.compile(r"bdl|b\.d\.l?\.?|bd|n\.?d\.?|<? ?(?:l?lod|loq|m?dl)|<")
@@ -43,7 +22,8 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)([
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _DECIMAL_MARKS = {
     mark: re.compile(
-        rf"^ *[<>]? ?[-+−]?(?![1-9]\d{{0,2}}[{mark}]\d{{3}} *$)(?:\d+|\d{{1,3}}(?:[{other}\s]\d{{3}})+)[{mark}]\d+(?:[eE][-+]?\d+)? *$",
+        rf"^ *[<>]? ?[-+−]?(?![1-9]\d{{0,2}}[{mark}]\d{{3}}(?!\d|[eE]))"
+        rf"(?:\d+|\d{{1,3}}(?:[{other} \xa0\u202f]\d{{3}})+)[{mark}]\d+(?:[eE][-+]?\d+)? *$",
         re.MULTILINE,
     )
     for mark, other in (".,", ",.")
@@ -52,7 +32,7 @@ _DECIMAL_MARKS = {
 
 @attrs.frozen(eq=False)
 class Numbers:
-    """`values` is NaN where missing. Where `below` or `above` a limit it is that limit, or NaN if none is given."""
+    """`values` is NaN where missing. `below` or `above` a limit, it is that limit, or NaN if unstated."""
 
     values: NDArray[np.float64]
     below: NDArray[np.bool_]
@@ -78,10 +58,8 @@ class Notation:
 
 
 def evident_marks(columns: Iterable[Sequence[str]]) -> str:
-    """The decimal marks in cells that can be read only one way. Without any comma there is nothing to decide."""
+    """The decimal marks in cells that can be read only one way."""
     joined = ["\n".join(cells) for cells in columns]
-    if not any("," in text for text in joined):
-        return "."
     return "".join(
         mark
         for mark, pattern in _DECIMAL_MARKS.items()
@@ -93,12 +71,14 @@ def read_numbers(cells: Sequence[str], notation: Notation, where: Callable[[int]
     """`where` words the place of a cell, from its position, for a message."""
     below, above = np.zeros(len(cells), bool), np.zeros(len(cells), bool)
     joined = "\n".join(cells)
-    decimal_comma = (notation.decimal or notation.evident) == ","
+    if notation.separator != "," and "," in notation.evident:  # a column's own evidence outweighs the file's
+        notation = attrs.evolve(notation, evident=evident_marks([cells]) or notation.evident)
+    marks = notation.decimal or notation.evident
     # float() does nearly every cell; what it refuses, or would misread, takes the careful way.
     plain = cells
-    if "_" in joined or (decimal_comma and "." in joined):
-        plain = [""] * len(cells)
-    elif decimal_comma:
+    if "_" in joined or ("." in joined and _point_may_group(notation)):
+        plain = [cell if isinstance(cell, TypedNumber) else "" for cell in cells]
+    elif marks == "," and "." not in joined:
         plain = [cell.replace(",", ".") for cell in cells]
     try:
         values = np.array(plain, dtype=float)
@@ -117,6 +97,12 @@ def read_numbers(cells: Sequence[str], notation: Notation, where: Callable[[int]
     coded = np.isin(values, notation.missing_numbers())
     values[coded] = np.nan
     return Numbers(values, below & ~coded, above & ~coded)
+
+
+def _point_may_group(notation: Notation) -> bool:
+    if notation.decimal:
+        return notation.decimal == ","
+    return notation.evident == "," or ("," in notation.evident and notation.separator != ",")
 
 
 def _float_or_infinity(cell: str) -> float:
@@ -153,15 +139,13 @@ def _read_cell(cell: str, notation: Notation) -> tuple[float, str]:
 def _with_decimal_point(text: str, cell: str, notation: Notation) -> str:
     if match := _EITHER_WAY.fullmatch(text):
         mark = match[1]
-        if mark == "." and not notation.separator:
-            return text
         if notation.decimal:
             return text.replace(mark, "." if mark == notation.decimal else "")
-        if notation.evident == mark or (mark == "." and notation.evident != ","):
+        if notation.evident == mark or (mark == "." and not _point_may_group(notation)):
             return text.replace(mark, ".")
-        if notation.evident == "." and notation.separator == ",":
+        if notation.evident == "." and notation.separator == ",":  # as a spreadsheet exports them
             return text.replace(mark, "")
-        choices = f"""{hint("decimal", "'.'")} or decimal = ','"""
+        choices = " or ".join(hint("decimal", quote(choice)) for choice in ".,")
         raise InputError(f"the {mark!r} in {quote(cell)} may mark decimals or thousands; add {choices}.")
     if match := _GROUPED.fullmatch(text):
         text = text.replace(match[1], "")

@@ -16,7 +16,7 @@ _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space"
 
 @attrs.frozen(kw_only=True)
 class TableOptions:
-    """Hashable, so that a parsed file can be cached. Build it with `from_mapping`, which checks the values."""
+    """Hashable, so that a parsed file can be cached. `from_mapping` builds one and checks its values."""
 
     units: Pairs = ()  # (column, unit)
     ion_unit: str | None = None  # for every ion column that states none
@@ -50,9 +50,11 @@ class TableOptions:
 def hint(key: str, value: str) -> str:
     """An option as it is written in TOML or Python, and as a flag."""
     flag = "--" + key.replace("_", "-")
-    if value == "false":
-        return f"{key} = false (--no-{flag[2:]})"
-    return f"{key} = {value} ({flag})"
+    if value in ("true", "false"):
+        return f"{key} = {value} ({flag if value == 'true' else '--no' + flag[1:]})"
+    if value.startswith("{"):
+        return f"{key} = {value} ({flag} COLUMN=...)"
+    return f"{key} = {value} ({flag} {value.removeprefix('[').removesuffix(']')})"
 
 
 def _require(holds: bool, wanted: str, value: object) -> None:

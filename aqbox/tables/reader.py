@@ -1,5 +1,6 @@
 """The one table reader: CSV, TSV, xlsx, ICARTT 1001 or a DataFrame in, a Table out."""
 
+import contextlib
 import os
 import re
 from pathlib import Path
@@ -14,10 +15,13 @@ from aqbox.tables.ions import identify
 from aqbox.tables.labels import agreed_unit, is_unit, split_label
 from aqbox.tables.layout import lay_out
 from aqbox.tables.limits import MAX_BYTES
+from aqbox.tables.numbers import MISSING_WORDS
 from aqbox.tables.options import TableOptions
 from aqbox.tables.table import Column, Table, matching, no_such_column
 from aqbox.tables.text import decode, read_bytes
 from aqbox.tables.workbook import split_workbook
+
+_NUMBER_WITH_UNIT = re.compile(r"[<>]?[-+]?[\d.,]+(?:[eE][-+]?\d+)?(?: |(?=[%°]))([^\d\s].*)")
 
 
 def read_table(source: str | os.PathLike[str] | Any, options: TableOptions | None = None) -> Table:
@@ -42,7 +46,7 @@ def parse_table(data: bytes, origin: str, options: TableOptions) -> Table:
 def _label(table: Table) -> Table:
     """Apply the user's names and units. A unit may be given under a column's old name or its new one."""
     options, faults = table.options, Faults()
-    columns = {column.position: column for column in table.columns}
+    columns = {column.position: _with_unit_from_cells(column) for column in table.columns}
 
     def named(key: str, name: str) -> list[Column]:
         found = matching(list(columns.values()), name) if key == "units" else []
@@ -66,6 +70,18 @@ def _label(table: Table) -> Table:
         faults.add("ion_unit", f"{quote(options.ion_unit)} is not a unit such as 'mg/L' or 'ueq/L'.")
     faults.raise_any()
     return attrs.evolve(table, columns=tuple(_with_ion(column, options) for column in columns.values()))
+
+
+def _with_unit_from_cells(column: Column) -> Column:
+    """Cells such as `5 ppb`, so long as all have the same unit and the header has no other."""
+    filled = (cell.strip() for cell in column.cells if cell.strip().casefold() not in MISSING_WORDS)
+    match = _NUMBER_WITH_UNIT.fullmatch(next(filled, "")[:100])
+    if not match or not is_unit(unit := match[1]):
+        return column
+    if all((other := _NUMBER_WITH_UNIT.fullmatch(cell[:100])) and other[1] == unit for cell in filled):
+        with contextlib.suppress(InputError):
+            return attrs.evolve(column, unit=agreed_unit(column.unit, unit), suffix=unit)
+    return column
 
 
 def _with_ion(column: Column, options: TableOptions) -> Column:

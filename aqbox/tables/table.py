@@ -34,6 +34,7 @@ class Column:
     position: int  # in the file, from 1
     ion: str | None = None  # the standard spelling, if the name is that of a solute or pH
     coding: Coding | None = None
+    suffix: str = ""  # the unit, where every cell repeats it
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -66,9 +67,10 @@ class Table:
         """The column that holds `SO4-2`, however it is spelt."""
         found = [column for column in self.columns if column.ion == standard_name]
         if len(found) > 1:
+            remedy = hint("rename", f"{{ 'column {found[1].position}' = 'other' }}")
             raise InputError(
-                f"{self.origin}: both {quote(found[0].header)} and {quote(found[1].header)} hold {standard_name}; "
-                f"set one aside with {hint('rename', f'''{{ 'column {found[1].position}' = 'other' }}''')}."
+                f"{self.origin}: both {quote(found[0].header)} and {quote(found[1].header)} hold "
+                f"{standard_name}; set one aside with {remedy}."
             )
         return found[0] if found else None
 
@@ -99,7 +101,10 @@ class Table:
     def numbers(self, column: str | Column) -> Numbers:
         """New arrays each time, in the column's own unit."""
         column = self.column(column)
-        numbers = read_numbers(column.cells, self.notation, functools.partial(self.where, column))
+        cells = column.cells
+        if column.suffix:
+            cells = [cell.strip().removesuffix(column.suffix) for cell in cells]
+        numbers = read_numbers(cells, self.notation, functools.partial(self.where, column))
         values = numbers.values
         if coding := column.coding:
             numbers.below[values == coding.below] = True
@@ -114,11 +119,11 @@ class Table:
 
     @functools.cached_property
     def notation(self) -> Notation:
-        decimal = self.options.decimal
-        evident = decimal or evident_marks(column.cells for column in self.columns)
-        return Notation(
-            decimal, evident, self.separator, tuple(code.casefold() for code in self.options.missing)
-        )
+        decimal, every = self.options.decimal, [column.cells for column in self.columns]
+        # Without any comma there is nothing to decide.
+        has_commas = not decimal and any("," in "".join(cells) for cells in every)
+        missing = tuple(code.casefold() for code in self.options.missing)
+        return Notation(decimal, evident_marks(every) if has_commas else ".", self.separator, missing)
 
     def _flag_columns(self, column: Column) -> list[Column]:
         name = re.escape(fold(split_label(column.header)[0]))
@@ -134,6 +139,7 @@ def matching(columns: Sequence[Column], name: str) -> list[Column]:
         [column for column in columns if column.name == name]
         or [column for column in columns if fold(column.name) == folded]
         or [column for column in columns if fold(column.header) == folded]
+        or [column for column in columns if fold(column.name).replace("_", " ") == folded.replace("_", " ")]
         or [column for column in columns if folded == f"column {column.position}"]
     )
 

@@ -90,7 +90,7 @@ def _decode_narrow(data: bytes) -> str:
         return mended.translate({0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)})
     first_high = re.search(rb"[\x80-\xff]", data)
     sample = data[data.rfind(b"\n", 0, first_high.start() if first_high else 0) + 1 :][:_SAMPLE]
-    # Western text has its high bytes singly (µ, °, é), too few for statistics; other scripts have runs of them.
+    # Western text has its high bytes singly (µ, °, é), too few for statistics; other scripts have runs.
     if re.search(rb"[\x80-\xff]{4}|\x83\xca|\xa6\xcc|\x81\x8e|\xa1\xe6", sample):
         from charset_normalizer import from_bytes
 

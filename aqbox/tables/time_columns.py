@@ -24,6 +24,7 @@ _QUALIFIER = r"(?:start|begin|end|stop|from|to|on|off|s|h|d|local|run|model|samp
 _TIME_NAME = re.compile(
     rf"(?:{_QUALIFIER} ?)*{_TIME_WORD}(?: ?(?:{_TIME_WORD}|{_QUALIFIER}))*|start|begin|end|stop"
 )
+_LENGTH = re.compile(r"dur|dauer|exposure|length|period|interval|sunrise|sunset")
 _CALENDAR = ("year|yr|yyyy", "month|mon|mo", "day|dy|dd", "hour|hr|hh", "minute|min", "second|sec")
 _TIME_UNIT = re.compile(
     r"s|secs?|seconds?|ms|mins?|minutes?|h|hrs?|hours?|d|days?|hhmm|hh?:mm.*|.* since .*|utc|gmt|local"
@@ -84,7 +85,14 @@ def _search(table: Table, columns: list[Column]) -> TimeColumns | None:
     clocks = [column for column in named if holds_times_of_day(table, column)]
     counters = [column for column in named if column not in clocks and _may_count_time(column)]
     if dates:
-        found = _choose(table, _pair(dates, clocks))
+        days = [column for column in dates if _holds_whole_days(column)]
+        # Beside a bare date, a time of day is known by its cells, whatever the language of its name.
+        clocks = clocks or [
+            column
+            for column in columns
+            if holds_times_of_day(table, column) and not _LENGTH.search(words(column))
+        ]
+        found = _choose(table, _pair(days, clocks if days else []) + [(c,) for c in dates if c not in days])
         if len(found.start) == 1 and not found.end and counters:
             return attrs.evolve(found, elapsed=min(counters, key=lambda column: words(column) != "time"))
         return found
@@ -100,6 +108,11 @@ def _search(table: Table, columns: list[Column]) -> TimeColumns | None:
 
 def _is_named_as_time(column: Column) -> bool:
     return bool(_TIME_NAME.fullmatch(words(column)))
+
+
+def _holds_whole_days(column: Column) -> bool:
+    cells = (re.sub(r"(?<!\d)00?:00(:00)?", "", cell) for cell in column.cells[:200])
+    return not any(re.search(r"\d:\d|^\d{5}[.,]\d*[1-9]|\d{10}", cell) for cell in cells)
 
 
 def _may_count_time(column: Column) -> bool:
@@ -141,6 +154,5 @@ def _choose(table: Table, stamps: list[Stamp]) -> TimeColumns:
     ]:
         return TimeColumns(*sorted(stamps, key=lambda stamp: stamp[0].position))  # type: ignore[arg-type]
     names = [quote(stamp[-1].name) for stamp in stamps[:8]]
-    raise InputError(
-        f"{table.origin}: the time could be in any of {', '.join(names)}; add {hint('time_column', names[0])}."
-    )
+    remedy = hint("time_column", names[0])
+    raise InputError(f"{table.origin}: the time could be in any of {', '.join(names)}; add {remedy}.")

@@ -68,9 +68,8 @@ def _choose(sheets: list[Any], origin: str, wanted: str | int | None) -> Any:
         tables = [sheet for sheet in shown if _holds_numbers(sheet)] or shown[:1]
         if len(tables) > 1:
             names = ", ".join(quote(sheet.title) for sheet in tables[:12])
-            raise InputError(
-                f"{origin}: has several sheets of data ({names}); add {hint('sheet', quote(tables[0].title))}."
-            )
+            remedy = hint("sheet", quote(tables[0].title))
+            raise InputError(f"{origin}: has several sheets of data ({names}); add {remedy}.")
         return tables[0]
     for sheet in sheets:
         if sheet.title.strip().casefold() == str(wanted).casefold():
