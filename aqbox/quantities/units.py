@@ -126,7 +126,7 @@ Dimensions = frozenset[tuple[str, float]]
 
 @attrs.frozen
 class Unit:
-    """A value in this unit is `value * scale + offset` in m, s, g, K, mol, eq, litres of water and mol/mol."""
+    """A value in it is `value * scale + offset` in m, s, g, K, mol, eq, litres of water and mol/mol."""
 
     text: str = attrs.field(eq=False)
     scale: float

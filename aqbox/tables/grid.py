@@ -31,6 +31,7 @@ class Grid:
     rows: Sequence[Sequence[str]]
     row_numbers: Sequence[int]
     separator: str = ""  # empty for a workbook or a DataFrame
+    marks: str = ".,"  # the decimal marks that cells may hold
 
 
 def split_text(text: str, origin: str, separator: str | None) -> Grid:
@@ -55,7 +56,8 @@ def split_text(text: str, origin: str, separator: str | None) -> Grid:
         rows, numbers = _parse(lines, separator, origin, strict=False)
         if len(rows) != len(lines) or "".join(rows[-1]).endswith("\n"):
             raise
-    return Grid(origin, rows, numbers, separator)
+    commas = "," in text and (separator != "," or '"' in text)
+    return Grid(origin, rows, numbers, separator, "." * ("." in text) + "," * commas)
 
 
 def _parse(lines: list[str], separator: str, origin: str, strict: bool) -> tuple[list[list[str]], list[int]]:

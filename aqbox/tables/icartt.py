@@ -71,7 +71,9 @@ def read_icartt(text: str, origin: str, options: TableOptions) -> Table:
             f"{origin}, row {length}: wanted the {len(variables)} column names that end the header; "
             f"found {len(names)}."
         )
-    body = Grid(origin, [names, *grid.rows[length:]], grid.row_numbers[length - 1 :], grid.separator)
+    body = Grid(
+        origin, [names, *grid.rows[length:]], grid.row_numbers[length - 1 :], grid.separator, grid.marks
+    )
     table = lay_out(body, attrs.evolve(options, header_row=length))
     columns = tuple(
         attrs.evolve(

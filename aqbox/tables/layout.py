@@ -63,6 +63,7 @@ def lay_out(grid: Grid, options: TableOptions, header_first: bool = False) -> Ta
         options,
         tuple(notes),
         grid.separator,
+        grid.marks,
     )
 
 
@@ -146,7 +147,7 @@ def _is_unit_row(row: Row) -> bool:
         return False
     stated = [unit for cell in row if (unit := unit_in_cell(cell)) and unit != "1"]
     known = sum(is_unit(unit) or bool(_TIME_FORMAT.fullmatch(unit)) for unit in stated)
-    if any(cell.strip() == "1" for cell in row):  # as likely a value as the unit of a pure number
+    if any(cell.strip().lower() in ("1", "na", "n/a") for cell in row):  # as likely in a row of data
         return known > 1 and known == len(stated)
     labelled = any(cell.strip(" :#").lower() in ("unit", "units") for cell in row)
     return labelled or (known > 0 and 2 * known >= len(stated))

@@ -57,33 +57,33 @@ class Notation:
         return [*MISSING_NUMBERS, *(float(code) for code in codes if _PLAIN.fullmatch(code))]
 
 
-def evident_marks(columns: Iterable[Sequence[str]]) -> str:
-    """The decimal marks in cells that can be read only one way."""
-    joined = ["\n".join(cells) for cells in columns]
-    return "".join(
-        mark
-        for mark, pattern in _DECIMAL_MARKS.items()
-        if any(mark in text and pattern.search(text) for text in joined)
-    )
+def evident_marks(columns: Iterable[Sequence[str]], candidates: str) -> str:
+    """Those of the `candidates` that are the decimal mark of a cell that can be read only one way."""
+    marks = ""
+    for text in map("\n".join, columns):
+        for mark in candidates:
+            if mark not in marks and mark in text and _DECIMAL_MARKS[mark].search(text):
+                marks += mark
+        if len(marks) == len(candidates):
+            break
+    return marks
 
 
 def read_numbers(cells: Sequence[str], notation: Notation, where: Callable[[int], str]) -> Numbers:
     """`where` words the place of a cell, from its position, for a message."""
     below, above = np.zeros(len(cells), bool), np.zeros(len(cells), bool)
     joined = "\n".join(cells)
-    if notation.separator != "," and "," in notation.evident:  # a column's own evidence outweighs the file's
-        notation = attrs.evolve(notation, evident=evident_marks([cells]) or notation.evident)
+    # A column's own evidence outweighs the file's.
+    if notation.separator != "," and "," in notation.evident:
+        notation = attrs.evolve(notation, evident=evident_marks([[joined]], ".,") or notation.evident)
     marks = notation.decimal or notation.evident
     # float() does nearly every cell; what it refuses, or would misread, takes the careful way.
-    plain = cells
     if "_" in joined or ("." in joined and _point_may_group(notation)):
         plain = [cell if isinstance(cell, TypedNumber) else "" for cell in cells]
-    elif marks == "," and "." not in joined:
-        plain = [cell.replace(",", ".") for cell in cells]
-    try:
-        values = np.array(plain, dtype=float)
-    except ValueError:
-        values = np.array([_float_or_infinity(cell) for cell in plain], dtype=float)
+    else:
+        # Split afresh, since strings that lie together in memory convert much faster.
+        plain = (joined.replace(",", ".") if marks == "," and "." not in joined else joined).split("\n")
+    values = _floats_or_infinity(plain if len(plain) == len(cells) else [""] * len(cells))
     seen: dict[str, tuple[float, str]] = {}
     for position in np.flatnonzero(np.isinf(values)).tolist():
         if (cell := cells[position]) not in seen:
@@ -105,11 +105,15 @@ def _point_may_group(notation: Notation) -> bool:
     return notation.evident == "," or ("," in notation.evident and notation.separator != ",")
 
 
-def _float_or_infinity(cell: str) -> float:
-    try:
-        return float(cell) if cell else math.inf
-    except ValueError:
-        return math.inf
+def _floats_or_infinity(cells: Sequence[str]) -> NDArray[np.float64]:
+    values: list[float] = []
+    remaining = map(float, cells)
+    while len(values) < len(cells):
+        try:
+            values.extend(remaining)
+        except ValueError:
+            values.append(math.inf)
+    return np.array(values, dtype=float)
 
 
 def _plain(cell: str) -> str:

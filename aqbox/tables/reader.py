@@ -1,8 +1,10 @@
 """The one table reader: CSV, TSV, xlsx, ICARTT 1001 or a DataFrame in, a Table out."""
 
 import contextlib
+import gc
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +34,19 @@ def read_table(source: str | os.PathLike[str] | Any, options: TableOptions | Non
     return parse_table(read_bytes(Path(source), MAX_BYTES), str(source), options)
 
 
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and searching them for some takes a third of the time of a large file."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def parse_table(data: bytes, origin: str, options: TableOptions) -> Table:
     if data.startswith(b"PK\x03\x04"):
         return _label(lay_out(split_workbook(data, origin, options.sheet), options))

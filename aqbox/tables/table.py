@@ -45,6 +45,7 @@ class Table:
     options: TableOptions
     notes: tuple[str, ...] = ()
     separator: str = ""
+    marks: str = ".,"  # the decimal marks that cells may hold
     epoch: datetime | None = None  # where the header says what the first column's seconds count from
 
     def __len__(self) -> int:
@@ -119,11 +120,10 @@ class Table:
 
     @functools.cached_property
     def notation(self) -> Notation:
-        decimal, every = self.options.decimal, [column.cells for column in self.columns]
-        # Without any comma there is nothing to decide.
-        has_commas = not decimal and any("," in "".join(cells) for cells in every)
-        missing = tuple(code.casefold() for code in self.options.missing)
-        return Notation(decimal, evident_marks(every) if has_commas else ".", self.separator, missing)
+        decimal, evident = self.options.decimal, "."
+        if not decimal and "," in self.marks:  # without a comma there is nothing to decide
+            evident = evident_marks((column.cells for column in self.columns), self.marks)
+        return Notation(decimal, evident, self.separator, tuple(map(str.casefold, self.options.missing)))
 
     def _flag_columns(self, column: Column) -> list[Column]:
         name = re.escape(fold(split_label(column.header)[0]))
