@@ -17,6 +17,7 @@ from aqbox.tables.time_columns import holds_times_of_day
 from aqbox.tables.times import Times, read_times
 
 Array = NDArray[np.float64]
+Rows = NDArray[np.intp]
 
 _SLACK = 1e-6  # seconds: what a date resolves
 
@@ -60,7 +61,7 @@ def read_forcing(
     values = np.where(numbers.below, numbers.values / 2, numbers.values)
     ends = times.starts if times.ends is None else times.ends
     notes = list(table.notes)
-    rows = _ordered_rows(table, source, times, values, notes)
+    rows, rivals = _without_repeats(_ordered_rows(table, source, times, values, notes), times, values)
     first, last = times.starts[rows], ends[rows]
     if first[0] > _SLACK or last[-1] < duration - _SLACK:
         raise InputError(
@@ -71,6 +72,13 @@ def read_forcing(
     low = max(int(np.searchsorted(knots, _SLACK, "right")) - 1, 0)
     high = int(np.searchsorted(knots, duration - _SLACK)) + 1
     rows, knots = rows[low:high], knots[low:high]
+    if disputed := rivals.keys() & rows.tolist():
+        row = min(disputed)
+        raise InputError(
+            f"{table.where(source, rivals[row])}: gives a second value for "
+            f"{_moment(times, times.starts[rivals[row]])}, after row {table.row_numbers[row]}. "
+            "Remove one, or leave it out with skip_rows."
+        )
     notes += _check_gaps(table, source, times, rows, duration, max_gap, steps)
     for mask, treatment in (
         (numbers.below, "below detection were taken as half the limit"),
@@ -106,10 +114,8 @@ def _parse(path: Path, options: TableOptions, version: tuple[int, ...]) -> tuple
     return table, read_times(table)
 
 
-def _ordered_rows(
-    table: Table, source: Column, times: Times, values: Array, notes: list[str]
-) -> NDArray[np.intp]:
-    """The positions of the rows that have a value, in order of time and without repeats."""
+def _ordered_rows(table: Table, source: Column, times: Times, values: Array, notes: list[str]) -> Rows:
+    """The positions of the rows that have a value, in order of time."""
     starts = times.starts
     ends = starts if times.ends is None else times.ends
     rows = np.flatnonzero(~np.isnan(values))
@@ -133,15 +139,17 @@ def _ordered_rows(
             f"{table.where(None, rows[backward[0] + 1])}: is out of order; the rows were sorted by time."
         )
         rows = rows[np.argsort(starts[rows], kind="stable")]
-    repeated = (np.diff(starts[rows]) == 0) & (np.diff(ends[rows]) == 0)
-    overlapping = (starts[rows[1:]] < ends[rows[:-1]] - _SLACK) | (np.diff(starts[rows]) == 0)
-    if (clashes := np.flatnonzero(np.where(repeated, np.diff(values[rows]) != 0, overlapping))).size:
-        earlier, later = rows[clashes[0]], rows[clashes[0] + 1]
-        raise InputError(
-            f"{table.where(source, later)}: gives a second value for {_moment(times, starts[later])}, "
-            f"after row {table.row_numbers[earlier]}. Remove one, or leave it out with skip_rows."
-        )
-    return rows[np.r_[True, ~repeated]]
+    return rows
+
+
+def _without_repeats(rows: Rows, times: Times, values: Array) -> tuple[Rows, dict[int, int]]:
+    """The rows that move time on, and for any of them a later row that gives its time another value."""
+    starts = times.starts[rows]
+    ends = starts if times.ends is None else times.ends[rows]
+    is_new = np.r_[True, (np.diff(starts) > 0) & (ends[1:] > np.maximum.accumulate(ends)[:-1])]
+    kept_for = rows[is_new][np.cumsum(is_new) - 1]
+    differs = values[rows] != values[kept_for]
+    return rows[is_new], dict(zip(kept_for[differs].tolist(), rows[differs].tolist(), strict=True))
 
 
 def _usual_spacing(starts: Array) -> float:
@@ -158,7 +166,7 @@ def _check_gaps(
     table: Table,
     source: Column,
     times: Times,
-    rows: NDArray[np.intp],
+    rows: Rows,
     duration: float,
     max_gap: float,
     steps: bool,

@@ -84,6 +84,7 @@ def test_order_and_repeats(series):
     assert "sorted" in read.notes[0]
     with pytest.raises(InputError, match=r"row 5.*second value for 1 h, after row 3"):
         series(hourly([0, 1, 2]) + "1,300\n", 2)
+    assert series(hourly([0, 1, 2]) + "2,300\n", 1).values.tolist() == [280, 281]
     with pytest.raises(InputError, match="goes back"):
         series("time,T [K]\n23:00,1\n00:00,2\n", 1)
 
