@@ -19,6 +19,9 @@ from aqbox.processes.contributions import (
 from aqbox.processes.parameters import Table, option, parameter, table
 from aqbox.processes.process import Box, Process
 from aqbox.quantities.units import magnitude
+from aqbox.results.result import Result
+from aqbox.scenario.scenario import Scenario, example, load, loads
+from aqbox.studies.run import run
 
 __all__ = [
     "Array",
@@ -28,6 +31,8 @@ __all__ = [
     "InputError",
     "InstantUptake",
     "Process",
+    "Result",
+    "Scenario",
     "SizeClasses",
     "SolverError",
     "Speciation",
@@ -35,11 +40,15 @@ __all__ = [
     "diagnostic",
     "equilibrium",
     "event",
+    "example",
     "hookimpl",
+    "load",
+    "loads",
     "magnitude",
     "option",
     "parameter",
     "reaction",
+    "run",
     "species",
     "table",
     "temperature_factor",

@@ -15,6 +15,7 @@ from aqbox.quantities.amounts import GAS_CONSTANT
 from aqbox.quantities.units import magnitude
 
 REFERENCE_TEMPERATURE = 298.15  # K
+MAX_SLOPE = 1e5  # K
 
 # ln K is a sum of these terms in T (kelvin), each with a coefficient.
 TERMS = ("1", "1/T", "T", "ln T", "1/T^2", "1/T^3")
@@ -43,6 +44,12 @@ class Equilibrium:
     @property
     def reference_value(self) -> float:
         return math.exp(np.dot(self.coefficients, temperature_terms(REFERENCE_TEMPERATURE)))
+
+    @property
+    def reference_slope(self) -> float:
+        """d ln K / d(1/T) at 298.15 K."""
+        at = REFERENCE_TEMPERATURE
+        return float(np.dot(self.coefficients, (0, 1, -(at**2), -at, 2 / at, 3 / at**2)))
 
 
 def constant_unit(equation: Equation) -> str:
@@ -81,9 +88,7 @@ def equilibrium(
     if formula is not None:
         coefficients = _formula(formula, 1.0 if ln_K is not None else math.log(10))
     else:
-        slope = (
-            magnitude(B, "K") if B is not None else -magnitude(enthalpy or "0 J/mol", "J/mol") / GAS_CONSTANT
-        )
+        slope = slope_in_temperature(B, enthalpy)
         if pK is not None:
             logarithm = -math.log(10) * magnitude(pK, "1")
         elif (value := magnitude(K, constant_unit(parsed))) > 0:
@@ -93,10 +98,25 @@ def equilibrium(
         coefficients = (logarithm - slope / REFERENCE_TEMPERATURE, slope, 0.0, 0.0, 0.0, 0.0)
     if abs(np.dot(coefficients, temperature_terms(REFERENCE_TEMPERATURE))) > 100 * math.log(10):
         raise InputError("K at 298.15 K must lie between 1e-100 and 1e100.")
-    if valid is not None and (not isinstance(valid, list | tuple) or len(valid) != 2):
+    return Equilibrium(name, parsed, coefficients, str(source), temperature_span(valid))
+
+
+def slope_in_temperature(B: str | None, energy: str | None) -> float:
+    """d ln X / d(1/T) in kelvin, as given or from an enthalpy or an activation energy."""
+    if B is not None and energy is not None:
+        raise InputError("give B or an energy, not both.")
+    slope = magnitude(B, "K") if B is not None else -magnitude(energy or "0 J/mol", "J/mol") / GAS_CONSTANT
+    if abs(slope) > MAX_SLOPE:
+        raise InputError(f"the temperature term B must lie within {MAX_SLOPE:g} K of zero; got {slope:g} K.")
+    return slope + 0.0
+
+
+def temperature_span(valid: Sequence[str] | None) -> tuple[float, float] | None:
+    if valid is None:
+        return None
+    if not isinstance(valid, list | tuple) or len(valid) != 2:
         raise InputError('valid wants two temperatures, such as ["273 K", "303 K"].')
-    span = (magnitude(valid[0], "K"), magnitude(valid[1], "K")) if valid else None
-    return Equilibrium(name, parsed, coefficients, str(source), span)
+    return magnitude(valid[0], "K"), magnitude(valid[1], "K")
 
 
 def _formula(terms: Mapping[str, float], scale: float) -> tuple[float, ...]:

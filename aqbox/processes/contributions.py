@@ -2,6 +2,7 @@
 
 Each decorator takes a method whose arguments follow `needs`. The method gets arrays with a member axis and a
 drop-class axis, in the units named, and must be pure and elementwise. `drops.*` values are those of each class.
+A need may be a sum: `"drops.HNO2 + drops.NO2- [M]"`.
 """
 
 from collections.abc import Callable, Sequence

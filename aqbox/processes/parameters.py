@@ -61,6 +61,10 @@ class Table(dict[str, Any]):
         super().__init__(values or {})
         self.units = dict(units or {})
 
+    def lookup(self, key: str, default: Any = None) -> Any:
+        """The value for `key`, or else the one given for all, or else `default`."""
+        return self.get(key, self.get(ALL, default))
+
 
 def parameter(
     default: str | float | None = None,
@@ -94,7 +98,9 @@ def option(
     return attrs.field(default=default, kw_only=True, metadata={Spec: spec})
 
 
-def table(keys: Keys, doc: str = "", *, unit: str | None = None, maximum: float = math.inf) -> Any:
+def table(
+    keys: Keys, doc: str = "", *, unit: str | None = None, minimum: float = 0.0, maximum: float = math.inf
+) -> Any:
     """Parameters by name, written `gas.SO2 = "0.7 cm/s"`; empty unless the scenario fills it.
 
     `keys` says what the names are: gases; aerosol substances (`NaCl`, or `coarse.NaCl` in a named population); or
@@ -111,7 +117,7 @@ def table(keys: Keys, doc: str = "", *, unit: str | None = None, maximum: float 
             converted[key] = magnitude(value, converted.units[key]) if isinstance(value, str) else value
         return converted
 
-    spec = Spec("table", doc, unit=unit, minimum=0.0, maximum=maximum, keys=keys)
+    spec = Spec("table", doc, unit=unit, minimum=minimum, maximum=maximum, keys=keys)
     return attrs.field(factory=Table, converter=convert, kw_only=True, metadata={Spec: spec})
 
 

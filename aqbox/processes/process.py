@@ -7,7 +7,9 @@ from typing import Any, ClassVar
 import attrs
 
 from aqbox.chemistry.equilibria import Equilibrium
-from aqbox.chemistry.formulas import Species
+from aqbox.chemistry.formulas import Species, split_phase
+from aqbox.chemistry.system import ChemicalSystem
+from aqbox.errors import InputError, quote, suggest
 from aqbox.processes.contributions import Chemistry, Contribution
 
 DEFAULT_LAW = "default"
@@ -23,6 +25,21 @@ class Box:
     populations: tuple[str, ...]  # of aerosol; the first is "default"
     molar_mass: Mapping[str, float]  # g/mol, of each species and gas
     gas_properties: Mapping[str, Mapping[str, float]]  # the mechanism's [gas.X] tables, in SI units
+    _system: ChemicalSystem = attrs.field(repr=False)
+
+    def gas(self, text: str) -> str:
+        """The standard spelling of a gas that a user named; an InputError if there is none."""
+        return split_phase(self._system.gas(text))[0]
+
+    def population(self, name: object) -> str:
+        """A population that a user named; an InputError if there is none."""
+        return check_population(name, self.populations)
+
+
+def check_population(name: object, populations: tuple[str, ...]) -> str:
+    if name not in populations:
+        raise InputError(f"{quote(name)} is not a population of [aerosol]." + suggest(str(name), populations))
+    return str(name)
 
 
 class Process:

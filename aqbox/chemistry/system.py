@@ -1,0 +1,197 @@
+"""The chemical system of one model: its species, components and families, and what each name means."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+import attrs
+import molmass
+
+from aqbox.chemistry.equations import Equation, check_balance
+from aqbox.chemistry.equilibria import Equilibrium
+from aqbox.chemistry.formulas import (
+    HYDROXIDE,
+    PROTON,
+    WATER,
+    Species,
+    composition,
+    ion_name,
+    parse_species,
+    readings,
+    split_phase,
+    with_phase,
+)
+from aqbox.chemistry.salts import split_salt
+from aqbox.chemistry.tableau import reduce_to_components
+from aqbox.errors import InputError, quote, suggest
+from aqbox.quantities.amounts import Substance
+
+
+@attrs.frozen
+class Matter:
+    """Moles of each component in one mole of something, and how to weigh that mole."""
+
+    components: Mapping[str, float]
+    substance: Substance
+    charge: int = 0
+
+
+class Spellings:
+    """Finds the standard name of a species, however it is spelt."""
+
+    def __init__(self, species: Iterable[Species], aliases: Mapping[str, str]) -> None:
+        self.species = {one.name: one for one in (*map(parse_species, (WATER, PROTON, HYDROXIDE)), *species)}
+        self.aliases = dict(aliases)
+
+    def find(self, text: str) -> str | None:
+        bare, phase = split_phase(text.strip())
+        for spelling in (bare, *(ion_name(*reading) for reading in readings(bare))):
+            if (name := with_phase(self.aliases.get(spelling, spelling), phase)) in self.species:
+                return name
+        return None
+
+    def declare(self, text: str) -> str:
+        """The standard name, after adding the species if it is new."""
+        if name := self.find(text):
+            return name
+        bare, phase = split_phase(text.strip())
+        new = parse_species(with_phase(self.aliases.get(bare, bare), phase))
+        for old in self.species.values():
+            # Atoms in another order are nearly always a known species, and a second copy would never meet the first.
+            if (old.elements, old.charge, old.phase) == (new.elements, new.charge, new.phase):
+                raise InputError(f"{quote(text)} has the atoms of {old.name!r}. Use that spelling.")
+        self.species[new.name] = new
+        return new.name
+
+    def salt(self, formula: str) -> dict[str, float] | None:
+        ions = {"O": ("O-2", -2)}
+        for spelling in (*self.species, *self.aliases):
+            ion = self.species.get(self.aliases.get(spelling, spelling))
+            if ion and ion.charge:
+                ions.setdefault(readings(spelling)[0][0], (ion.name, ion.charge))
+        parts = split_salt(formula, ions)
+        return parts and {name: count for name, count in parts.items() if name != "O-2"}
+
+
+class ChemicalSystem:
+    """Species and equilibria reduced to components. A component is named for its basis species."""
+
+    def __init__(
+        self,
+        species: Iterable[Species],
+        equilibria: Sequence[Equilibrium],
+        aliases: Mapping[str, str],
+        families: Mapping[str, Sequence[str]],
+    ) -> None:
+        self.spellings = Spellings(species, aliases)
+        self.species = self.spellings.species
+        self.equilibria = tuple(equilibria)
+        equations = [self._standard_terms(one.equation) for one in equilibria]
+        labels = [f"{one.name} ({one.equation.text})" for one in equilibria]
+        self.formation = reduce_to_components(self.species, equations, labels)
+        if HYDROXIDE in self.formation[HYDROXIDE].components:
+            raise InputError(
+                "the mechanism has no equilibrium for water. Add H2O = H+ + OH-, or extend another."
+            )
+        self.components = tuple(
+            sorted(name for name in self.species if name in self.formation[name].components)
+        )
+        self.gases = tuple(
+            split_phase(name)[0] for name in self.components if self.species[name].phase == "g"
+        )
+        self.in_drops = tuple(
+            name for name, one in self.species.items() if one.phase != "g" and name != WATER
+        )
+        self.soluble = frozenset(part for name in self.in_drops for part in self.formation[name].components)
+        self.counted_as = {name: self.species[name] for name in self.components}
+        self.families = self._declared_families(families) | self._elements()
+
+    def _standard_terms(self, equation: Equation) -> list[tuple[str, float]]:
+        terms = [(self.spellings.declare(name), count) for name, count in equation.terms]
+        check_balance(equation, lambda name: self.species[self.spellings.declare(name)])
+        if any(self.species[name].phase == "p" for name, _ in terms):
+            raise InputError(f"{quote(equation.text)}: dry particles take no part in equilibria.")
+        return terms
+
+    def _declared_families(self, declared: Mapping[str, Sequence[str]]) -> dict[str, Matter]:
+        families = {}
+        for family, members in declared.items():
+            names = [name for member in members if (name := self.spellings.find(member))]
+            # A member made of several components is already counted through them.
+            whole = {part: self.species[name] for name in names if (part := self.sole_component(name))}
+            if whole:
+                self.counted_as |= whole
+                families[family] = Matter(dict.fromkeys(whole, 1.0), next(iter(whole.values())).substance)
+        return families
+
+    def _elements(self) -> dict[str, Matter]:
+        """Water exchanges H and O with everything, so those two are not followed."""
+        atoms: dict[str, dict[str, float]] = {}
+        for name in self.components:
+            for element, count in self.species[name].elements.items():
+                atoms.setdefault(element, {})[name] = count
+        families = {}
+        for element in sorted(atoms.keys() - {"H", "O"}):
+            charges = {abs(self.counted_as[name].charge) / count for name, count in atoms[element].items()}
+            substance = Substance(
+                molmass.ELEMENTS[element].mass, max(charges) * (len(charges) == 1), {element: 1.0}
+            )
+            families[element] = Matter(atoms[element], substance)
+        return families
+
+    @property
+    def acidity(self) -> Matter:
+        """Anions less cations, with each component as the ion it is counted as. Negative for alkaline matter."""
+        weights = {name: -float(one.charge) for name, one in self.counted_as.items() if one.charge}
+        return Matter(weights, self.species[PROTON].substance)
+
+    def sole_component(self, species: str) -> str | None:
+        parts = self.formation[species].components
+        return next(iter(parts)) if list(parts.values()) == [1.0] else None
+
+    def gas(self, text: str) -> str:
+        """The standard name, with its "(g)", of a gas."""
+        if name := self.spellings.find(with_phase(split_phase(text)[0], "g")):
+            return name
+        raise InputError(f"{quote(text)} is not a gas of this mechanism." + suggest(text, self.gases))
+
+    def matter(self, text: str) -> Matter:
+        """A species, a salt or a family, as something to put in or to move. A family stands for its first member."""
+        if name := self.spellings.find(text) or self.spellings.find(with_phase(text, "g")):
+            one = self.species[name]
+            return self._weighed({name: 1.0}, one.substance, one.charge)
+        if text in self.families and text not in molmass.ELEMENTS:
+            return self.matter(self.counted_as[next(iter(self.families[text].components))].name)
+        if parts := self.spellings.salt(text):
+            elements, molar_mass = composition(text)
+            return self._weighed(parts, Substance(molar_mass, 0, elements), 0)
+        ions = [name for name in self.in_drops if self.species[name].charge]
+        hint = suggest(text, [*ions, *self.in_drops, *self.gases])
+        raise InputError(
+            f"{quote(text)} is not a species of this mechanism, nor a neutral salt of its ions.{hint}"
+        )
+
+    def _weighed(self, parts: Mapping[str, float], substance: Substance, charge: int) -> Matter:
+        components: Counter[str] = Counter()
+        for name, count in parts.items():
+            components.update(
+                {part: share * count for part, share in self.formation[name].components.items()}
+            )
+        if not substance.equivalents:
+            charges = [self.counted_as[part].charge * count for part, count in components.items()]
+            equivalents = max(sum(z for z in charges if z > 0), -sum(z for z in charges if z < 0))
+            substance = attrs.evolve(substance, equivalents=equivalents)
+        return Matter(dict(components), substance, charge)
+
+    def family(self, text: str) -> Matter:
+        """What a name counts in a reservoir without speciation: a family, an element, or all forms of a species."""
+        if text in self.families:
+            return self.families[text]
+        name = self.spellings.find(text) or self.spellings.find(with_phase(text, "g"))
+        if name == PROTON:
+            return self.acidity
+        if name and self.sole_component(name):
+            return self.matter(name)
+        known = [*self.families, *(split_phase(one.name)[0] for one in self.counted_as.values()), *self.gases]
+        raise InputError(
+            f"{quote(text)} is not a family or an element of this mechanism." + suggest(text, known)
+        )

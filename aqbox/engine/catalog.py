@@ -1,0 +1,125 @@
+"""What each name in a result means. It is stored with the result, so that opening one needs no plugin."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from aqbox.chemistry.formulas import ion_name, readings, split_phase, with_phase
+from aqbox.errors import InputError, quote, suggest
+from aqbox.quantities.amounts import Substance
+
+BY_SIZE = "drops_by_size"
+# The unit in which each section's amounts are stored.
+AMOUNT_UNITS = {
+    "gas": "ppb",
+    "aerosol": "nmol/m3",
+    "drops": "uM",
+    BY_SIZE: "uM",
+    "total": "ppb",
+    "ground": "umol/m2",
+    "outside": "ppb",
+    "budget": "ppb",
+    "rate": "ppb/h",
+}
+
+
+@attrs.frozen
+class Entry:
+    """`variable` holds the values; or, where that is None, they are all `constant`."""
+
+    name: str
+    variable: str | None
+    unit: str
+    substance: Substance | None = None
+    constant: float = 0.0
+
+
+@attrs.frozen
+class Catalog:
+    units: Mapping[str, str]  # of every variable that the model has, whether or not it was selected
+    constants: Mapping[str, tuple[float, str]]
+    species: Mapping[str, Substance]
+    counted: Mapping[
+        str, tuple[str, Substance]
+    ]  # a family or species, and the family under which it is stored
+    families: tuple[str, ...]
+    aliases: Mapping[str, str]
+    processes: tuple[str, ...]
+    populations: tuple[str, ...]
+    has_classes: bool
+
+    def find(self, name: str) -> Entry:
+        if name in self.constants:
+            return Entry(name, None, self.constants[name][1], constant=self.constants[name][0])
+        section, *parts = name.split(".")
+        if section == BY_SIZE and not self.has_classes:
+            raise InputError(f"{quote(name)}: this run has no size classes. Turn on [process.drop_spectrum].")
+        if section in AMOUNT_UNITS and parts and (found := self._amount(section, parts)):
+            variable, substance = found
+            return Entry(name, variable if variable in self.units else None, AMOUNT_UNITS[section], substance)
+        if name in self.units:
+            return Entry(name, name, self.units[name])
+        raise InputError(
+            f"{quote(name)} is not in this result." + suggest(name, [*self.units, *self.constants])
+        )
+
+    def stored_family(self, name: str) -> str:
+        """The name under which a family, an element or all forms of a species are stored."""
+        if found := self._amount("total", [name]):
+            return found[0].removeprefix("total.")
+        raise InputError(
+            f"{quote(name)} is not a family or an element of this result." + suggest(name, self.counted)
+        )
+
+    def _amount(self, section: str, parts: list[str]) -> tuple[str, Substance] | None:
+        before = (
+            [parts.pop(0)] if section == "aerosol" and len(parts) > 1 and parts[0] in self.populations else []
+        )
+        what, *after = parts
+        needs_process, may_have_process = (
+            section in ("budget", "rate"),
+            section in ("budget", "rate", "ground"),
+        )
+        if not needs_process <= len(after) <= may_have_process or (
+            after and after[0] not in (*self.processes, "held")
+        ):
+            return None
+        species = self.standard(what)
+        if section == "gas":
+            gas = self.standard(with_phase(split_phase(what)[0], "g"))
+            found = gas and (split_phase(gas)[0], self.species[gas])
+        elif section in ("drops", BY_SIZE):
+            in_drops = species and split_phase(species)[1] != "g"
+            found = (
+                (species, self.species[species])
+                if species and in_drops
+                else what in self.families and self.counted[what]
+            )
+        else:
+            found = self.counted.get(what) or self.counted.get(species or self.standard(f"{what}(g)") or "")
+            if species == "H+" and section not in ("aerosol", "ground", "outside"):
+                return None
+        before = before if len(self.populations) > 1 else []
+        return (".".join([section, *before, found[0], *after]), found[1]) if found else None
+
+    def standard(self, text: str) -> str | None:
+        bare, phase = split_phase(text)
+        spellings = (bare, *(ion_name(*reading) for reading in readings(bare)))
+        names = (with_phase(self.aliases.get(spelling, spelling), phase) for spelling in spellings)
+        return next((name for name in names if name in self.species), None)
+
+    def to_plain(self) -> dict[str, Any]:
+        return attrs.asdict(self)
+
+    @classmethod
+    def from_plain(cls, plain: Mapping[str, Any]) -> "Catalog":
+        return cls(
+            units=plain["units"],
+            constants={name: tuple(one) for name, one in plain["constants"].items()},
+            species={name: Substance(**one) for name, one in plain["species"].items()},
+            counted={name: (family, Substance(**one)) for name, (family, one) in plain["counted"].items()},
+            aliases=plain["aliases"],
+            has_classes=plain["has_classes"],
+            **{key: tuple(plain[key]) for key in ("families", "processes", "populations")},
+        )

@@ -1,0 +1,206 @@
+"""A chunk of members on their way through a run: where they are, and what happens at the corners of their forcing."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aqbox.chemistry.kernel import SKIPPED
+from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED, FRESH, Records, Track
+from aqbox.engine.batch import Batch, Program
+from aqbox.engine.failures import at_time, describe_fault, not_finite, takes_what_is_absent
+from aqbox.engine.flux_kernel import apply_event, load_boxes
+from aqbox.engine.forcing_kernel import turn_corners
+from aqbox.engine.ledger import IN_CLEAR_AIR, IN_FOG, FluxPlan
+from aqbox.engine.methods import EXPLICIT
+from aqbox.engine.model import DRIES
+from aqbox.engine.plan import Plan
+from aqbox.engine.routes import in_box
+from aqbox.engine.start import build_forcing, changing_inputs, initial_state
+from aqbox.engine.step_kernel import begin_stepping
+from aqbox.scenario.setup import Setup
+
+Mask = NDArray[np.bool_]
+
+PRECISE = 1e-6  # the last Newton step of a solve that must be good to twelve digits
+
+
+class Course:
+    def __init__(self, plan: Plan, setup: Setup) -> None:
+        self.plan, self.setup, self.model = plan, setup, plan.model
+        self.forcing = build_forcing(plan.model, setup)
+        self.batch = Batch(plan.model, setup, np.arange(setup.members))
+        self.track, self.records = self._allocate()
+        self.failures: dict[int, str] = {}
+        self.notes: list[str] = []
+        self._started = False
+
+    def _allocate(self) -> tuple[Track, Records]:
+        members, times, plan = self.setup.members, self.setup.timing.output_times, self.plan
+        slots, entries, inputs = (
+            self.model.names.layout.size,
+            len(self.model.ledger),
+            self.forcing.scale.shape[1],
+        )
+        recorded = [
+            (slots,),
+            (entries,),
+            (entries * plan.deposits,),
+            self.batch.guess.shape[1:],
+            (inputs,),
+            (inputs,),
+        ]
+        records = Records(
+            times,
+            *(np.zeros((len(times), members, *shape)) for shape in recorded),  # type: ignore[arg-type]
+            wet=np.zeros((len(times), members), dtype=np.int64),
+        )  # type: ignore[call-arg, misc]
+        floats = {
+            **{name: getattr(records, name).shape[2:] for name in ("state", "ledger", "ground", "guess", "level", "slope")},
+            **dict.fromkeys(("excess", "time_outside"), (len(self.model.ranges),)),
+            **dict.fromkeys(("corners", "air_column"), (2,)),
+            **{"peak": (slots,), "rates": (len(plan.fluxes.scale),), "jump": (inputs,), "since_corner": (), "next_step": ()},
+        }  # fmt: skip
+        integers = {
+            name: {"fault": (3,), "attempts": (2,)}.get(name, ())
+            for name in Track._fields
+            if name not in floats
+        }
+        track = Track(
+            **{name: np.zeros((members, *shape)) for name, shape in floats.items()},
+            **{name: np.zeros((members, *shape), dtype=np.int64) for name, shape in integers.items()},  # type: ignore[arg-type]
+        )
+        track.guess[:] = np.nan
+        return track, records
+
+    def time(self, member: int) -> float:
+        return float(self.track.corners[member, 0] + self.track.since_corner[member])
+
+    def evaluate(
+        self, program: Program, members: Mask, tolerance: NDArray[np.float64] | float = PRECISE
+    ) -> None:
+        """Run a program where these members now are."""
+        track, batch = self.track, self.batch
+        chosen = np.where(members[batch.members], batch.members, -1)
+        now = (track.state, track.level, track.slope, track.wet, track.since_corner)
+        weather = load_boxes(self.plan.rows, batch.values, batch.mode, chosen, *now)
+        batch.tolerance[:] = tolerance
+        batch.run(program, weather)
+
+    def take_rates(self, members: Mask) -> None:
+        self.evaluate(self.plan.stepping, members)
+        batch = self.batch
+        arrays = (batch.values, batch.guess, batch.members, batch.mode, batch.unsolved)
+        begin_stepping(self.plan.fluxes, self.plan.rows, self.track, *arrays)
+        self.describe_failures(self.plan.fluxes)
+
+    def describe_failures(self, fluxes: FluxPlan) -> None:
+        """Call it while the batch still holds the evaluation that failed."""
+        for box in np.flatnonzero(self.track.status[self.batch.members] == FAILED):
+            if (member := int(self.batch.members[box])) not in self.failures:
+                self.fail(member, describe_fault(self.batch, self.track, box, fluxes, self.model.ledger))
+
+    def fail(self, member: int, reason: str) -> None:
+        self.track.status[member] = FAILED
+        self.failures[member] = f"{at_time(self.time(member))}, {reason}"
+
+    def pass_corners(self) -> None:
+        """Take every member that has reached a corner through the events there, and on to its next stretch."""
+        track = self.track
+        arrived, was_wet = track.status == AT_CORNER, track.wet.astype(bool)
+        turn_corners(self.forcing, track, np.flatnonzero(arrived))
+        wet = track.wet.astype(bool)
+        if not self._started:
+            self.evaluate(self.plan.initial, arrived)
+            track.state[:], self.notes = initial_state(
+                self.model, self.setup, self.batch, self.plan.initial_rows
+            )
+        changed = arrived & (wet != was_wet)
+        if (ending := changed & was_wet).any():
+            self._end_fog(ending)
+        if changed.any():
+            self.batch.guess[changed[self.batch.members]] = np.nan
+            track.method[changed], track.stiff_steps[changed], track.next_step[changed] = EXPLICIT, 0, 0.0
+            self._fire("fog_forms", changed & wet)
+        if track.jump.any():
+            self._fire_jumps(arrived & track.jump.any(axis=1))
+        for index, times in enumerate(self.forcing.event_time.T):
+            self._apply(index, arrived & (times == track.corners[:, 0]))
+        if not self._started:
+            # Budgets count from the first output, which shows the box after these events.
+            track.ledger[:] = track.ground[:] = 0.0
+        self._check_idle(changed if self._started else arrived)
+        self._started = True
+
+        arrived &= track.status != FAILED
+        track.status[arrived] = FRESH
+        if (finished := arrived & (track.corners[:, 0] >= self.forcing.duration)).any():
+            track.status[finished] = FINISHED
+            for name in Records._fields[1:]:
+                getattr(self.records, name)[-1, finished] = getattr(track, name)[finished]
+
+    def _end_fog(self, ending: Mask) -> None:
+        """The last drops hold the threshold's water, even when the forcing falls in one jump."""
+        track, water = self.track, self.forcing.water
+        after = track.level[ending, water]
+        track.wet[ending], track.level[ending, water] = 1, self.forcing.threshold[ending]
+        self._fire("fog_ends", ending)
+        self._fire(DRIES, ending)
+        # What rounding leaves, about 1e-16 of what was there, must not be dissolved in no water.
+        track.state[ending, len(self.model.names.layout.box_places) :] = 0.0
+        track.wet[ending], track.level[ending, water] = 0, after
+        self._fire("air_clears", ending)
+
+    def _fire_jumps(self, jumping: Mask) -> None:
+        inputs, batch = self.model.names.inputs, self.batch
+        rows = {
+            at: inputs[name, "jump"]
+            for at, name in enumerate(changing_inputs(self.model))
+            if (name, "jump") in inputs
+        }
+        for at, row in rows.items():
+            batch.values[row] = self.track.jump[batch.members, at, None]
+        self._fire("forcing_jumps", jumping)
+        batch.values[list(rows.values())] = 0.0
+
+    def _fire(self, trigger: str, members: Mask) -> None:
+        for index, occasion in enumerate(self.model.occasions):
+            if occasion.when == trigger:
+                self._apply(index, members)
+
+    def _apply(self, index: int, members: Mask) -> None:
+        if not members.any() or not self.model.occasions[index].fluxes:
+            return
+        batch, fluxes = self.batch, self.plan.event_fluxes[index]
+        batch.unsolved[:] = False
+        self.evaluate(self.plan.events[index], members & (self.track.status != FAILED))
+        apply_event(
+            fluxes, self.plan.per_area, self.track, batch.values, batch.members, batch.mode, batch.unsolved
+        )
+        self.describe_failures(fluxes)
+        self.track.next_step[members] = 0.0
+
+    def _check_idle(self, members: Mask) -> None:
+        """Routes whose reactants never appear are left out of the steps, so make sure that they have no rate."""
+        if not self.model.idle or not members.any():
+            return
+        batch, reached = self.batch, self.model.names.layout.reached
+        self.evaluate(self.plan.idle, members & (self.track.status != FAILED))
+        wet = self.track.wet[batch.members].astype(bool)
+        for flux in self.model.idle:
+            rate = batch.values[flux.rate]
+            applies = (
+                (batch.mode != SKIPPED)
+                & ~batch.unsolved
+                & (flux.during != np.where(wet, IN_CLEAR_AIR, IN_FOG))
+            )
+            for box in np.flatnonzero(applies & (rate != 0).any(axis=1)):
+                sign = 1 if rate[box].max() > 0 or not flux.reversible else -1
+                absent = [
+                    at
+                    for at, n in flux.counts.items()
+                    if n * sign < 0 and in_box(at[0]) and at not in reached
+                ]
+                source = batch.first_not_finite([flux.rate], box)
+                reason = (
+                    not_finite(source.label) if source else takes_what_is_absent(self.model, flux, absent[0])
+                )
+                self.fail(int(batch.members[box]), reason)

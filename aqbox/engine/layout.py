@@ -1,0 +1,94 @@
+"""The state vector: a slot for each place that matter can reach, per mole of air."""
+
+from collections.abc import Iterable, Sequence
+
+from aqbox.engine.routes import BACKGROUND, DROPS, GAS, Place, Route, in_box
+from aqbox.scenario.setup import Setup
+
+
+def nuclei_tracer(population: str) -> str:
+    """An inert pseudo-component: the mass that the drops hold from one population's particles."""
+    return f"<nuclei of {population}>"
+
+
+class Layout:
+    """Slots of the whole box come first, then those of each class in turn.
+
+    A gas in equilibrium with the drops has one slot for the gas and every class together; a held gas has none.
+    """
+
+    def __init__(
+        self,
+        setup: Setup,
+        routes: Sequence[Route],
+        shared: frozenset[str],
+        classes: int,
+        traced: Iterable[str],
+    ) -> None:
+        self.classes, self.shared = classes, shared
+        stocks = setup.composition.stocks
+        self.held = {part: one for one in stocks if one.role == "held" for part in one.matter.components}
+        self.reached = self._reachable(setup, routes)
+        self.tracers = {nuclei_tracer(name): f"aerosol.{name}" for name in traced}
+
+        homes = {home for place in self.reached if (home := self._home(place))}
+        # The pooled tracer has a slot of its own, so that no rate depends on a sum over classes.
+        homes |= {(reservoir, tracer) for tracer in self.tracers for reservoir in (DROPS, "pooled")}
+        self.box_places = sorted(place for place in homes if place[0] != DROPS)
+        self.class_places = sorted(place for place in homes if place[0] == DROPS)
+        self._index = {place: at for at, place in enumerate(self.box_places + self.class_places)}
+        self.size = len(self.box_places) + classes * len(self.class_places)
+
+    def _home(self, place: Place) -> Place | None:
+        reservoir, part = place
+        reservoir = GAS if reservoir == DROPS and part in self.shared else reservoir
+        return (
+            None if not in_box(reservoir) or (reservoir == GAS and part in self.held) else (reservoir, part)
+        )
+
+    def slot(self, place: Place, size_class: int = 0) -> int | None:
+        home = self._home(place)
+        if home is None or home not in self._index:
+            return None
+        return self._index[home] + (size_class * len(self.class_places) if home[0] == DROPS else 0)
+
+    def place(self, slot: int) -> Place:
+        in_classes = slot - len(self.box_places)
+        return (
+            self.box_places[slot]
+            if in_classes < 0
+            else self.class_places[in_classes % len(self.class_places)]
+        )
+
+    def is_open(self, route: Route) -> bool:
+        """False for a route with nothing to act on, whatever happens in the run."""
+        return any(self._supplied(route, sign, self.reached) for sign in (1, -1)[: 1 + route.reversible])
+
+    @staticmethod
+    def _supplied(route: Route, direction: int, reached: set[Place]) -> bool:
+        if route.share_of and route.share_of[0] == BACKGROUND:
+            return True
+        taken = [place for place, count in route.counts.items() if count * direction < 0]
+        return all(place in reached or (direction == 1 and not in_box(place[0])) for place in taken)
+
+    def _reachable(self, setup: Setup, routes: Sequence[Route]) -> set[Place]:
+        composition, system = setup.composition, setup.system
+        own = [stock for stock in composition.stocks if stock.role != "background"]
+        reached = {(stock.reservoir, part) for stock in own for part in stock.matter.components}
+        reached |= {
+            (at, part) for at, ion in composition.balance.items() for part in system.matter(ion).components
+        }
+        fog_can_end = setup.inputs["air.lwc"].varies_in_time
+        while True:
+            before = len(reached)
+            for reservoir, part in list(reached):
+                if reservoir in (GAS, DROPS) and part in self.shared:
+                    reached |= {(GAS, part), (DROPS, part)}
+                if reservoir == DROPS and fog_can_end:
+                    reached.add((f"aerosol.{composition.residue}", part))
+                    reached |= {(GAS, part)} if system.species[part].phase == "g" else set()
+            for route in routes:
+                if any(self._supplied(route, sign, reached) for sign in (1, -1)[: 1 + route.reversible]):
+                    reached |= {place for place in route.counts if in_box(place[0])}
+            if len(reached) == before:
+                return reached

@@ -1,0 +1,285 @@
+"""Builds a runnable model from a scenario, refusing one that cannot work before any step is taken."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+import attrs
+
+from aqbox.chemistry.kernel_plan import KernelPlan
+from aqbox.engine.aqueous import AqueousPhase
+from aqbox.engine.layout import Layout
+from aqbox.engine.ledger import ALWAYS, IN_CLEAR_AIR, IN_FOG, Flux, drying_fluxes, flux_along, nuclei_lost
+from aqbox.engine.names import Names, Plain
+from aqbox.engine.routes import DROPS, Route, reaction_route, transfer_routes
+from aqbox.engine.scheduler import ZERO, Call, Traits
+from aqbox.errors import Faults, InputError, quote, suggest
+from aqbox.processes.contributions import (
+    TRIGGERS,
+    Computed,
+    Diagnostic,
+    Event,
+    InstantUptake,
+    Reaction,
+    SizeClasses,
+    Speciation,
+    Transfer,
+)
+from aqbox.processes.parameters import Table
+from aqbox.quantities.names import split_unit
+from aqbox.quantities.units import convert, magnitude, parse_unit
+from aqbox.scenario.selection import Selected
+from aqbox.scenario.setup import Setup
+
+Kind = TypeVar("Kind")
+
+MAX_CLASSES = 1000
+DRIES = "dries"  # between the triggers fog_ends and air_clears
+
+
+@attrs.frozen
+class Occasion:
+    """The fluxes of one event. `when` is a trigger, a time in seconds, or the input that holds one."""
+
+    when: str | float
+    fluxes: tuple[Flux, ...]
+
+
+@attrs.frozen
+class Range:
+    """Where a law was measured."""
+
+    who: str
+    label: str
+    row: int
+    low: float
+    high: float
+    during: int
+
+
+@attrs.define
+class Model:
+    setup: Setup
+    names: Names
+    kernel: KernelPlan | None
+    has_spectrum: bool
+    fluxes: list[Flux] = attrs.field(factory=list)
+    occasions: list[Occasion] = attrs.field(factory=list)
+    idle: list[Flux] = attrs.field(
+        factory=list
+    )  # with a reactant that never appears, so their rates must be zero
+    ranges: list[Range] = attrs.field(factory=list)
+    stepping_rows: int = 0  # rows after these serve only the outputs
+
+    @property
+    def ledger(self) -> list[Flux]:
+        return self.fluxes + [flux for occasion in self.occasions for flux in occasion.fluxes]
+
+
+def build_model(setup: Setup) -> Model:
+    faults = Faults(setup.origin)
+    routes = {
+        (process.name, id(one)): _routes(process, one, setup, faults)
+        for process, one in _all(setup, Computed)
+    }
+    solver, spectrum = (_sole(setup, kind, value, faults) for kind, value in _SOLE_VALUES.items())
+    layout = _layout(setup, [route for group in routes.values() for route in group], solver, spectrum, faults)
+    names = Names(setup, layout)
+    names.aqueous = AqueousPhase(names, solver[0].name, solver[1]) if solver else None
+
+    diagnostics = _claim_diagnostics(names, faults)
+    for process, diagnostic, row in diagnostics:
+        with faults.at(f"process.{process.name}"):
+            _add_call(names, process, diagnostic, row, split_unit(diagnostic.gives)[0])
+    kernel = None
+    with faults.at(f"process.{solver[0].name}" if solver else ""):
+        kernel = names.aqueous.connect() if names.aqueous else None
+    with faults.at():
+        names.schedule.order(row for _, _, row in diagnostics)
+    if any("cycle" in problem for problem in faults.problems):
+        faults.raise_any()
+
+    model = Model(setup, names, kernel, spectrum is not None)
+    for process, one in _all(setup, Computed):
+        with faults.at(f"process.{process.name}"):
+            if not isinstance(one, Diagnostic):
+                _add_fluxes(model, process, one, routes[process.name, id(one)])
+    if setup.inputs["air.lwc"].varies_in_time:
+        model.occasions.append(Occasion(DRIES, tuple(drying_fluxes(names))))
+    for process in setup.processes:
+        with faults.at(f"process.{process.name}: valid"):
+            model.ranges += _process_ranges(model, process)
+    faults.raise_any()
+    model.ranges += _equilibrium_ranges(names)
+    names.input("air.lwc")
+    return model
+
+
+_SOLE_VALUES: dict[type, str] = {Speciation: "drops.pH", SizeClasses: "the size classes"}
+
+
+def _all(setup: Setup, kind: type[Kind]) -> Iterator[tuple[Selected, Kind]]:
+    return (
+        (process, one)
+        for process in setup.processes
+        for one in process.contributions
+        if isinstance(one, kind)
+    )
+
+
+def _sole(setup: Setup, kind: type, value: str, faults: Faults) -> tuple[Selected, Any] | None:
+    found: list[tuple[Selected, Any]] = list(_all(setup, kind))
+    if len(found) > 1:
+        faults.add("", _rivals(value, found[0][0].name, found[1][0].name))
+    return found[0] if found else None
+
+
+def _rivals(value: str, first: str, second: str) -> str:
+    return f"{value} has two owners, {first} and {second}. Keep one; enabled = false turns a process off."
+
+
+def _routes(process: Selected, one: Computed, setup: Setup, faults: Faults) -> list[Route]:
+    with faults.at(f"process.{process.name}"):
+        if isinstance(one, Reaction):
+            return [reaction_route(one, setup.system)]
+        if isinstance(one, Transfer):
+            return transfer_routes(one, setup.system, setup.composition)
+    return []
+
+
+def _layout(setup: Setup, routes: list[Route], solver: Any, spectrum: Any, faults: Faults) -> Layout:
+    shared: set[str] = set()
+    for process, uptake in _all(setup, InstantUptake):
+        with faults.at(f"process.{process.name}"):
+            if not solver:
+                raise InputError(
+                    "it needs drops.pH, which no process provides. Turn on [process.speciation]."
+                )
+            shared |= {setup.system.gas(gas) for gas in uptake.gases} & setup.system.soluble
+    classes = spectrum[1].count if spectrum else 1
+    if not 1 <= classes <= MAX_CLASSES:
+        raise InputError(f"{setup.origin}: process.{spectrum[0].name}: wanted 1 to {MAX_CLASSES} classes.")
+    needs = " ".join(str(need) for _, one in _all(setup, Computed) for need in one.needs)
+    traced = {*re.findall(r"aerosol\.(\w+)\.activated_mass", needs)} & {*setup.composition.populations}
+    return Layout(setup, routes, frozenset(shared), classes, sorted(traced))
+
+
+def _claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diagnostic, int]]:
+    setup = names.setup
+    owners = dict.fromkeys(setup.inputs, "the scenario")
+    solved = ("pH", "ionic_strength", *setup.system.in_drops, *setup.system.families)
+    owners |= {f"drops.{name}": names.aqueous.process if names.aqueous else "the engine" for name in solved}
+    owners |= {f"gas.{name}": "the engine" for name in setup.system.gases}
+    owners |= {
+        f"{at}.{name}": "the engine"
+        for at in ("total", "aerosol", "ground")
+        for name in setup.system.families
+    }
+    claimed = []
+    for process, diagnostic in _all(setup, Diagnostic):
+        with faults.at(f"process.{process.name}"):
+            name, unit = split_unit(diagnostic.gives)
+            if not re.fullmatch(r"[A-Za-z]\w*(\.[\w()+-]+)+", name, re.ASCII):
+                raise InputError(
+                    f"a diagnostic has a dotted name such as 'drops.my_value'; got {quote(name)}."
+                )
+            if name in ("air.lwc", "air.fog", "air.lwc_threshold"):
+                raise InputError(
+                    f"{name} can only come from the scenario, since steps must end where fog does."
+                )
+            if name in owners:
+                raise InputError(_rivals(name, owners[name], process.name))
+            parse_unit(unit or "1")
+            owners[name] = process.name
+            row = names.schedule.new_row(Traits(by_class=name.startswith("drops.")))
+            names.diagnostics[name] = Plain(row, unit or "1")
+            claimed.append((process, diagnostic, row))
+    return claimed
+
+
+def _add_call(names: Names, process: Selected, one: Computed, row: int, what: str) -> None:
+    faults, needs = Faults(), []
+    for need in one.needs:
+        with faults.at():
+            needs.append(names.need(need))
+    faults.raise_any()
+    inputs = [
+        name
+        for named in process.inputs.values()
+        for name in (named.values() if isinstance(named, Table) else [named])
+    ]
+    varied = [name for name in inputs if names.setup.inputs[name].varies]
+    rows = [*needs, *map(names.input, varied)]
+    during = one.during if isinstance(one, Transfer) else "always"
+    names.schedule.add(
+        Call(
+            f"{process.name} ({what})",
+            (row,),
+            rows,
+            one.function,
+            len(needs),
+            process.name,
+            during,
+            one.needs,
+        )
+    )
+
+
+def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) -> None:
+    names = model.names
+    rate = names.schedule.new_row()
+    moved = f"{one.of or 'all'}: {one.source} -> {one.destination}" if isinstance(one, Transfer) else ""
+    _add_call(names, process, one, rate, moved or one.equation)
+    fluxes = []
+    for route in routes:
+        is_open = names.layout.is_open(route)
+        if is_open or not route.share_of:
+            flux = flux_along(route, process.name, rate, getattr(one, "during", "always"), names)
+            if is_open and ZERO not in (flux.rate, flux.weight):
+                fluxes.append(flux)
+            elif not is_open and not isinstance(one, Event):
+                model.idle.append(flux)
+    from_drops = [flux for flux in fluxes if any(at == DROPS and n < 0 for (at, _), n in flux.counts.items())]
+    if from_drops and isinstance(one, Transfer) and one.of is None:
+        fluxes += nuclei_lost(from_drops[0], names)
+    if not isinstance(one, Event):
+        model.fluxes += fluxes
+    else:
+        model.occasions.append(Occasion(_when(process, one.when, model.setup), tuple(fluxes)))
+
+
+def _when(process: Selected, when: str, setup: Setup) -> str | float:
+    if when in TRIGGERS:
+        return when
+    if isinstance(name := process.inputs.get(when), str):
+        if setup.inputs[name].varies_in_time:
+            raise InputError(f"{when} is the time of an event, so it cannot be a series.")
+        convert(1.0, setup.inputs[name].unit, "s")
+        return name
+    try:
+        return magnitude(when, "s")
+    except InputError:
+        hint = suggest(str(when), [*TRIGGERS, *process.inputs])
+        raise InputError(f"an event's {quote(when)} is not a time, a trigger or a parameter.{hint}") from None
+
+
+def _process_ranges(model: Model, process: Selected) -> Iterator[Range]:
+    during = {flux.during for flux in model.fluxes if flux.process == process.name}
+    if not during and any(isinstance(one, Reaction | Transfer) for one in process.contributions):
+        return
+    for label, (low, high) in process.instance.valid.items():
+        row = model.names.need(label)
+        when = IN_FOG if label.startswith("drops.") else min(during, default=ALWAYS)
+        if row != ZERO and (when, during) != (IN_FOG, {IN_CLEAR_AIR}):
+            yield Range(process.name, label, row, low, high, when)
+
+
+def _equilibrium_ranges(names: Names) -> Iterator[Range]:
+    species = names.aqueous.species if names.aqueous else []
+    by_span: dict[tuple[float, float], list[str]] = {}
+    for index in sorted({index for name in species for index in names.system.formation[name].equilibria}):
+        if span := names.system.equilibria[index].valid:
+            by_span.setdefault(span, []).append(names.system.equilibria[index].name)
+    for (low, high), group in by_span.items():
+        who = ", ".join(group[:3]) + f" and {len(group) - 3} more constants" * (len(group) > 3)
+        yield Range(who, "air.temperature [K]", names.row("air.temperature", "K"), low, high, IN_FOG)

@@ -1,0 +1,267 @@
+"""Resolves dotted names and units to rows of the value table, once, when the model is built."""
+
+import functools
+from collections.abc import Callable, Mapping
+
+import attrs
+import numpy as np
+
+from aqbox.chemistry.formulas import split_phase
+from aqbox.engine.aqueous import AqueousPhase, log_constant_terms
+from aqbox.engine.layout import Layout, nuclei_tracer
+from aqbox.engine.routes import DROPS, GAS, Place
+from aqbox.engine.scheduler import ONE, ZERO, Schedule, Traits
+from aqbox.errors import InputError, quote, suggest
+from aqbox.quantities.amounts import ATMOSPHERE, GAS_CONSTANT, Basis, Substance, measure
+from aqbox.quantities.names import split_unit
+from aqbox.quantities.units import conversion, parse_unit
+from aqbox.scenario.composition import Stock
+from aqbox.scenario.conditions import EXAMPLES
+from aqbox.scenario.setup import Setup
+
+ELAPSED = "time.elapsed"
+ASPECTS = ("value", "tendency", "jump")  # what can be asked of an input that changes with time
+
+_GRAMS = Substance(molar_mass=1.0)
+
+
+@attrs.frozen
+class Plain:
+    row: int
+    unit: str
+
+
+@attrs.frozen
+class Amount:
+    row: int
+    basis: Basis
+    substance: Substance
+
+
+class Names:
+    def __init__(self, setup: Setup, layout: Layout) -> None:
+        self.setup, self.system, self.layout = setup, setup.system, layout
+        self.schedule = Schedule()
+        self.fog = self.schedule.new_row(Traits(changes=True))
+        places = layout.box_places + layout.class_places
+        self.state = {
+            at: self.schedule.new_row(Traits(by_class=at[0] == DROPS, changes=True)) for at in places
+        }
+        self.inputs: dict[tuple[str, str], int] = {}
+        self.diagnostics: dict[str, Plain] = {}
+        self.aqueous: AqueousPhase | None = None
+        self._made: dict[str, int] = {}
+
+    def once(self, key: str, make: Callable[[], int]) -> int:
+        if key not in self._made:
+            self._made[key] = make()
+        return self._made[key]
+
+    def input(self, name: str, aspect: str = "value") -> int:
+        changes = name == ELAPSED or self.setup.inputs[name].varies_in_time
+        if aspect != "value" and not changes:
+            return ZERO
+        for key in ((name, "value"), (name, aspect)):
+            if key not in self.inputs:
+                self.inputs[key] = self.schedule.new_row(Traits(changes=changes))
+        return self.inputs[name, aspect]
+
+    def need(self, label: str) -> int:
+        name, unit = split_unit(label)
+        return self.schedule.linear(
+            [(self.row(term.strip(), unit or "1"), 1.0) for term in name.split(" + ")]
+        )
+
+    def row(self, name: str, unit: str) -> int:
+        value = self._resolve(name)
+        try:
+            return self.converted(value, unit)
+        except InputError as error:
+            if isinstance(value, Amount):
+                raise InputError(f"it needs {name}, but that need {error}") from None
+            raise InputError(f"it needs {name} in {unit}, but that {error}") from None
+
+    def converted(self, value: Plain | Amount, unit: str) -> int:
+        if isinstance(value, Plain):
+            factor, offset = conversion(parse_unit(value.unit), parse_unit(unit))
+            return self.schedule.linear([(value.row, factor), (ONE, offset)])
+        wanted = measure(unit, value.substance)
+        if wanted.basis == value.basis:
+            return self.schedule.linear([(value.row, 1 / wanted.scale)])
+        terms = [(value.row, 1 / wanted.scale)]
+        return self.schedule.linear(terms, self.per_air(value.basis), self.per_air(wanted.basis))
+
+    def per_air(self, basis: Basis) -> int:
+        """What one mole on `basis` is per mole of air. For water, that is the litres in each class."""
+        return self.once(f"per {basis}", functools.partial(self._per_air, basis))
+
+    def _per_air(self, basis: Basis) -> int:
+        linear = self.schedule.linear
+        if basis == "air":
+            return ONE
+        if basis == "pressure":
+            return linear([(ONE, ATMOSPHERE)], over=self.row("air.pressure", "Pa"))
+        if basis == "volume":
+            return linear(
+                [(self.row("air.temperature", "K"), GAS_CONSTANT)], over=self.row("air.pressure", "Pa")
+            )
+        if basis == "area":
+            return linear([(self.per_air("volume"), 1.0)], over=self.row("air.mixing_height", "m"))
+        in_all = linear(
+            [(linear([(self.row("air.lwc", "g/m3"), 1e-3)], self.per_air("volume")), 1.0)], self.fog
+        )
+        return linear([(in_all, 1.0)], self.row("drops.water_share", "1"))
+
+    def temperature_term(self, index: int) -> int:
+        """The row of one of equilibria.TERMS."""
+        linear, temperature = self.schedule.linear, self.row("air.temperature", "K")
+        if index == 3:
+            return self.once("ln T", lambda: self.schedule.call("ln T", np.log, temperature))
+        if index in (0, 2):
+            return temperature if index else ONE
+        return linear([(self.temperature_term({1: 0, 4: 1, 5: 4}[index]), 1.0)], over=temperature)
+
+    def stock(self, stock: Stock) -> int:
+        """A held or background amount, per mole of air."""
+        found = measure(self.setup.inputs[stock.name].unit, stock.matter.substance)
+        return self.schedule.linear([(self.input(stock.name), found.scale)], self.per_air(found.basis))
+
+    def amount(self, place: Place) -> int:
+        """Per mole of air; for drops, in each class."""
+        reservoir, part = place
+        if reservoir == GAS and part in self.layout.held:
+            return self.stock(self.layout.held[part])
+        if self.aqueous and reservoir == GAS and part in self.aqueous.gas:
+            return self.aqueous.gas[part]
+        if reservoir == DROPS and part in self.layout.shared:
+            return self.schedule.linear(self.in_solution({part: 1.0}, ("aq", "s")), self.per_air("water"))
+        return self.state.get(place, ZERO)
+
+    def in_solution(
+        self, parts: Mapping[str, float], phases: tuple[str, ...] = ("aq",)
+    ) -> list[tuple[int, float]]:
+        """The concentration of a family, as a sum over its species."""
+        return [
+            (
+                row,
+                sum(
+                    parts.get(part, 0.0) * count
+                    for part, count in self.system.formation[name].components.items()
+                ),
+            )
+            for name, row in self.solved("dissolved matter").concentration.items()
+            if self.system.species[name].phase in phases
+        ]
+
+    def in_reservoirs(self, parts: Mapping[str, float], reservoirs: list[str]) -> int:
+        """A family's amount per mole of air, with the classes pooled."""
+        terms = []
+        for part, weight in parts.items():
+            # Where a gas and the drops are both wanted, their one slot is exact.
+            whole = (
+                part in self.layout.shared and part not in self.layout.held and {GAS, DROPS} <= {*reservoirs}
+            )
+            for place in ((reservoir, part) for reservoir in reservoirs):
+                if whole and place[0] in (GAS, DROPS):
+                    terms.append((self.state.get(place, ZERO), weight))
+                else:
+                    terms.append(
+                        (self.pooled(self.amount(place)) if place[0] == DROPS else self.amount(place), weight)
+                    )
+        return self.schedule.linear(terms)
+
+    def pooled(self, row: int, weight: int = ONE) -> int:
+        return self.schedule.linear([(row, 1.0)], weight, pooled=self.layout.classes > 1)
+
+    def solved(self, name: str) -> AqueousPhase:
+        if self.aqueous is None:
+            raise InputError(f"it needs {name}, which no process provides. Turn on [process.speciation].")
+        return self.aqueous
+
+    def _resolve(self, name: str) -> Plain | Amount:
+        if name in self.diagnostics:
+            return self.diagnostics[name]
+        section, _, rest = name.partition(".")
+        resolver = getattr(self, f"_in_{section}", None)
+        if value := (resolver(rest) if resolver and rest else None):
+            return value
+        known = [*self.diagnostics, *(one for one in self.setup.inputs if one.startswith("air.")), "drops.pH"]
+        known += [f"drops.{one}" for one in (*self.system.in_drops, *self.system.families)]
+        raise InputError(f"it needs {quote(name)}, which no process provides." + suggest(name, known))
+
+    def _in_time(self, key: str) -> Plain | None:
+        return Plain(self.input(ELAPSED), "s") if key == "elapsed" else None
+
+    def _in_air(self, key: str) -> Plain:
+        condition, _, aspect = key.partition(".")
+        if key == "fog":
+            return Plain(self.fog, "1")
+        if (name := f"air.{condition}") not in self.setup.inputs or aspect not in ("", *ASPECTS):
+            hint = f' Add {condition} = "{EXAMPLES.get(condition, "...")}", say, under [air].'
+            raise InputError(f"it needs air.{key}, which neither the scenario nor a process provides.{hint}")
+        unit = self.setup.inputs[name].unit
+        return Plain(self.input(name, aspect or "value"), f"{unit}/s" if aspect == "tendency" else unit)
+
+    def _in_constants(self, key: str) -> Plain | None:
+        for index, one in enumerate(self.system.equilibria):
+            if one.name == key:
+                logarithm = self.schedule.linear(log_constant_terms(self, index))
+                return Plain(self.schedule.call(f"constants.{key}", np.exp, logarithm), one.unit)
+        return None
+
+    def _in_gas(self, key: str) -> Amount:
+        name = self.system.gas(key)
+        return Amount(self.amount((GAS, name)), "air", self.system.matter(name).substance)
+
+    def _in_surface(self, key: str) -> Amount:
+        """The pressure of a gas that a class would be in equilibrium with."""
+        name = self.system.gas(key)
+        if name in self.layout.shared:
+            return self._in_gas(key)
+        row = self.solved(f"surface.{key}").surface_pressure.get(name, ZERO)
+        return Amount(row, "pressure", self.system.matter(name).substance)
+
+    def _in_drops(self, key: str) -> Plain | Amount | None:
+        if key == "water_share":
+            return Plain(ONE, "1")
+        if key.startswith("nuclei_share"):
+            return self._resolve("drops.water_share" if key == "nuclei_share" else "drops.nuclei_share")
+        if key == "radius":
+            return self._in_air("drop_radius")
+        if key == "pH":
+            return Plain(self.solved("drops.pH").ph, "1")
+        if key == "ionic_strength":
+            return Plain(self.solved("drops.ionic_strength").ionic_strength, "M")
+        if (species := self.system.spellings.find(key)) and split_phase(species)[1] != "g":
+            row = self.solved(f"drops.{key}").concentration.get(species, ZERO)
+            return Amount(row, "water", self.system.species[species].substance)
+        if family := self.system.families.get(key):
+            if self.aqueous:
+                return Amount(
+                    self.schedule.linear(self.in_solution(family.components)), "water", family.substance
+                )
+            terms = [(self.amount((DROPS, part)), weight) for part, weight in family.components.items()]
+            return Amount(self.schedule.linear(terms), "air", family.substance)
+        return None
+
+    def _in_aerosol(self, key: str) -> Amount | None:
+        population, _, what = key.rpartition(".")
+        populations = self.setup.composition.populations
+        if population and population not in populations:
+            return None
+        reservoirs = [f"aerosol.{name}" for name in ([population] if population else populations)]
+        if what == "activated_mass" and population:
+            return Amount(self.state["pooled", nuclei_tracer(population)], "air", _GRAMS)
+        if what == "mass":
+            masses = {part: one.molar_mass for part, one in self.system.counted_as.items()}
+            return Amount(self.in_reservoirs(masses, reservoirs), "air", _GRAMS)
+        family = self.system.family(what)
+        return Amount(self.in_reservoirs(family.components, reservoirs), "air", family.substance)
+
+    def _in_total(self, key: str) -> Amount:
+        family = self.system.family(key)
+        return Amount(self.in_reservoirs(family.components, self.reservoirs), "air", family.substance)
+
+    @property
+    def reservoirs(self) -> list[str]:
+        return [GAS, DROPS, *(f"aerosol.{name}" for name in self.setup.composition.populations)]

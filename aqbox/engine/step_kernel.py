@@ -1,0 +1,276 @@
+"""One step for every member, each of its own size. The schedule is run between these kernels.
+
+The stages are taken in fluxes, not in amounts. The state and the ledger then change by the very same numbers.
+"""
+
+import math
+
+import numpy as np
+
+from aqbox.chemistry.kernel import DRY, SKIPPED, WET
+from aqbox.chemistry.kernel_plan import Floats
+from aqbox.compiled import inlined, kernel
+from aqbox.engine.arrays import (
+    AT_CORNER,
+    FAILED,
+    FRESH,
+    RUNNING,
+    SOUND,
+    STALLED,
+    Blocks,
+    Integers,
+    Records,
+    Rows,
+    Track,
+    Trial,
+)
+from aqbox.engine.flux_kernel import (
+    Flags,
+    Modes,
+    add_fluxes,
+    apply_limited,
+    blame,
+    load_forcing,
+    load_state,
+    read_rates,
+    takes_from_nothing,
+)
+from aqbox.engine.jacobian_kernel import add_implicit_part, factorise
+from aqbox.engine.ledger import FluxPlan
+from aqbox.engine.methods import EXPLICIT, STAGES, STIFF, Methods
+from aqbox.engine.record_kernel import book_step, note_ranges
+
+# An amount counts as at least this share of its peak, and this many mol/mol, when its error is judged.
+SHARE_OF_PEAK = 5e-3
+SMALLEST_AMOUNT = 1e-15
+MAX_ATTEMPTS = 50_000  # between two corners
+STABILITY_LIMIT = 2.2  # of step times eigenvalue; the explicit method's is 2.8
+
+
+@kernel
+def begin_stepping(
+    fluxes: FluxPlan, rows: Rows, track: Track, values: Floats, guess: Floats, members: Integers, mode: Modes,
+    unsolved: Flags,
+) -> None:  # fmt: skip
+    """Take the rates of the boxes just evaluated, and choose a first step for those that have none."""
+    tendency = np.empty(track.state.shape[1])
+    for box in range(len(members)):
+        member = members[box]
+        if mode[box] == SKIPPED:
+            continue
+        sound = read_rates(fluxes, track, values, unsolved, box, member, track.rates[member])
+        track.status[member] = RUNNING if sound and not takes_from_nothing(fluxes, track, member) else FAILED
+        _settle(rows, track, values, guess, box, member)
+        note_ranges(rows, track, values, box, member, 0.0)
+        if track.next_step[member] == 0.0:
+            tendency[:] = 0.0
+            add_fluxes(fluxes, track.rates[member], tendency)
+            step = math.inf
+            for slot in range(len(tendency)):
+                if tendency[slot] < 0:
+                    step = min(step, 0.1 * track.state[member, slot] / -tendency[slot])
+            track.next_step[member] = max(step, 1e-6)
+
+
+@inlined
+def _settle(rows: Rows, track: Track, values: Floats, guess: Floats, box: int, member: int) -> None:
+    for k in range(guess.shape[1]):
+        for variable in range(guess.shape[2]):
+            track.guess[member, k, variable] = guess[box, k, variable]
+    for slot in range(track.state.shape[1]):
+        track.peak[member, slot] = max(track.peak[member, slot], track.state[member, slot])
+    track.air_column[member, 0] = 1 / values[rows.per_area, box, 0]
+    track.has_jacobian[member] = 0
+
+
+@kernel
+def take_stage(
+    stage: int, fluxes: FluxPlan, rows: Rows, methods: Methods, track: Track, trial: Trial, blocks: Blocks,
+    values: Floats, members: Integers, mode: Modes, unsolved: Flags,
+) -> int:  # fmt: skip
+    """Use the rates just evaluated, and load the state that the next stage needs. Returns the weather."""
+    slots, weather = track.state.shape[1], 0
+    scratch, vector = np.empty(slots), np.empty(blocks.slot_at.shape)
+    for box in range(len(members)):
+        member = members[box]
+        moved, change = trial.moved[member, stage], trial.change[member, stage]
+        if stage == 0:
+            mode[box] = SKIPPED if track.status[member] != RUNNING else WET if track.wet[member] else DRY
+        elif mode[box] != SKIPPED and not read_rates(fluxes, track, values, unsolved, box, member, moved):
+            mode[box] = SKIPPED
+        if mode[box] == SKIPPED:
+            continue
+        weather |= mode[box]
+        if stage == 0:
+            _choose_size(track, trial, member)
+        elif stage == 1:
+            track.air_column[member, 1] = 1 / values[rows.per_area, box, 0]
+        step, method = trial.size[member], track.method[member]
+        for flux in range(len(moved)):
+            moved[flux] = step * (moved[flux] if stage else track.rates[member, flux])
+        if method == STIFF:
+            _stiff_stage(stage, fluxes, methods.gamma, trial, blocks, member, scratch, vector)
+        for slot in range(slots):
+            change[slot] = 0.0
+        add_fluxes(fluxes, moved, change)
+
+        fraction = 0.0
+        for earlier in range(stage + 1):
+            fraction += methods.advance[method, stage, earlier]
+        if stage < STAGES - 1:
+            for slot in range(slots):
+                amount = track.state[member, slot]
+                for earlier in range(stage + 1):
+                    amount += methods.advance[method, stage, earlier] * trial.change[member, earlier, slot]
+                trial.last_stage[member, slot] = amount
+            load_state(rows, values, box, trial.last_stage, member)
+        else:
+            extent = trial.extent[member]
+            for flux in range(len(extent)):
+                extent[flux] = 0.0
+                for earlier in range(STAGES):
+                    extent[flux] += (
+                        methods.advance[method, stage, earlier] * trial.moved[member, earlier, flux]
+                    )
+            apply_limited(
+                fluxes, track.state[member], extent, trial.state[member], trial.deficit[member], scratch
+            )
+            load_state(rows, values, box, trial.state, member)
+        time = track.since_corner[member] + min(fraction, 1.0) * step
+        load_forcing(rows, values, box, track.level, track.slope, member, time)
+    return weather
+
+
+@inlined
+def _remaining(track: Track, member: int) -> float:
+    return (track.corners[member, 1] - track.corners[member, 0]) - track.since_corner[member]
+
+
+@inlined
+def _choose_size(track: Track, trial: Trial, member: int) -> None:
+    remaining, wanted = _remaining(track, member), track.next_step[member]
+    trial.size[member] = remaining if remaining < 1.05 * wanted else min(wanted, remaining / 2)
+    track.attempts[member, 0] += 1
+    track.attempts[member, 1] += 1
+    blame(track, member, SOUND, 0, 0)
+
+
+@inlined
+def _stiff_stage(
+    stage: int, fluxes: FluxPlan, gamma: Floats, trial: Trial, blocks: Blocks, member: int, right: Floats,
+    vector: Floats,
+) -> None:  # fmt: skip
+    step, moved, time_weight = trial.size[member], trial.moved[member, stage], 0.0
+    if stage == 0:
+        factorise(fluxes, blocks, member, gamma[0, 0] * step)
+    for earlier in range(stage + 1):
+        time_weight += gamma[stage, earlier] * step * step
+    for flux in range(len(moved)):
+        moved[flux] += time_weight * blocks.flux_slope[member, flux, vector.shape[1]]
+    for slot in range(len(right)):
+        right[slot] = 0.0
+    add_fluxes(fluxes, moved, right)
+    for slot in range(len(right)):
+        right[slot] *= gamma[0, 0]
+        for earlier in range(stage):
+            right[slot] += gamma[stage, earlier] * trial.change[member, earlier, slot]
+    add_implicit_part(fluxes, blocks, member, step, right, vector, moved)
+
+
+@kernel
+def judge_step(
+    fluxes: FluxPlan, rows: Rows, methods: Methods, track: Track, trial: Trial, records: Records, values: Floats,
+    guess: Floats, members: Integers, mode: Modes, unsolved: Flags, rtol: float,
+) -> None:  # fmt: skip
+    """Accept or reject each member's step, and size its next."""
+    slots, count = track.state.shape[1], len(fluxes.scale)
+    rates, flux_scratch, slot_scratch = np.empty(count), np.empty((4, count)), np.empty((2, slots))
+    for box in range(len(members)):
+        member = members[box]
+        if track.status[member] != RUNNING:
+            continue
+        step, method = trial.size[member], track.method[member]
+        error, worst, stiffness = math.inf, 0, 0.0
+        if mode[box] != SKIPPED and read_rates(fluxes, track, values, unsolved, box, member, rates):
+            for flux in range(count):
+                trial.moved[member, STAGES, flux] = step * rates[flux]
+            for slot in range(slots):
+                trial.change[member, STAGES, slot] = 0.0
+            add_fluxes(fluxes, trial.moved[member, STAGES], trial.change[member, STAGES])
+            error, worst, stiffness = _state_error(rows, methods, track, trial, values, box, member)
+            error = max(error, _ledger_error(fluxes, methods, track, trial, member)) / rtol
+        factor = (
+            min(5.0, max(0.05, 0.9 * error ** -methods.error_exponent[method])) if error < math.inf else 0.25
+        )
+
+        if error <= 1.0:
+            arrived = step == _remaining(track, member)
+            book_step(fluxes, rows, methods, track, trial, records, values, guess, box, member, arrived,
+                      flux_scratch, slot_scratch)  # fmt: skip
+            for flux in range(count):
+                track.rates[member, flux] = rates[flux]
+            _settle(rows, track, values, guess, box, member)
+            note_ranges(rows, track, values, box, member, step)
+            track.status[member] = FAILED if takes_from_nothing(fluxes, track, member) else RUNNING
+            if arrived and track.status[member] == RUNNING:
+                track.status[member] = AT_CORNER
+            # A step cut short by a corner says nothing against the longer one that was wanted.
+            track.next_step[member] = max(step * factor, track.next_step[member] if factor > 1 else 0.0)
+        else:
+            track.next_step[member] = step * factor
+            for k in range(guess.shape[1]):
+                for variable in range(guess.shape[2]):
+                    guess[box, k, variable] = track.guess[member, k, variable]
+        if track.status[member] != RUNNING:
+            continue
+        if track.next_step[member] < 1e-14 * max(track.since_corner[member], 1e-3) or (
+            track.attempts[member, 0] > MAX_ATTEMPTS
+        ):
+            track.status[member] = FAILED
+            if track.fault[member, 0] == SOUND:
+                blame(track, member, STALLED, 0, worst)
+        elif method == EXPLICIT and stiffness > STABILITY_LIMIT:
+            track.stiff_steps[member] += 1
+            if (
+                track.stiff_steps[member] > 3
+                and records.times[-1] - track.corners[member, 0] - track.since_corner[member] > 20 * step
+            ):
+                track.method[member], track.status[member] = STIFF, FRESH
+
+
+@inlined
+def _state_error(
+    rows: Rows, methods: Methods, track: Track, trial: Trial, values: Floats, box: int, member: int
+) -> tuple[float, int, float]:
+    """The largest relative error, its slot, and the step times the largest eigenvalue as the last two rates show it."""
+    largest, worst, rate_gap, state_gap = 0.0, 0, 0.0, 1e-300
+    for slot in range(track.state.shape[1]):
+        error = 0.0
+        for stage in range(STAGES + 1):
+            error += methods.error[track.method[member], stage] * trial.change[member, stage, slot]
+        k = rows.slot_class[slot]
+        floor = SMALLEST_AMOUNT * (values[rows.water_share, box, k] if k >= 0 else 1.0)
+        floor += SHARE_OF_PEAK * track.peak[member, slot]
+        weight = 1 / (max(track.state[member, slot], trial.state[member, slot]) + floor)
+        error = (abs(error) + trial.deficit[member, slot]) * weight
+        if not error <= largest:
+            largest, worst = error if math.isfinite(error) else math.inf, slot
+        rate_gap += (
+            weight * (trial.change[member, STAGES, slot] - trial.change[member, STAGES - 1, slot])
+        ) ** 2
+        state_gap += (weight * (trial.state[member, slot] - max(trial.last_stage[member, slot], 0.0))) ** 2
+    return largest, worst, math.sqrt(rate_gap / state_gap)
+
+
+@inlined
+def _ledger_error(fluxes: FluxPlan, methods: Methods, track: Track, trial: Trial, member: int) -> float:
+    """A minor pathway barely moves the state, yet its budget term must be right too."""
+    largest = error = size = 0.0
+    for flux in range(len(fluxes.scale)):
+        size += abs(trial.extent[member, flux])
+        for stage in range(STAGES + 1):
+            error += methods.error[track.method[member], stage] * trial.moved[member, stage, flux]
+        if flux + 1 == len(fluxes.scale) or fluxes.entry[flux + 1] != fluxes.entry[flux]:
+            size += abs(track.ledger[member, fluxes.entry[flux]]) + SMALLEST_AMOUNT
+            largest, error, size = max(largest, abs(error) / size), 0.0, 0.0
+    return largest

@@ -1,0 +1,201 @@
+"""Every quantity that a run can report, as a row of the value table."""
+
+import functools
+import math
+from collections.abc import Callable, Mapping
+
+import attrs
+import numpy as np
+
+from aqbox.chemistry.formulas import PROTON, split_phase
+from aqbox.chemistry.system import ChemicalSystem
+from aqbox.engine.catalog import AMOUNT_UNITS, BY_SIZE, Catalog
+from aqbox.engine.ledger import ALWAYS, DRYING, IN_FOG, Flux
+from aqbox.engine.model import Model
+from aqbox.engine.routes import DROPS, GAS, GROUND, OUTSIDE, in_box
+from aqbox.engine.scheduler import ONE, ZERO, Traits
+from aqbox.quantities.units import parse_unit
+
+Weights = Mapping[str, float]
+
+
+@attrs.frozen
+class Variable:
+    unit: str
+    row: Callable[[], int]  # made only if the variable is wanted
+    needs_drops: bool = False
+
+
+def stored_families(system: ChemicalSystem) -> tuple[dict[str, Weights], dict[str, str]]:
+    """The distinct families, with each component that none covers alone; and the one that each name stands for."""
+    spelt = {name: family.components for name, family in system.families.items()}
+    spelt[PROTON] = system.acidity.components
+    for name in (*(one.name for one in system.counted_as.values()), *system.species):
+        if part := system.sole_component(name):
+            spelt.setdefault(name, {part: 1.0})
+    first_name: dict[object, str] = {}
+    stands_for = {
+        name: first_name.setdefault((name == PROTON, frozenset(weights.items())), name.removesuffix("(g)"))
+        for name, weights in spelt.items()
+    }
+    return {stands_for[name]: weights for name, weights in spelt.items()}, stands_for
+
+
+class Variables:
+    def __init__(self, model: Model) -> None:
+        self.model, self.names, self.system = model, model.names, model.setup.system
+        self.schedule = model.names.schedule
+        self.by_name: dict[str, Variable] = {}
+        self.ledger_rows = [self.schedule.new_row(Traits(changes=True)) for _ in model.ledger]
+        self.ground_rows = [self.schedule.new_row(Traits(changes=True)) for _ in model.ledger]
+        self.supplied: list[str] = []  # families that a held gas is part of
+        self._families, self._stands_for = stored_families(self.system)
+        self._conditions()
+        self._gases()
+        self._drops()
+        for family, weights in self._families.items():
+            self._reservoirs(family, weights)
+            self._accounts(family, weights)
+
+    def catalog(self) -> Catalog:
+        setup, system = self.model.setup, self.system
+        substance = {name: system.matter(name).substance for name in system.species}
+        counted = {name: one.substance for name, one in system.families.items()}
+        constants = {
+            name: (float(one.scale[0]), one.unit)
+            for name, one in setup.inputs.items()
+            if not one.varies and name.startswith(("process.", "constants.", "background."))
+        }
+        return Catalog(
+            units={name: one.unit for name, one in self.by_name.items()}
+            | {f"budget.{family}.held": AMOUNT_UNITS["budget"] for family in self.supplied},
+            constants=constants,
+            species=substance,
+            counted={
+                name: (family, counted.get(name) or substance[name])
+                for name, family in self._stands_for.items()
+            },
+            families=tuple(system.families),
+            aliases=system.spellings.aliases,
+            processes=tuple(process.name for process in setup.processes),
+            populations=setup.composition.populations,
+            has_classes=self.model.has_spectrum,
+        )
+
+    def _conditions(self) -> None:
+        names = self.names
+        self.by_name["air.fog"] = Variable("1", lambda: names.fog)
+        for name, one in self.model.setup.inputs.items():
+            if name.startswith("air.") or (
+                one.varies and name.startswith(("process.", "constants.", "background."))
+            ):
+                self.by_name[name] = Variable(one.unit, functools.partial(names.input, name))
+        for name, value in names.diagnostics.items():
+            if name.startswith("drops."):
+                self._in_drops(name.removeprefix("drops."), value.unit, functools.partial(int, value.row))
+            else:
+                needs_drops = self.schedule.traits(value.row).needs_drops
+                self.by_name[name] = Variable(
+                    value.unit, functools.partial(self._mean, value.row), needs_drops
+                )
+
+    def _mean(self, row: int) -> int:
+        """Weighted by the water of each class."""
+        by_class = self.schedule.traits(row).by_class
+        return self.names.pooled(row, self.names.row("drops.water_share", "1")) if by_class else row
+
+    def _in_drops(self, name: str, unit: str, row: Callable[[], int]) -> None:
+        self.by_name[f"drops.{name}"] = Variable(unit, lambda: self._mean(row()), needs_drops=True)
+        if self.model.has_spectrum:
+            self.by_name[f"{BY_SIZE}.{name}"] = Variable(unit, row, name not in ("radius", "water_share"))
+
+    def _gases(self) -> None:
+        for reservoir, part in sorted(self.names.layout.reached):
+            if reservoir == GAS:
+                name = f"gas.{split_phase(part)[0]}"
+                self.by_name[name] = Variable("ppb", functools.partial(self.names.row, name, "ppb"))
+
+    def _drops(self) -> None:
+        names, unit = self.names, AMOUNT_UNITS[DROPS]
+        if names.aqueous:
+            self._in_drops("pH", "1", lambda: names.row("drops.pH", "1"))
+            self.by_name["drops.pH"] = Variable("1", self._pooled_ph, needs_drops=True)
+            self._in_drops("ionic_strength", "M", lambda: names.row("drops.ionic_strength", "M"))
+        present = {part for reservoir, part in names.layout.reached if reservoir == DROPS}
+        families = [
+            one for one in self.system.families if one in self._families and present & {*self._families[one]}
+        ]
+        for name in (*families, *(names.aqueous.species if names.aqueous else ())):
+            self._in_drops(name, unit, functools.partial(names.row, f"drops.{name}", unit))
+
+    def _pooled_ph(self) -> int:
+        ph = self.names.row("drops.pH", "1")
+        if self.names.layout.classes == 1:
+            return ph
+        activity = self._mean(self.schedule.call("H+ activity", lambda ph: np.exp(-math.log(10) * ph), ph))
+        return self.schedule.call("pooled pH", lambda activity: -np.log10(activity), activity)
+
+    def _amount(self, name: str, terms: Callable[[], list[tuple[int, float]]]) -> None:
+        section = name.split(".")[0]
+        unit = AMOUNT_UNITS[section]
+
+        def row() -> int:
+            scaled = [(source, weight / parse_unit(unit).scale) for source, weight in terms()]
+            return self.schedule.linear(
+                scaled, over=self.names.per_air("volume") if section == "aerosol" else ONE
+            )
+
+        self.by_name[name] = Variable(unit, row)
+
+    def _reservoirs(self, family: str, weights: Weights) -> None:
+        names = self.names
+        aerosols = [one for one in names.reservoirs if one.startswith("aerosol.")]
+        groups = {"aerosol": aerosols} | ({one: [one] for one in aerosols} if len(aerosols) > 1 else {})
+        for section, group in (groups | ({} if family == PROTON else {"total": names.reservoirs})).items():
+            if any((reservoir, part) in names.layout.reached for reservoir in group for part in weights):
+                self._amount(
+                    f"{section}.{family}", lambda group=group: [(names.in_reservoirs(weights, group), 1.0)]
+                )  # type: ignore[misc]
+        if family != PROTON and weights.keys() & names.layout.held:
+            self.supplied.append(family)
+
+    def _accounts(self, family: str, weights: Weights) -> None:
+        accounts: dict[str, list[tuple[int, float]]] = {}
+        rates: dict[str, list[tuple[Flux, float]]] = {}
+        for entry, flux in enumerate(self.model.ledger):
+            if flux.process == DRYING or not any(part in weights for _, part in flux.counts):
+                continue
+            gain = {GROUND: 0.0, OUTSIDE: 0.0, "box": 0.0}
+            for (reservoir, part), count in flux.counts.items():
+                gain["box" if in_box(reservoir) else reservoir] += count * weights.get(part, 0.0)
+            if gain[GROUND]:
+                for name in (f"ground.{family}", f"ground.{family}.{flux.process}"):
+                    accounts.setdefault(name, []).append((self.ground_rows[entry], gain[GROUND]))
+            if gain[OUTSIDE]:
+                accounts.setdefault(f"outside.{family}", []).append((self.ledger_rows[entry], gain[OUTSIDE]))
+            if abs(gain["box"]) > 1e-12 and family != PROTON:
+                accounts.setdefault(f"budget.{family}.{flux.process}", []).append(
+                    (self.ledger_rows[entry], gain["box"])
+                )
+                if entry < len(self.model.fluxes):
+                    rates.setdefault(f"rate.{family}.{flux.process}", []).append((flux, gain["box"]))
+        for name, terms in accounts.items():
+            self._amount(name, functools.partial(list, terms))
+        for name, fluxes in rates.items():
+            self._amount(
+                name, lambda fluxes=fluxes: [(self._rate(one), gain * one.scale) for one, gain in fluxes]
+            )  # type: ignore[misc]
+
+    def _rate(self, flux: Flux) -> int:
+        linear, fog = self.schedule.linear, self.names.fog
+        product = (
+            self.names.pooled(flux.rate, flux.weight)
+            if flux.by_class
+            else linear([(flux.rate, 1.0)], flux.weight)
+        )
+        if flux.during == ALWAYS or product == ZERO:
+            return product
+        # Dividing by the flag gives zero where the flux is off, even if its rate is NaN there.
+        return linear(
+            [(product, 1.0)], over=fog if flux.during == IN_FOG else linear([(ONE, 1.0), (fog, -1.0)])
+        )

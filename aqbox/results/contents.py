@@ -1,0 +1,106 @@
+"""What a result holds, as plain arrays and text."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from aqbox.engine.catalog import BY_SIZE, Catalog, Entry
+from aqbox.errors import InputError, quote
+from aqbox.processes.contributions import Array
+from aqbox.quantities.amounts import ATMOSPHERE, Basis, air_density, measure
+from aqbox.quantities.names import split_unit
+from aqbox.quantities.units import convert
+
+
+@attrs.frozen(eq=False)
+class Contents:
+    """Each array is (member, time) or (member, time, class). An axis along which it is constant may have length 1."""
+
+    arrays: Mapping[str, Array]
+    catalog: Catalog
+    times: Array  # s
+    start: dt.datetime | None
+    title: str
+    scenario: str  # as TOML that stands alone
+    versions: Mapping[str, str]  # of aqbox and of each package whose plugins ran
+    references: tuple[str, ...]
+    notes: tuple[str, ...]
+    members: int | None = None  # None for a single run, which has no member dimension
+    member_inputs: Mapping[str, NDArray[Any]] = attrs.field(factory=dict)  # by "name [unit]"
+    failures: Mapping[int, str] = attrs.field(factory=dict)
+
+    def values(self, label: str) -> tuple[Array, str]:
+        """A named quantity at its full shape, in the unit asked for or else as stored; and that unit."""
+        name, unit = split_unit(label)
+        entry = self.catalog.find(name)
+        values = self._stored(entry)
+        if unit is not None and unit != entry.unit:
+            try:
+                values = self._converted(entry, values, unit)
+            except InputError as error:
+                raise InputError(f"{quote(label)}: {error}") from None
+        classes = self.arrays[f"{BY_SIZE}.water_share"].shape[2:] if name.startswith(BY_SIZE) else ()
+        return np.broadcast_to(values, (self.members or 1, len(self.times), *classes)), unit or entry.unit
+
+    def _stored(self, entry: Entry) -> Array:
+        if entry.variable is None:
+            missing_when_dry = entry.name.startswith("drops")
+            values = np.where(
+                self.arrays["air.fog"] == 0, np.nan if missing_when_dry else entry.constant, entry.constant
+            )
+            values = np.where(np.isnan(self.arrays["air.fog"]), np.nan, values)
+            return values[:, :, None] if entry.name.startswith(BY_SIZE) else values
+        if entry.variable not in self.arrays:
+            raise InputError(f"{quote(entry.name)} was not kept. Add it to `select`, and run again.")
+        return self.arrays[entry.variable]
+
+    def _converted(self, entry: Entry, values: Array, unit: str) -> Array:
+        if entry.substance is None:
+            return convert(values, entry.unit, unit)
+        is_rate, by_size = entry.name.startswith("rate."), entry.name.startswith(BY_SIZE)
+        held, wanted = (measure(one, entry.substance, per_time=is_rate) for one in (entry.unit, unit))
+        values = values * (held.scale / wanted.scale)
+        if held.basis == wanted.basis:
+            return values
+        if held.basis == "area":
+            raise InputError("what lies on the ground is counted per area, such as ueq/m2 or kg N/ha.")
+        dry = self.arrays["air.fog"] == 0
+        dry = dry[:, :, None] if by_size else dry
+        with np.errstate(divide="ignore", invalid="ignore"):
+            values = values * self._per_air(held.basis, by_size) / self._per_air(wanted.basis, by_size)
+        if "water" in (held.basis, wanted.basis):
+            return np.where(dry, 0.0 if held.basis == "water" else np.nan, values)
+        return values
+
+    def _per_air(self, basis: Basis, by_size: bool) -> Array:
+        """What one mole on `basis` is per mole of air."""
+
+        def condition(name: str) -> Array:
+            if name not in self.catalog.units:
+                raise InputError(f"this unit needs {name}, which the run does not have.")
+            return self._stored(self.catalog.find(name))
+
+        pressure = convert(condition("air.pressure"), self.catalog.units["air.pressure"], "Pa")
+        temperature = convert(condition("air.temperature"), self.catalog.units["air.temperature"], "K")
+        volume = 1 / air_density(temperature, pressure)
+        if basis == "water":
+            litres = volume * condition("air.lwc") * 1e-3
+            return litres[:, :, None] * self.arrays[f"{BY_SIZE}.water_share"] if by_size else litres
+        if basis == "area":
+            factor = volume / convert(
+                condition("air.mixing_height"), self.catalog.units["air.mixing_height"], "m"
+            )
+        else:
+            factor = {"air": np.ones((1, 1)), "volume": volume, "pressure": ATMOSPHERE / pressure}[basis]
+        return factor[:, :, None] if by_size else factor
+
+
+def compacted(values: Array) -> Array:
+    """With the member and time axes cut to length 1 where nothing changes along them."""
+    if (values == values[:, :1]).all():
+        values = values[:, :1]
+    return (values[:1] if (values == values[:1]).all() else values).copy()

@@ -1,0 +1,125 @@
+"""What a run returns."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from aqbox.engine.catalog import AMOUNT_UNITS, BY_SIZE
+from aqbox.errors import InputError, quote
+from aqbox.quantities.names import split_unit
+from aqbox.results.contents import Contents
+from aqbox.scenario.scenario import Scenario, loads
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+
+class Result:
+    """The quantities of a run or an ensemble, by name: `result["drops.S(VI) [uM]"]`. Iterating gives the names."""
+
+    def __init__(self, contents: Contents) -> None:
+        self._contents = contents
+
+    def __getitem__(self, label: str) -> "xr.DataArray":
+        """Over `time` (seconds from the start), with `member` first in an ensemble and `radius` last by size."""
+        import xarray as xr
+
+        contents = self._contents
+        values, unit = contents.values(label)
+        dimensions = ["member", "time", "radius"][contents.members is None : values.ndim]
+        coordinates = {name: one for name, one in self._coordinates().items() if one[0] in dimensions}
+        values = np.array(values if contents.members else values[0])
+        return xr.DataArray(values, coordinates, dimensions, split_unit(label)[0], {"units": unit})
+
+    def _coordinates(self) -> dict[str, Any]:
+        contents = self._contents
+        coordinates: dict[str, Any] = {"time": ("time", contents.times, {"units": "s"})}
+        if contents.start:
+            start = np.datetime64(contents.start.replace(tzinfo=None), "ns")
+            coordinates["clock"] = ("time", start + np.round(contents.times * 1e6).astype("timedelta64[us]"))
+        if contents.members:
+            coordinates["member"] = ("member", np.arange(contents.members))
+            coordinates |= {label: ("member", values) for label, values in contents.member_inputs.items()}
+        if contents.catalog.has_classes:
+            radius = contents.values(f"{BY_SIZE}.radius [um]")[0][:, 0]
+            # Where members differ in their radii, the first sound one labels the classes.
+            coordinates["radius"] = ("radius", radius[np.argmax(np.isfinite(radius[:, 0]))], {"units": "um"})
+        return coordinates
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._contents.arrays)
+
+    def __contains__(self, label: object) -> bool:
+        try:
+            self._contents.values(str(label))
+        except InputError:
+            return False
+        return True
+
+    @property
+    def title(self) -> str:
+        return self._contents.title
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the user should know: a law used outside its range, a gap bridged, ions that did not balance."""
+        return self._contents.notes
+
+    @property
+    def references(self) -> tuple[str, ...]:
+        """The works behind the mechanism and the processes that ran."""
+        return self._contents.references
+
+    @property
+    def versions(self) -> Mapping[str, str]:
+        """Of aqbox, and of each package whose plugins ran."""
+        return dict(self._contents.versions)
+
+    @property
+    def failures(self) -> Mapping[int, str]:
+        """Why each failed member failed. Its values are NaN."""
+        return dict(self._contents.failures)
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario that ran, forcing included, ready to run again."""
+        return loads(self._contents.scenario)
+
+    def budget(self, family: str) -> "pd.DataFrame":
+        """What each process has added to `total.<family>` so far: time by process. A unit may follow in brackets."""
+        import pandas as pd
+
+        contents = self._contents
+        name, unit = split_unit(family)
+        unit = unit or AMOUNT_UNITS["budget"]
+        prefix = f"budget.{contents.catalog.stored_family(name)}."
+        processes = [one.removeprefix(prefix) for one in contents.catalog.units if one.startswith(prefix)]
+        columns = {one: contents.values(f"budget.{name}.{one} [{unit}]")[0].ravel() for one in processes}
+        index = pd.Index(contents.times, name="time")
+        if contents.members:
+            index = pd.MultiIndex.from_product([pd.RangeIndex(contents.members, name="member"), index])
+        table = pd.DataFrame(columns, index).rename_axis(columns="process")
+        table.attrs["units"] = unit
+        return table
+
+    def to_dataset(self) -> "xr.Dataset":
+        """Every stored quantity, in its stored unit."""
+        import xarray as xr
+
+        return xr.Dataset({name: self[name] for name in self}, attrs={"title": self.title})
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write netCDF (`.nc`), which `aqbox.open` reads back whole, or a table (`.csv`)."""
+        from aqbox.results.files import save
+
+        save(self._contents, Path(path))
+
+
+def contents_of(result: Result) -> Contents:
+    if not isinstance(result, Result):
+        raise InputError(f"wanted a result from aqbox.run or aqbox.open; got {quote(result)}.")
+    return result._contents

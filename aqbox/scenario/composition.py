@@ -1,0 +1,169 @@
+"""The `[gas]`, `[aerosol]`, `[drops]` and `[background]` tables: what the air holds."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from aqbox.chemistry.formulas import HYDROXIDE, PROTON, split_phase
+from aqbox.chemistry.system import ChemicalSystem, Matter
+from aqbox.errors import Faults, InputError, quote
+from aqbox.processes.parameters import Spec
+from aqbox.processes.process import check_population
+from aqbox.quantities.amounts import measure
+from aqbox.scenario.documents import Flat, within
+from aqbox.scenario.inputs import Input
+from aqbox.scenario.values import VALUE_HINT, ValueReader
+
+DEFAULT_POPULATION = "default"
+MAX_POPULATIONS = 100
+
+_AMOUNT = Spec("parameter", "an amount", minimum=0.0)
+_PH = Spec("parameter", "a held pH", None, "1", -1, 14)
+_POPULATION_NAME = re.compile(r"[a-z][a-z0-9_]*")
+_RESERVED = ("mass", "balance", "residue", "sample", "soot")
+
+
+@attrs.frozen
+class Stock:
+    """An input that is an amount of something."""
+
+    name: str
+    reservoir: str  # "gas", "drops", or "aerosol.<population>"
+    matter: Matter
+    role: str  # "initial", "held" or "background"
+
+
+@attrs.define
+class Composition:
+    populations: tuple[str, ...]
+    residue: str = DEFAULT_POPULATION
+    stocks: list[Stock] = attrs.field(factory=list)
+    balance: dict[str, str] = attrs.field(factory=dict)  # the ion that closes a reservoir's charge balance
+    inputs: dict[str, Input] = attrs.field(factory=dict)
+
+
+def find_populations(flat: Flat, faults: Faults) -> tuple[str, ...]:
+    named = {key.split(".")[0] for key, value in within(flat, "aerosol").items() if "." in key or value == {}}
+    for name in sorted(named):
+        if not _POPULATION_NAME.fullmatch(name) or name in _RESERVED:
+            faults.add(
+                f"aerosol.{name}", f"a population has a lower-case name such as 'coarse'. {VALUE_HINT}"
+            )
+    if len(named) > MAX_POPULATIONS:
+        raise InputError(f"aerosol: the limit is {MAX_POPULATIONS} populations.")
+    return DEFAULT_POPULATION, *sorted(named - {DEFAULT_POPULATION})
+
+
+def condensed_matter(system: ChemicalSystem, text: str) -> tuple[str, Matter]:
+    """The standard name and the make-up of something that particles or drops can hold."""
+    matter = system.matter(text)
+    if insoluble := matter.components.keys() - system.soluble:
+        raise InputError(f"{insoluble.pop()} is only a gas in this mechanism.")
+    return system.spellings.find(text) or text, matter
+
+
+def gas_name(system: ChemicalSystem, key: str) -> str:
+    if "." in key:
+        raise InputError(VALUE_HINT)
+    return split_phase(system.gas(key))[0]
+
+
+def aerosol_name(system: ChemicalSystem, key: str, populations: tuple[str, ...]) -> tuple[str, str, Matter]:
+    """The standard form of `NaCl` or `coarse.NaCl`, with its population and make-up."""
+    population, _, text = key.rpartition(".")
+    population = check_population(population or DEFAULT_POPULATION, populations)
+    name, matter = condensed_matter(system, text)
+    return name if population == DEFAULT_POPULATION else f"{population}.{name}", population, matter
+
+
+@attrs.define
+class CompositionReader:
+    system: ChemicalSystem
+    values: ValueReader
+    faults: Faults
+    read_so_far: Composition
+
+    def read(self, flat: Flat, held_by_default: Mapping[str, Any]) -> Composition:
+        for key, value in within(flat, "gas").items():
+            with self.faults.at(f"gas.{key}"):
+                self._gas(key, value)
+        for key, value in held_by_default.items():
+            with self.faults.at(f"mechanism: held.{key}"):
+                if f"gas.{gas_name(self.system, key)}" not in self.read_so_far.inputs:
+                    self._gas(key, {"held": value})
+        for section, read_entry in (
+            ("aerosol", self._aerosol),
+            ("drops", self._drops),
+            ("background", self._outer),
+        ):
+            for key, value in within(flat, section).items():
+                with self.faults.at(f"{section}.{key}"):
+                    if value != {}:
+                        read_entry(key, value)
+        return self.read_so_far
+
+    def _gas(self, key: str, value: Any) -> None:
+        name, role = gas_name(self.system, key), "initial"
+        if isinstance(value, Mapping):
+            if value.keys() not in ({"held"}, {"initial"}):
+                raise InputError(
+                    "wanted an initial amount, or { held = ... } with a constant, a series or a file."
+                )
+            ((role, value),) = value.items()
+        self._add(Stock(f"gas.{name}", "gas", self.system.matter(f"{name}(g)"), role), value)
+
+    def _aerosol(self, key: str, value: Any, prefix: str = "", role: str = "initial") -> None:
+        population, _, last = key.rpartition(".")
+        if key == "residue" and not prefix:
+            self.read_so_far.residue = check_population(value, self.read_so_far.populations)
+        elif last == "balance" and not prefix:
+            self._balance(f"aerosol.{population or DEFAULT_POPULATION}", value)
+        else:
+            name, population, matter = aerosol_name(self.system, key, self.read_so_far.populations)
+            self._add(Stock(f"{prefix}aerosol.{name}", f"aerosol.{population}", matter, role), value)
+
+    def _drops(self, key: str, value: Any) -> None:
+        if key == "balance":
+            self._balance("drops", value)
+        elif key == "pH":
+            if not isinstance(value, Mapping) or value.keys() != {"held"}:
+                raise InputError("pH follows from the ions. To fix it, write pH = { held = 4.5 }.")
+            self.read_so_far.inputs["drops.pH"] = self.values.read("drops.pH", value["held"], _PH)
+        else:
+            name, matter = condensed_matter(self.system, key)
+            self._add(Stock(f"drops.{name}", "drops", matter, "initial"), value)
+
+    def _outer(self, key: str, value: Any) -> None:
+        phase, _, rest = key.partition(".")
+        if phase == "gas" and rest:
+            name = gas_name(self.system, rest)
+            self._add(
+                Stock(f"background.gas.{name}", "gas", self.system.matter(f"{name}(g)"), "background"), value
+            )
+        elif phase == "aerosol" and rest:
+            self._aerosol(rest, value, "background.", "background")
+        else:
+            raise InputError("wanted an entry of [background.gas] or [background.aerosol].")
+
+    def _balance(self, reservoir: str, ion: object) -> None:
+        name, matter = condensed_matter(self.system, str(ion))
+        if not matter.charge:
+            raise InputError(f"wanted an ion, such as 'NH4+'; got {quote(ion)}.")
+        if name not in (PROTON, HYDROXIDE):
+            self.read_so_far.balance[reservoir] = name
+
+    def _add(self, stock: Stock, value: Any) -> None:
+        if stock.name in self.read_so_far.inputs:
+            raise InputError(f"is {stock.name} again, under another spelling.")
+        amount = self.values.read(stock.name, value, _AMOUNT, can_change=stock.role != "initial")
+        found = measure(amount.unit, stock.matter.substance)
+        if found.basis == "area" or (found.basis == "water" and stock.reservoir != "drops"):
+            raise InputError(f"is in {amount.unit}; wanted an amount in air, such as ppb, ug/m3 or nmol/m3.")
+        # More than all of the air: in mol/mol, in mol/m3 or atm at the densest allowed, or in mol/L of pure water.
+        most = {"air": 1.0, "volume": 120.0, "pressure": 2.0, "water": 55.0}[found.basis] / found.scale
+        amount = attrs.evolve(amount, spec=attrs.evolve(_AMOUNT, maximum=most))
+        amount.check_range()
+        self.read_so_far.inputs[stock.name] = amount
+        self.read_so_far.stocks.append(stock)

@@ -1,0 +1,197 @@
+"""Mechanism files: constants with their sources, and the chemistry that is on by default."""
+
+import functools
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from aqbox.chemistry.equilibria import Equilibrium, equilibrium
+from aqbox.chemistry.formulas import Species, parse_species
+from aqbox.errors import Faults, InputError, quote, suggest
+from aqbox.processes import mass_action
+from aqbox.processes.process import Process
+from aqbox.processes.registry import Registry
+from aqbox.quantities.units import magnitude
+from aqbox.scenario.documents import FORMAT, Flat, flatten, read_document
+
+_TABLES = ("named_species", "equilibrium", "reaction", "gas", "process")  # whose entries are tables too
+_KEYS = (
+    "format",
+    "title",
+    "reference",
+    "extends",
+    "borrow",
+    "species",
+    "aliases",
+    "families",
+    "held",
+    *_TABLES,
+)
+_EQUILIBRIUM_KEYS = ("equation", "K", "pK", "ln_K", "log10_K", "enthalpy", "B", "source", "valid", "note")
+_GAS_PROPERTIES = {"diffusivity": "m2/s", "accommodation": "1"}
+_MAX_ANCESTORS = 10
+_MAX_EQUILIBRIA = 1000
+
+
+@attrs.frozen
+class Mechanism:
+    name: str = ""
+    title: str = ""
+    references: tuple[str, ...] = ()
+    species: Mapping[str, Species] = attrs.field(factory=dict)  # those that no equilibrium need name
+    aliases: Mapping[str, str] = attrs.field(factory=dict)
+    families: Mapping[str, list[str]] = attrs.field(factory=dict)
+    equilibria: Mapping[str, Equilibrium] = attrs.field(factory=dict)
+    reactions: Mapping[str, type[Process]] = attrs.field(factory=dict)
+    gas_properties: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict)
+    held: Mapping[str, Any] = attrs.field(factory=dict)
+    processes: Mapping[str, Flat] = attrs.field(factory=dict)
+    portable: Any = None  # what a stored scenario says in its place: a name, or the contents of a user's file
+
+
+def load_mechanism(choice: object, folder: Path, registry: Registry, depth: int = 0) -> Mechanism:
+    """`choice` is the name of an installed mechanism, a path from `folder`, or the contents of a file."""
+    if depth > _MAX_ANCESTORS:
+        raise InputError("mechanisms extend each other in a circle.")
+    if isinstance(choice, Mapping):
+        return _build(choice, "mechanism", folder, registry, depth)
+    if not isinstance(choice, str):
+        raise InputError(f"wanted the name of a mechanism or of a .toml file; got {quote(choice)}.")
+    if choice.lower().endswith(".toml") or "/" in choice:
+        path = folder / choice
+        return _build(read_document(path), str(path), path.parent, registry, depth)
+    return _installed(choice, registry, depth)
+
+
+@functools.lru_cache(maxsize=16)
+def _installed(name: str, registry: Registry, depth: int) -> Mechanism:
+    path = registry.file("mechanism", name).item
+    return attrs.evolve(_build(read_document(path), path.name, path.parent, registry, depth), portable=name)
+
+
+def _build(
+    document: Mapping[str, Any], origin: str, folder: Path, registry: Registry, depth: int
+) -> Mechanism:
+    faults = Faults(origin)
+    _check_shape(document, faults)
+    portable = dict(document)
+    base = Mechanism()
+    if "extends" in document:
+        base = load_mechanism(document["extends"], folder, registry, depth + 1)
+        portable["extends"] = base.portable
+    if "borrow" in document:
+        with faults.at("borrow"):
+            base = _borrow(base, document["borrow"], registry, depth)
+
+    species, aliases = dict(base.species), {**base.aliases, **document.get("aliases", {})}
+    for text in document.get("species", []):
+        with faults.at("species"):
+            new = parse_species(text)
+            species[new.name] = new
+    for name, table in document.get("named_species", {}).items():
+        faults.check_keys(f"named_species.{name}", table, ("formula", "molar_mass"))
+        with faults.at(f"named_species.{name}"):
+            if "formula" in table:
+                new = parse_species(str(table["formula"]))
+                species[name], aliases[new.name] = attrs.evolve(new, name=name), name
+            else:
+                species[name] = Species(name, {}, 0, magnitude(table.get("molar_mass"), "g/mol"))
+
+    equilibria, reactions = dict(base.equilibria), dict(base.reactions)
+    for name, table in document.get("equilibrium", {}).items():
+        faults.check_keys(f"equilibrium.{name}", table, _EQUILIBRIUM_KEYS)
+        with faults.at(f"equilibrium.{name}"):
+            given = {key: value for key, value in table.items() if key in _EQUILIBRIUM_KEYS[1:-1]}
+            inherited = equilibria[name].equation.text if name in equilibria else None
+            equilibria[name] = equilibrium(table.get("equation", inherited), name=name, **given)
+    for name, table in document.get("reaction", {}).items():
+        faults.check_keys(f"reaction.{name}", table, mass_action.KEYS)
+        with faults.at(f"reaction.{name}"):
+            if any(offer.item.name == name and offer.package == "aqbox" for offer in registry.processes):
+                raise InputError("a built-in process has this name; choose another.")
+            reactions[name] = mass_action.mass_action_process(name, table)
+
+    gas_properties = dict(base.gas_properties)
+    for gas, table in document.get("gas", {}).items():
+        faults.check_keys(f"gas.{gas}", table, (*_GAS_PROPERTIES, "source"))
+        with faults.at(f"gas.{gas}"):
+            given = {
+                key: magnitude(table[key], unit) for key, unit in _GAS_PROPERTIES.items() if key in table
+            }
+            gas_properties[gas] = {**gas_properties.get(gas, {}), **given}
+
+    processes = {**base.processes, **{name: {} for name in document.get("reaction", {})}}
+    for name, table in document.get("process", {}).items():
+        inherited_settings = processes.get(name, {})
+        same_law = table.get("law", inherited_settings.get("law")) == inherited_settings.get("law")
+        processes[name] = {**(inherited_settings if same_law else {}), **flatten(table)}
+    faults.raise_any()
+    return Mechanism(
+        name=Path(origin).stem,
+        title=str(document.get("title", "")),
+        references=(*base.references, *([str(document["reference"])] if "reference" in document else [])),
+        species=species,
+        aliases=aliases,
+        families={**base.families, **document.get("families", {})},
+        equilibria=equilibria,
+        reactions=reactions,
+        gas_properties=gas_properties,
+        held={**base.held, **document.get("held", {})},
+        processes=processes,
+        portable=portable,
+    )
+
+
+def _check_shape(document: Mapping[str, Any], faults: Faults) -> None:
+    def is_names(value: object) -> bool:
+        return isinstance(value, list) and all(isinstance(one, str) for one in value)
+
+    faults.check_keys("", document, _KEYS)
+    if document.get("format") != FORMAT:
+        faults.add("format", f"wanted {FORMAT}.")
+    if not is_names(document.get("species", [])):
+        faults.add("species", 'wanted a list of formulas, such as ["Na+", "N2O(g)"].')
+    for section in ("borrow", "aliases", "families", "held", *_TABLES):
+        table = document.get(section, {})
+        if not isinstance(table, Mapping) or len(table) > _MAX_EQUILIBRIA:
+            faults.add(
+                section, f"wanted a table of at most {_MAX_EQUILIBRIA} entries, such as [{section}.NAME]."
+            )
+            continue
+        for name, value in table.items():
+            if section in _TABLES and not isinstance(value, Mapping):
+                faults.add(f"{section}.{name}", f"wanted a table, [{section}.NAME].")
+            elif section in ("equilibrium", "reaction") and not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+                faults.add(f"{section}.{name}", "a name has only letters, digits and underscores.")
+            elif section == "aliases" and not isinstance(value, str):
+                faults.add(f"{section}.{name}", "wanted the name of a species.")
+            elif (section == "families" or (section == "borrow" and name != "from")) and not is_names(value):
+                faults.add(f"{section}.{name}", "wanted a list of names.")
+    faults.raise_any()
+
+
+def _borrow(base: Mechanism, table: Mapping[str, Any], registry: Registry, depth: int) -> Mechanism:
+    """Take the named equilibria, and all names and gas properties, from another mechanism; none of its processes."""
+    faults = Faults()
+    faults.check_keys("", table, ("from", "equilibria"))
+    faults.raise_any()
+    lender = _installed(str(table.get("from")), registry, depth + 1)
+    for name in table.get("equilibria", []):
+        if name not in lender.equilibria:
+            raise InputError(
+                f"{lender.name} has no equilibrium {quote(name)}." + suggest(name, lender.equilibria)
+            )
+    return attrs.evolve(
+        base,
+        equilibria={
+            **base.equilibria,
+            **{name: lender.equilibria[name] for name in table.get("equilibria", [])},
+        },
+        species={**lender.species, **base.species},
+        aliases={**lender.aliases, **base.aliases},
+        families={**lender.families, **base.families},
+        gas_properties={**lender.gas_properties, **base.gas_properties},
+    )

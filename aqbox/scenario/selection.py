@@ -1,0 +1,206 @@
+"""The `[process]` tables: which processes are on, with which law and settings."""
+
+import copy
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NoReturn
+
+import attrs
+
+from aqbox.chemistry.system import ChemicalSystem
+from aqbox.errors import Faults, InputError, quote, suggest
+from aqbox.processes.contributions import Contribution
+from aqbox.processes.parameters import ALL, Spec, Table, specs
+from aqbox.processes.process import Process, check_population
+from aqbox.processes.registry import Offer, Registry
+from aqbox.quantities.amounts import measure
+from aqbox.scenario.composition import aerosol_name, gas_name
+from aqbox.scenario.documents import Flat, within
+from aqbox.scenario.inputs import Input
+from aqbox.scenario.values import VALUE_HINT, ValueReader
+
+
+class _NoValueYet:
+    """Stands in for a parameter while a process declares itself, so that one which varies cannot be frozen in."""
+
+    def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
+        raise InputError("a parameter was used outside a rate function. Read it from that function's `self`.")
+
+    __bool__ = __float__ = __int__ = __array__ = __array_ufunc__ = __neg__ = __format__ = __lt__ = __gt__ = (
+        _refuse
+    )
+    __le__ = __ge__ = __eq__ = __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = _refuse
+    __truediv__ = __rtruediv__ = __pow__ = __rpow__ = _refuse
+
+
+@attrs.define
+class Selected:
+    """A process that is on. `inputs` names the scenario input behind each parameter, or each key of a table."""
+
+    offer: Offer
+    settings: Flat
+    template: Process | None = None  # an instance that was passed directly
+    instance: Any = None
+    inputs: dict[str, str | Table] = attrs.field(factory=dict)
+    contributions: tuple[Contribution, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.offer.item.name
+
+    def bound(self, value_of: Callable[[str], Any]) -> Any:
+        """The process with `value_of(input name)` for each parameter."""
+        process = copy.copy(self.instance)
+        for field, named in self.inputs.items():
+            if isinstance(named, Table):
+                value = Table({key: value_of(name) for key, name in named.items()}, named.units)
+            else:
+                value = value_of(named)
+            object.__setattr__(process, field, value)
+        return process
+
+    def declare(self, method: str, box: object, kinds: Any) -> list[Any]:
+        """What the process's `chemistry` or `contributions` gives."""
+        try:
+            declared = list(getattr(self.bound(lambda _: _NoValueYet()), method)(box))
+        except InputError:
+            raise
+        except Exception as error:
+            raise InputError(
+                f"{self.offer.package} failed in {method}(): {type(error).__name__}: {error}"
+            ) from error
+        if strays := [one for one in declared if not isinstance(one, kinds)]:
+            raise InputError(f"{method}() gave {quote(strays[0])}, which does not belong there.")
+        return declared
+
+
+def select_processes(
+    flat: Flat,
+    defaults: Mapping[str, Flat],
+    direct: Iterable[Process | type[Process]],
+    registry: Registry,
+    faults: Faults,
+) -> list[Selected]:
+    """Each process's settings: the mechanism's, then those of an instance passed directly, then the scenario's."""
+    passed = {one.name: one for one in direct}
+    named = {key.split(".")[0] for key in within(flat, "process")}
+    selected = []
+    for name in sorted(defaults.keys() | passed.keys() | named):
+        with faults.at(f"process.{name}"):
+            if (whole := flat.get(f"process.{name}", {})) != {}:
+                raise InputError(f"wanted a table, [process.{name}]; got {quote(whole)}.")
+            own, inherited = within(flat, f"process.{name}"), dict(defaults.get(name, {}))
+            enabled = own.pop("enabled", inherited.pop("enabled", True) or name in named | passed.keys())
+            if not isinstance(enabled, bool):
+                raise InputError(f"enabled: wanted true or false; got {quote(enabled)}.")
+            inherited_law = inherited.pop("law", None)
+            offer = registry.process(
+                name, own.pop("law", passed[name].law if name in passed else inherited_law)
+            )
+            if inherited:
+                inherited = _still_meant(inherited, registry.process(name, inherited_law).item, offer.item)
+            template = passed[name] if type(passed.get(name)) is offer.item else None
+            if enabled:
+                settings = inherited | _settings_of(template) | own
+                selected.append(Selected(offer, settings, template))  # type: ignore[arg-type]
+    return selected
+
+
+def _still_meant(settings: Flat, old: type, new: type) -> Flat:
+    """Under another law, only a field that both laws inherit still means the same."""
+    before, after = specs(old), specs(new)
+    return {
+        key: value for key, value in settings.items() if old is new or _same(key.split(".")[0], before, after)
+    }
+
+
+def _same(field: str, before: Mapping[str, Spec], after: Mapping[str, Spec]) -> bool:
+    return field in after and after[field] is before.get(field)
+
+
+def _settings_of(instance: Any) -> Flat:
+    settings: Flat = {}
+    for field, spec in specs(type(instance)).items():
+        value = getattr(instance, field)
+        if spec.kind == "table":
+            for key, number in value.items():
+                settings[field if key == ALL else f"{field}.{key}"] = f"{number} {value.units[key]}"
+        elif value is not None:
+            settings[field] = value if spec.kind == "option" else f"{value} {spec.unit}"
+    return settings
+
+
+def read_parameters(process: Selected, reader: ValueReader, faults: Faults) -> dict[str, Input]:
+    """Reads all but the tables, whose keys wait for the chemical system, and makes the instance if they are sound."""
+    kind, prefix = process.offer.item, f"process.{process.name}"
+    fields, inputs, arguments = specs(kind), {}, {}
+    faults_before = len(faults.problems)
+    if any(hasattr(value, "metadata") and hasattr(value, "converter") for value in vars(kind).values()):
+        faults.add(prefix, f"the class {kind.__name__} has parameters, so it needs @attrs.frozen above it.")
+    for key in process.settings:
+        field = key.split(".")[0]
+        if field not in fields:
+            law = f" with law {kind.law!r}" * (kind.law != "default")
+            faults.add(f"{prefix}.{key}", f"unknown key{law}." + suggest(field, [*fields, "law", "enabled"]))
+        elif field != key and fields[field].kind != "table":
+            faults.add(f"{prefix}.{key}", f"unknown key. {VALUE_HINT}")
+    for field, spec in fields.items():
+        with faults.at(f"{prefix}.{field}"):
+            if spec.kind == "option" and field in process.settings:
+                arguments[field] = spec.check_option(process.settings[field])
+            elif spec.kind == "parameter":
+                if (value := process.settings.get(field, spec.default)) is None:
+                    raise InputError(
+                        f'missing. Add {field} = "... {spec.unit}" ({spec.doc}) under [{prefix}].'
+                    )
+                name = process.inputs[field] = f"{prefix}.{field}"
+                inputs[name] = reader.read(name, value, spec)
+                arguments[field] = float(inputs[name].at_start()[0])
+    if len(faults.problems) == faults_before:
+        with faults.at(prefix):
+            try:
+                template: Any = process.template
+                process.instance = attrs.evolve(template, **arguments) if arguments and template else template
+                process.instance = process.instance or kind(**arguments)
+            except InputError:
+                raise
+            except Exception as error:
+                raise InputError(f"{kind.__name__} refused its settings: {error}") from error
+    return inputs
+
+
+def read_tables(
+    process: Selected,
+    system: ChemicalSystem,
+    populations: tuple[str, ...],
+    reader: ValueReader,
+    faults: Faults,
+) -> dict[str, Input]:
+    inputs = {}
+    for field, spec in specs(process.offer.item).items():
+        if spec.kind != "table":
+            continue
+        prefix, table = f"process.{process.name}.{field}", Table()
+        whole = {ALL: process.settings[field]} if process.settings.get(field, {}) != {} else {}
+        for key, value in (whole | within(process.settings, field)).items():
+            with faults.at(prefix if key == ALL else f"{prefix}.{key}"):
+                if spec.keys == "population":
+                    key = key if key == ALL else check_population(key, populations)
+                elif key == ALL:
+                    raise InputError(f"wanted values by name, such as {field}.NAME = {quote(value)}.")
+                elif spec.keys == "gas":
+                    key = gas_name(system, key)
+                    matter = system.matter(f"{key}(g)")
+                else:
+                    key, _, matter = aerosol_name(system, key, populations)
+                if key in table:
+                    raise InputError(f"is {key} again, under another spelling.")
+                name = prefix if key == ALL else f"{prefix}.{key}"
+                inputs[name] = reader.read(name, value, spec)
+                if (
+                    spec.unit is None
+                    and measure(inputs[name].unit, matter.substance, per_time=True).basis == "water"
+                ):
+                    raise InputError("wanted a rate in air or per area, such as ppb/h, ug/m3/s or umol/m2/h.")
+                table[key], table.units[key] = name, inputs[name].unit
+        process.inputs[field] = table
+    return inputs

@@ -1,0 +1,203 @@
+"""Checks a whole scenario, and puts together all that the engine needs from it."""
+
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from aqbox.chemistry.equations import check_balance, parse_equation
+from aqbox.chemistry.equilibria import Equilibrium
+from aqbox.chemistry.formulas import Species, parse_species, split_phase
+from aqbox.chemistry.system import ChemicalSystem, Spellings
+from aqbox.errors import Faults, InputError, quote
+from aqbox.processes.contributions import Chemistry, Computed, Contribution, Diagnostic, Reaction
+from aqbox.processes.process import Box, Process
+from aqbox.processes.registry import Offer, Registry
+from aqbox.quantities.names import split_unit
+from aqbox.scenario.composition import Composition, CompositionReader, find_populations
+from aqbox.scenario.conditions import read_conditions, read_constants
+from aqbox.scenario.documents import Flat, within
+from aqbox.scenario.inputs import Input
+from aqbox.scenario.mechanism import Mechanism, load_mechanism
+from aqbox.scenario.selection import Selected, read_parameters, read_tables, select_processes
+from aqbox.scenario.timing import SolverSettings, Timing, read_solver, read_timing
+from aqbox.scenario.values import ValueReader
+
+DEFAULT_MECHANISM = "standard"
+SECTIONS = ("time", "air", "gas", "aerosol", "drops", "background", "process", "constants", "solver")
+TOP_KEYS = ("format", "title", "description", "mechanism")
+
+
+@attrs.frozen(eq=False)
+class Setup:
+    origin: str
+    title: str
+    timing: Timing
+    solver: SolverSettings
+    mechanism: Mechanism
+    system: ChemicalSystem
+    composition: Composition
+    processes: tuple[Selected, ...]  # in order of name
+    inputs: Mapping[str, Input]
+    notes: tuple[str, ...]
+    portable: Flat  # the scenario with the contents of its files written in
+    members: int = 1
+
+    def of_members(self, members: slice) -> "Setup":
+        inputs = {name: one.of_members(members) for name, one in self.inputs.items()}
+        return attrs.evolve(self, inputs=inputs, members=len(range(self.members)[members]))
+
+
+def build_setup(
+    flat: Flat, origin: str, folder: Path, registry: Registry, direct: Sequence[Process | type[Process]]
+) -> Setup:
+    faults = Faults(origin)
+    _check_sections(flat, faults)
+    timing, solver = read_timing(within(flat, "time"), faults), read_solver(within(flat, "solver"), faults)
+    values = ValueReader(folder, timing.duration if timing else 0.0, timing.start if timing else None)
+    populations = find_populations(flat, faults)
+
+    mechanism = system = None
+    processes: list[Selected] = []
+    inputs: dict[str, Input] = {}
+    with faults.at("mechanism"):
+        mechanism = load_mechanism(flat.get("mechanism", DEFAULT_MECHANISM), folder, registry)
+    if mechanism:
+        offers = [Offer(kind, f"mechanism {mechanism.name}") for kind in mechanism.reactions.values()]
+        offers += [
+            Offer(kind := one if isinstance(one, type) else type(one), kind.__module__) for one in direct
+        ]
+        processes = select_processes(
+            flat, mechanism.processes, direct, registry.with_processes(offers), faults
+        )
+        for process in processes:
+            inputs |= read_parameters(process, values, faults)
+        with faults.at("mechanism"):
+            system = _system_and_contributions(mechanism, processes, populations, values, inputs, faults)
+
+    needed, provided = _conditions_of(processes)
+    inputs |= read_conditions(within(flat, "air"), needed, provided, values, faults)
+    composition = Composition(populations)
+    if mechanism and system:
+        CompositionReader(system, values, faults, composition).read(flat, mechanism.held)
+        equilibria = {one.name: one for one in system.equilibria}
+        inputs |= composition.inputs | read_constants(within(flat, "constants"), equilibria, values, faults)
+    faults.raise_any()
+    assert timing
+    assert mechanism
+    assert system
+
+    portable = {name: values.portable(value) for name, value in flat.items()} | {
+        "mechanism": mechanism.portable
+    }
+    for process in processes:
+        if process.name in {one.name for one in direct}:
+            settings = {"law": process.offer.item.law, **process.settings}
+            portable |= {
+                f"process.{process.name}.{key}": values.portable(one) for key, one in settings.items()
+            }
+    if values.start:
+        portable["time.start"] = values.start
+    timing = attrs.evolve(timing, start=values.start)
+    title = str(flat.get("title", ""))
+    return Setup(
+        origin, title, timing, solver, mechanism, system, composition, tuple(processes), inputs,
+        tuple(values.notes), portable,
+    )  # fmt: skip
+
+
+def _check_sections(flat: Flat, faults: Faults) -> None:
+    sections = dict.fromkeys(name if name.startswith(TOP_KEYS) else name.split(".")[0] for name in flat)
+    faults.check_keys("", sections, (*TOP_KEYS, *SECTIONS))
+    for section in SECTIONS:
+        if flat.get(section, {}) != {}:
+            faults.add(section, f"wanted a table, [{section}]; got {quote(flat[section])}.")
+
+
+def _box(system: ChemicalSystem, mechanism: Mechanism, populations: tuple[str, ...]) -> Box:
+    return Box(
+        species=system.in_drops,
+        gases=system.gases,
+        soluble_gases=tuple(gas for gas in system.gases if f"{gas}(g)" in system.soluble),
+        populations=populations,
+        molar_mass={split_phase(name)[0]: one.molar_mass for name, one in system.species.items()},
+        gas_properties=mechanism.gas_properties,
+        system=system,
+    )
+
+
+def _system_and_contributions(
+    mechanism: Mechanism,
+    processes: Iterable[Selected],
+    populations: tuple[str, ...],
+    values: ValueReader,
+    inputs: dict[str, Input],
+    faults: Faults,
+) -> ChemicalSystem:
+    """Grows the mechanism by the processes' chemistry, asks them for their contributions, and adds what those name."""
+    sound = [process for process in processes if process.instance is not None]
+    species, equilibria = dict(mechanism.species), dict(mechanism.equilibria)
+
+    def current_system() -> ChemicalSystem:
+        return ChemicalSystem(
+            species.values(), list(equilibria.values()), mechanism.aliases, mechanism.families
+        )
+
+    system = current_system()
+    box = _box(system, mechanism, populations)
+    for process in sound:
+        with faults.at(f"process.{process.name}"):
+            added = process.declare("chemistry", box, Chemistry)
+            species |= {one.name: one for one in added if isinstance(one, Species)}
+            for one in added:
+                if isinstance(one, Equilibrium):
+                    name = one.name or f"{process.name}_{len(equilibria)}"
+                    if equilibria.get(name, one).equation != one.equation:
+                        raise InputError(
+                            f"the equilibrium {name!r} already exists: {equilibria[name].equation.text}."
+                        )
+                    equilibria[name] = attrs.evolve(one, name=name)
+            system = current_system() if added else system
+
+    box, spellings = (
+        _box(system, mechanism, populations),
+        Spellings(system.species.values(), mechanism.aliases),
+    )
+    for process in sound:
+        inputs |= read_tables(process, system, populations, values, faults)
+        with faults.at(f"process.{process.name}"):
+            process.contributions = tuple(process.declare("contributions", box, Contribution))
+            for reaction in (one for one in process.contributions if isinstance(one, Reaction)):
+                check_balance(parse_equation(reaction.equation), lambda text: _reactant(text, spellings))
+    if len(spellings.species) == len(system.species):
+        return system
+    species |= spellings.species
+    return current_system()
+
+
+def _reactant(text: str, spellings: Spellings) -> Species:
+    """A species of a reaction. One that is new, and no salt of known ions, joins the system."""
+    bare, phase = split_phase(text)
+    if phase in ("aq", "p") and not spellings.find(bare) and spellings.salt(bare):
+        return parse_species(bare)
+    return spellings.species[spellings.declare(bare if phase == "p" else text)]
+
+
+def _conditions_of(processes: Iterable[Selected]) -> tuple[dict[str, Any], set[str]]:
+    """The unit of each condition that a process needs, and the conditions that one provides."""
+    needed: dict[str, Any] = {}
+    provided = set()
+    for process in processes:
+        for one in process.contributions:
+            with contextlib.suppress(InputError):  # the scheduler reports a malformed need
+                for name, unit in map(split_unit, one.needs if isinstance(one, Computed) else ()):
+                    if name.startswith("air.") and name != "air.fog":
+                        plain = name.count(".") == 1
+                        needed[name.split(".")[1]] = (
+                            (unit or "1") if plain else needed.get(name.split(".")[1])
+                        )
+                if isinstance(one, Diagnostic) and one.gives.startswith("air."):
+                    provided.add(split_unit(one.gives)[0].removeprefix("air."))
+    return needed, provided

@@ -1,0 +1,158 @@
+"""Reads one value of a scenario: a constant, a series, a cycle or a column of a file."""
+
+import datetime as dt
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from aqbox.errors import Faults, InputError, quote
+from aqbox.processes.contributions import Array
+from aqbox.processes.parameters import Spec
+from aqbox.quantities.units import convert, magnitude, parse_quantity
+from aqbox.scenario.inputs import Curve, Input
+from aqbox.scenario.timing import clock_time
+
+DAY = 86400.0
+MAX_POINTS = 1_000_000
+DEFAULT_MAX_GAP = "3 h"
+VALUE_HINT = "A value is a quantity in quotes, or a table with the key at, file or held."
+
+_TIME_OF_DAY = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+
+
+@attrs.define
+class ValueReader:
+    folder: Path
+    duration: float
+    start: dt.datetime | None
+    notes: list[str] = attrs.field(factory=list)
+    from_files: dict[int, dict[str, Any]] = attrs.field(factory=dict)  # by the id of each file's table
+
+    def read(self, name: str, value: Any, spec: Spec, *, can_change: bool = True) -> Input:
+        """In `spec.unit`, or as given if that is None."""
+        if not isinstance(value, Mapping):
+            number, given = parse_quantity(value, spec.unit or "ppb")
+            unit = spec.unit or given.text
+            read = Input(unit, np.array([convert(number, given, unit)]), (), spec, can_change)
+        elif not can_change:
+            raise InputError("is fixed at the start, so it cannot be a series.")
+        else:
+            times, values, unit = (
+                self._file(name, value) if "file" in value else self._points(name, value, spec)
+            )
+            if not isinstance(steps := value.get("steps", False), bool):
+                raise InputError(f"steps: wanted true or false; got {quote(steps)}.")
+            values, unit = convert(values, unit, spec.unit or unit), spec.unit or unit
+            if steps:
+                times, values = np.repeat(times, 2)[1:], np.repeat(values, 2)[:-1]
+            read = Input(unit, np.ones(1), (Curve(times, values),), spec)
+        read.check_range()
+        return read
+
+    def portable(self, value: Any) -> Any:
+        """`value` with any file's numbers written out, so that a stored scenario stands alone."""
+        if isinstance(value, Mapping) and "held" in value:
+            return {"held": self.portable(value["held"])}
+        return self.from_files.get(id(value), value)
+
+    def _file(self, name: str, table: Mapping[str, Any]) -> tuple[Array, Array, str]:
+        from aqbox.tables.forcing import read_forcing
+        from aqbox.tables.options import OPTION_KEYS, TableOptions
+
+        own_keys = ("file", "column", "unit", "steps", "max_gap")
+        _check_keys(table, (*own_keys, *OPTION_KEYS))
+        if not all(isinstance(table.get(key, ""), str) for key in own_keys[:3]):
+            raise InputError("file, column and unit are each text in quotes.")
+        forcing = read_forcing(
+            self.folder / table["file"].replace("\\", "/"),
+            table.get("column", name),
+            unit=table.get("unit"),
+            options=TableOptions.from_mapping({key: table[key] for key in table if key not in own_keys}),
+            start=self.start,
+            duration=self.duration,
+            max_gap=magnitude(table.get("max_gap", DEFAULT_MAX_GAP), "s"),
+            steps=table.get("steps") is True,
+        )
+        # Every dated file must count from one moment.
+        self.start = self.start or forcing.start
+        self.notes += [f"{name}: {note}" for note in forcing.notes]
+        points = zip(forcing.times.tolist(), forcing.values.tolist(), strict=True)
+        at = {f"{time!r} s": f"{value!r} {forcing.unit}" for time, value in points}
+        self.from_files[id(table)] = {"at": at, "steps": table.get("steps") is True}
+        return forcing.times, forcing.values, forcing.unit
+
+    def _points(self, name: str, table: Mapping[str, Any], spec: Spec) -> tuple[Array, Array, str]:
+        _check_keys(table, ("at", "steps", "repeat", "file"))
+        at = table.get("at")
+        if not isinstance(at, Mapping) or not at:
+            raise InputError(
+                'wanted a value, a series such as { at = { "0 h" = "...", "1 h" = "..." } }, or a file.'
+            )
+        daily = [bool(_TIME_OF_DAY.fullmatch(str(key).strip())) for key in at]
+        if any(daily) and not all(daily):
+            raise InputError("a series has times of day for all its points or for none.")
+        faults, points = Faults(), []
+        unit = spec.unit or parse_quantity(next(iter(at.values())))[1].text
+        for key, value in at.items():
+            with faults.at(f"at {quote(key)}"):
+                points.append((self._seconds(str(key)), magnitude(value, unit)))
+            if len(faults.problems) > 10:
+                break
+        faults.raise_any()
+        times, values = np.array(sorted(points)).T.copy()
+        if (np.diff(times) == 0).any():
+            raise InputError(
+                f"two points are at {times[np.argmin(np.diff(times))]:g} s. For a jump, use steps = true."
+            )
+        if all(daily) or "repeat" in table:
+            period = magnitude(table.get("repeat", "24 h"), "s")
+            if all(daily) and period != DAY:
+                raise InputError("times of day repeat every 24 h; leave `repeat` out.")
+            return *self._repeated(times - (self._start_of_day() if all(daily) else 0), values, period), unit
+        if times[0] > 0 or (times[-1] < self.duration and not table.get("steps")):
+            span = f"{times[0] / 3600:g} h to {times[-1] / 3600:g} h"
+            self.notes.append(f"{name}: the series runs from {span}, and keeps its end values outside that.")
+        return times, values, unit
+
+    def _seconds(self, key: str) -> float:
+        if match := _TIME_OF_DAY.fullmatch(key.strip()):
+            if (seconds := int(match[1]) * 3600.0 + int(match[2]) * 60 + int(match[3] or 0)) > DAY:
+                raise InputError("a time of day is no later than 24:00.")
+            return seconds
+        if not re.match(r"\s*\d{4}-\d\d-", key):
+            return magnitude(key, "s")
+        moment, start = clock_time(key), self._known_start()
+        if moment.tzinfo and not start.tzinfo:
+            raise InputError("has a time zone, and time.start has none. Give both one, or neither.")
+        return (moment.replace(tzinfo=moment.tzinfo or start.tzinfo) - start).total_seconds()
+
+    def _known_start(self) -> dt.datetime:
+        if self.start is None:
+            raise InputError("clock times need a start. Add start = 1985-01-02T18:00:00, say, under [time].")
+        return self.start
+
+    def _start_of_day(self) -> float:
+        start = self._known_start()
+        return (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
+
+    def _repeated(self, times: Array, values: Array, period: float) -> tuple[Array, Array]:
+        if period <= 0 or times[-1] - times[0] > period:
+            raise InputError(
+                f"repeat must be above zero and span all the points ({times[-1] - times[0]:g} s)."
+            )
+        first, last = np.floor(-times[-1] / period) - 1, np.ceil((self.duration - times[0]) / period) + 1
+        if (last - first) * len(times) > MAX_POINTS:
+            raise InputError(f"repeats into more than the limit of {MAX_POINTS:,} points.")
+        cycles = np.arange(first, last + 1)
+        # Rounding must not put one cycle's end after the next one's start.
+        return np.maximum.accumulate((cycles[:, None] * period + times).ravel()), np.tile(values, len(cycles))
+
+
+def _check_keys(table: Mapping[str, Any], known: tuple[str, ...]) -> None:
+    faults = Faults()
+    faults.check_keys("", table, known)
+    faults.raise_any()

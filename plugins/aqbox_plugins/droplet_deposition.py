@@ -1,0 +1,124 @@
+"""Drops reach the ground with all that they hold. The water content is prescribed, so the fog does not thin."""
+
+import attrs
+import numpy as np
+
+import aqbox
+from aqbox import Array
+from aqbox_plugins.rate_terms import WALDMAN
+
+WATER_DENSITY = 1000.0  # kg/m3
+GRAVITY = 9.81  # m/s2
+VON_KARMAN = 0.4
+
+VELOCITY = "drops.deposition_velocity [m/s]"
+RADIUS = "drops.radius [m]"
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+
+
+@attrs.frozen
+class _Deposition(aqbox.Process):
+    name = "droplet_deposition"
+
+    @aqbox.transfer("drops", "ground", needs=[VELOCITY], unit="m/s")
+    def loss(self, velocity: Array) -> Array:
+        return velocity
+
+    @aqbox.diagnostic("ground.water_flux [mm/h]", needs=[VELOCITY, "air.lwc [kg/m3]", "air.fog"])
+    def water_flux(self, velocity: Array, water: Array, fog: Array) -> Array:
+        return velocity * water * fog * 3600  # a kg/m2 is a millimetre
+
+
+@attrs.frozen
+class Velocity(_Deposition):
+    """A given velocity, the same for all drops."""
+
+    law = "velocity"
+    is_default = True
+    reference = f"{WALDMAN}, chapter 7"
+
+    velocity: float = aqbox.parameter("2 cm/s", "the median at Bakersfield, of 1 to 5 cm/s", unit="m/s")
+
+    @aqbox.diagnostic(VELOCITY)
+    def speed(self) -> float:
+        return self.velocity
+
+
+@attrs.frozen
+class Stokes(_Deposition):
+    """Settling in still air: rho g D^2 / (18 mu)."""
+
+    law = "stokes"
+    reference = f"{WALDMAN}, Eq. 2.3"
+    valid = {"drops.radius [um]": (0.0, 40.0)}  # where the Reynolds number passes 1
+
+    viscosity: float = aqbox.parameter("1.74e-5 Pa s", "of air", positive=True)
+
+    def relaxation_time(self, radius: Array) -> Array:
+        return WATER_DENSITY * (2 * radius) ** 2 / (18 * self.viscosity)
+
+    @aqbox.diagnostic(VELOCITY, needs=[RADIUS])
+    def speed(self, radius: Array) -> Array:
+        return GRAVITY * self.relaxation_time(radius)
+
+
+@attrs.frozen
+class Turbulent(Stokes):
+    """Settling aided by turbulence: Vs / (1 - height_ratio^(Vs / (0.4 u*)))."""
+
+    law = "turbulent"
+    reference = f"{WALDMAN}, derived from Eqs. 2.10 and 2.12"
+
+    friction_velocity: float = aqbox.parameter("0.1 m/s", "u*; about a tenth of the wind at Bakersfield")
+    height_ratio: float = aqbox.parameter(
+        0.05, "sink over reference height, 0.005 to 0.05", positive=True, maximum=0.9
+    )
+
+    @aqbox.diagnostic(VELOCITY, needs=[RADIUS])
+    def speed(self, radius: Array) -> Array:
+        settling = GRAVITY * self.relaxation_time(radius)
+        return settling / -np.expm1(
+            np.log(self.height_ratio) * settling / (VON_KARMAN * self.friction_velocity)
+        )
+
+
+def cylinder_efficiency(stokes: Array) -> Array:
+    """Waldman's Eq. 2.4. The fit has a pole near 0.07, so it is zero below 0.125."""
+    safe = np.maximum(stokes, 0.125)
+    return np.where(stokes < 0.125, 0.0, safe**3 / (safe**3 + 0.75 * safe**2 + 2.80 * safe - 0.20))
+
+
+def fir_efficiency(stokes: Array) -> Array:
+    """Waldman's Eq. 2.6. The fit turns up again below 0.022, so it is zero there, and is held at its peak."""
+    peak = (np.sqrt(0.22**2 + 4 * 0.12 * 0.90) - 0.22) / (2 * 0.12)
+    x = np.minimum(np.log(np.maximum(stokes, 0.022)), peak)
+    return np.where(stokes < 0.022, 0.0, np.exp(-1.84 + x * (0.90 - x * (0.11 + 0.04 * x))))
+
+
+@attrs.frozen
+class Canopy(Stokes):
+    """Settling plus impaction on evenly spread foliage, no faster than turbulence brings down momentum (u*^2 / U)."""
+
+    law = "canopy"
+    reference = f"{WALDMAN}, Eqs. 2.4 to 2.6"
+
+    impaction: str = aqbox.option(
+        "fir", "the fit of efficiency to Stokes number", choices=["fir", "cylinder"]
+    )
+    area_index: float = aqbox.parameter(3, "frontal area of foliage over ground area (assumed)")
+    element_radius: float = aqbox.parameter(
+        "0.5 mm", "of a needle or twig (assumed)", unit="m", positive=True
+    )
+    wind_decay: float = aqbox.parameter(2.5, "e-foldings of the wind from the top to the floor (assumed)")
+    friction_ratio: float = aqbox.parameter(0.3, "u* over the wind at the top (assumed)", maximum=1)
+
+    @aqbox.diagnostic(VELOCITY, needs=[RADIUS, "air.wind_speed [m/s]"])
+    def speed(self, radius: Array, wind: Array) -> Array:
+        efficiency = fir_efficiency if self.impaction == "fir" else cylinder_efficiency
+        relaxation = self.relaxation_time(radius)
+        # The height integral runs along a third axis, by Gauss's rule.
+        winds = np.asarray(wind)[..., None] * np.exp(np.multiply.outer(self.wind_decay, (_NODES - 1) / 2))
+        stokes = np.asarray(relaxation / self.element_radius)[..., None] * winds
+        impaction = self.area_index * ((efficiency(stokes) * winds) @ _WEIGHTS) / 2
+        return GRAVITY * relaxation + np.minimum(impaction, self.friction_ratio**2 * wind)
