@@ -19,6 +19,7 @@ from aqbox.processes.contributions import (
 from aqbox.processes.parameters import Table, option, parameter, table
 from aqbox.processes.process import Box, Process
 from aqbox.quantities.units import magnitude
+from aqbox.results.files import open_result as open
 from aqbox.results.result import Result
 from aqbox.scenario.scenario import Scenario, example, load, loads
 from aqbox.studies.run import run
@@ -45,6 +46,7 @@ __all__ = [
     "load",
     "loads",
     "magnitude",
+    "open",
     "option",
     "parameter",
     "reaction",

@@ -55,10 +55,6 @@ class Spellings:
             return name
         bare, phase = split_phase(text.strip())
         new = parse_species(with_phase(self.aliases.get(bare, bare), phase))
-        for old in self.species.values():
-            # Atoms in another order are nearly always a known species, and a second copy would never meet the first.
-            if (old.elements, old.charge, old.phase) == (new.elements, new.charge, new.phase):
-                raise InputError(f"{quote(text)} has the atoms of {old.name!r}. Use that spelling.")
         self.species[new.name] = new
         return new.name
 

@@ -1,1 +1,40 @@
 """The command line."""
+
+import importlib
+import importlib.util
+import sys
+
+import typer
+
+from aqbox.cli.common import say
+from aqbox.errors import InputError, SolverError
+
+# Each is a function of that name, in a module of that name.
+COMMANDS = ("run", "examples", "explain", "plugins", "plot", "sweep", "fit", "samples", "new_plugin")
+
+app = typer.Typer(
+    help="Box models of fog and cloud chemistry.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def _options() -> None:
+    pass
+
+
+for _name in COMMANDS:
+    if importlib.util.find_spec(f"aqbox.cli.{_name}"):
+        app.command(_name.replace("_", "-"))(getattr(importlib.import_module(f"aqbox.cli.{_name}"), _name))
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit status 2 means bad input, and 1 a run that failed."""
+    try:
+        app(arguments, prog_name="aqbox")
+    except (InputError, SolverError) as error:
+        say(f"Error: {error}", stderr=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -46,6 +46,16 @@ class Contents:
         classes = self.arrays[f"{BY_SIZE}.water_share"].shape[2:] if name.startswith(BY_SIZE) else ()
         return np.broadcast_to(values, (self.members or 1, len(self.times), *classes)), unit or entry.unit
 
+    def clock(self) -> list[dt.datetime]:
+        """Of each output; empty where the scenario has no start."""
+        start = self.start
+        return [start + dt.timedelta(seconds=time) for time in self.times.tolist()] if start else []
+
+    def radii(self) -> Array:
+        """Of the classes, in um. Where members differ in them, those of the first sound one."""
+        radius = self.values(f"{BY_SIZE}.radius [um]")[0][:, 0]
+        return radius[np.argmax(np.isfinite(radius[:, 0]))]
+
     def _stored(self, entry: Entry) -> Array:
         if entry.variable is None:
             missing_when_dry = entry.name.startswith("drops")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from aqbox.engine.catalog import AMOUNT_UNITS, BY_SIZE
+from aqbox.engine.catalog import AMOUNT_UNITS
 from aqbox.errors import InputError, quote
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
@@ -45,9 +45,7 @@ class Result:
             coordinates["member"] = ("member", np.arange(contents.members))
             coordinates |= {label: ("member", values) for label, values in contents.member_inputs.items()}
         if contents.catalog.has_classes:
-            radius = contents.values(f"{BY_SIZE}.radius [um]")[0][:, 0]
-            # Where members differ in their radii, the first sound one labels the classes.
-            coordinates["radius"] = ("radius", radius[np.argmax(np.isfinite(radius[:, 0]))], {"units": "um"})
+            coordinates["radius"] = ("radius", contents.radii(), {"units": "um"})
         return coordinates
 
     def __iter__(self) -> Iterator[str]:

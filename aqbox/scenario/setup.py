@@ -19,6 +19,7 @@ from aqbox.quantities.names import split_unit
 from aqbox.scenario.composition import Composition, CompositionReader, find_populations
 from aqbox.scenario.conditions import read_conditions, read_constants
 from aqbox.scenario.documents import Flat, within
+from aqbox.scenario.from_sample import expand_samples
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.mechanism import Mechanism, load_mechanism
 from aqbox.scenario.selection import Selected, read_parameters, read_tables, select_processes
@@ -57,6 +58,7 @@ def build_setup(
     _check_sections(flat, faults)
     timing, solver = read_timing(within(flat, "time"), faults), read_solver(within(flat, "solver"), faults)
     values = ValueReader(folder, timing.duration if timing else 0.0, timing.start if timing else None)
+    flat = expand_samples(flat, folder, values.notes, faults)
     populations = find_populations(flat, faults)
 
     mechanism = system = None
@@ -182,7 +184,15 @@ def _reactant(text: str, spellings: Spellings) -> Species:
     bare, phase = split_phase(text)
     if phase in ("aq", "p") and not spellings.find(bare) and spellings.salt(bare):
         return parse_species(bare)
-    return spellings.species[spellings.declare(bare if phase == "p" else text)]
+    known = list(spellings.species.values())
+    found = spellings.species[spellings.declare(bare if phase == "p" else text)]
+    for old in known if found not in known else ():
+        # Atoms in another order are nearly always a known species, and a second copy would never meet the first.
+        if (old.elements, old.charge, old.phase) == (found.elements, found.charge, found.phase):
+            raise InputError(
+                f"{quote(text)} has the atoms of {old.name!r}. Spell it so, or declare it as a species."
+            )
+    return found
 
 
 def _conditions_of(processes: Iterable[Selected]) -> tuple[dict[str, Any], set[str]]:

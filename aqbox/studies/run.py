@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from aqbox.engine.simulation import Simulation
 from aqbox.errors import InputError, SolverError
 from aqbox.processes.direct import Plugin
 from aqbox.results.assembly import assemble
 from aqbox.results.result import Result
-from aqbox.engine.simulation import Simulation
 from aqbox.scenario.scenario import Scenario, setup_of, with_plugins
 from aqbox.scenario.variation import vary
 

@@ -1,0 +1,68 @@
+"""Saving and opening results."""
+
+import csv
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aqbox.engine.catalog import BY_SIZE
+from aqbox.results.contents import Contents
+from aqbox.results.result import Result
+from aqbox.tables.writing import check_output, inert_cell, replacing
+
+SUFFIXES = (".nc", ".csv")
+_CELLS_AT_ONCE = 1_000_000
+
+
+def save(contents: Contents, path: Path) -> None:
+    check_output(path, SUFFIXES)
+    with replacing(path) as partial:
+        if path.suffix.lower() == ".csv":
+            _write_csv(contents, partial)
+        else:
+            from aqbox.results import netcdf
+
+            try:
+                netcdf.write(contents, partial)
+            except RuntimeError as error:  # how the netCDF library reports a full disk
+                raise OSError(str(error)) from error
+
+
+def open_result(path: str | os.PathLike[str]) -> Result:
+    """Read a result that was saved as netCDF. The plugins that made it need not be installed."""
+    from aqbox.results import netcdf
+
+    return Result(netcdf.read(Path(path)))
+
+
+def _write_csv(contents: Contents, path: Path) -> None:
+    """One row for each member and time; one column for each quantity, and for each class of one given by size."""
+    columns: dict[str, Any] = {"time [s]": contents.times[None]}
+    if contents.start:
+        columns["clock"] = np.array([[moment.isoformat() for moment in contents.clock()]])
+    if contents.members:
+        columns = {"member": np.arange(contents.members)[:, None], **columns}
+        for label, values in contents.member_inputs.items():
+            is_text = values.dtype.kind in "OU"
+            columns[f"member.{label}"] = np.array([inert_cell(one) for one in values] if is_text else values)[
+                :, None
+            ]
+    for name in contents.arrays:
+        values, unit = contents.values(name)
+        if name.startswith(BY_SIZE):
+            columns |= {f"{name}.{k + 1} [{unit}]": values[:, :, k] for k in range(values.shape[2])}
+        else:
+            columns[f"{name} [{unit}]"] = values
+    shape = (contents.members or 1, len(contents.times))
+    rows, at_once = shape[0] * shape[1], max(1, _CELLS_AT_ONCE // len(columns))
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        for first in range(0, rows, at_once):
+            at = np.unravel_index(np.arange(first, min(first + at_once, rows)), shape)
+            cells = [np.broadcast_to(values, shape)[at].tolist() for values in columns.values()]
+            writer.writerows(
+                ["" if cell != cell else cell for cell in row] for row in zip(*cells, strict=True)
+            )

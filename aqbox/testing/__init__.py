@@ -1,0 +1,1 @@
+"""The contract that every process must meet, for plugin authors."""
