@@ -1,11 +1,172 @@
 """A scenario that starts from a row of measurements."""
 
+import contextlib
+import math
+import re
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-from aqbox.errors import Faults
-from aqbox.scenario.documents import Flat
+import attrs
+
+from aqbox.chemistry.formulas import PROTON, split_phase
+from aqbox.chemistry.system import ChemicalSystem
+from aqbox.errors import Faults, InputError, quote
+from aqbox.processes.registry import installed
+from aqbox.scenario.documents import Flat, within
+from aqbox.scenario.mechanism import load_mechanism
+from aqbox.scenario.sample_row import CHOOSERS, choose_row
+from aqbox.tables.options import OPTION_KEYS, TableOptions
+from aqbox.tables.reader import read_table
+from aqbox.tables.solutes import TEMPERATURE, WATER_CONTENT, Solute, find_named, find_solutes, gas_named
+from aqbox.tables.table import Column, Table
+
+_SAMPLE_KEY = re.compile(r"((?:drops|(?:background\.)?aerosol(?:\.[^.]+)??)\.sample)(?:\.(.+))?")
+_ENTRY_UNITS = {"water": ("uM", 1e6), "volume": ("nmol/m3", 1e9), "air": ("ppb", 1e9)}
 
 
 def expand_samples(flat: Flat, folder: Path, notes: list[str], faults: Faults) -> Flat:
     """The scenario with each `sample` entry replaced by the amounts in its row."""
-    return flat
+    matches = {name: match for name in flat if (match := _SAMPLE_KEY.fullmatch(name))}
+    expanded = {name: value for name, value in flat.items() if name not in matches}
+    if not matches:
+        return flat
+    try:
+        mechanism = load_mechanism(flat.get("mechanism", "standard"), folder, installed())
+        system = ChemicalSystem(
+            mechanism.species.values(),
+            list(mechanism.equilibria.values()),
+            mechanism.aliases,
+            mechanism.families,
+        )
+    except InputError:
+        return expanded  # the caller reports a bad mechanism
+    for key in dict.fromkeys(match[1] for match in matches.values()):
+        with faults.at(key):
+            entry = flat.get(key, {})
+            # `--set drops.sample.row=4` arrives as an entry of its own.
+            entry = {**entry, **within(flat, key)} if isinstance(entry, Mapping) else {}
+            table = _read(entry, folder)
+            row = _Row(table, choose_row(table, entry), system, expanded)
+            row.add_to(key.removesuffix(".sample"))
+            notes += [f"{key}: {note}" for note in row.notes]
+    return expanded
+
+
+def _read(entry: Mapping[str, Any], folder: Path) -> Table:
+    faults = Faults()
+    faults.check_keys("", entry, ("file", *CHOOSERS, *OPTION_KEYS))
+    faults.raise_any()
+    if not isinstance(entry.get("file"), str):
+        raise InputError('wanted a file and its row, such as { file = "fog.csv", row = 3 }.')
+    options = TableOptions.from_mapping({key: entry[key] for key in entry if key in OPTION_KEYS})
+    return read_table(folder / entry["file"].replace("\\", "/"), options)
+
+
+@attrs.define
+class _Row:
+    table: Table
+    index: int
+    system: ChemicalSystem
+    entries: Flat  # the scenario, which grows
+    notes: list[str] = attrs.field(factory=list)
+
+    def add_to(self, section: str) -> None:
+        in_drops = section == "drops"
+        self.notes.append(
+            f"read from line {self.table.row_numbers[self.index]} of {Path(self.table.origin).name}."
+        )
+        solutes = find_solutes(self.table, self.notes, of_water=in_drops)
+        media = ("water", "volume") if in_drops else ("volume", "air")
+        medium = next((one for one in media if any(solute.medium == one for solute in solutes)), None)
+        if medium is None:
+            wanted = "water, such as 'SO4 [ueq/L]'" if in_drops else "air, such as 'SO4 [ug/m3]'"
+            raise InputError(f"{self.table.origin}: has no column of an ion in {wanted}.")
+        chosen = [solute for solute in solutes if solute.medium == medium]
+        if all(math.isnan(self.table.numbers(solute.column).values[self.index]) for solute in chosen):
+            raise InputError(f"{self.table.where(None, self.index)}: holds no value of any ion.")
+        self._add_solutes(section, chosen, *_ENTRY_UNITS[medium])
+        self._add_gases("background.gas" if section.startswith("background") else "gas")
+        if in_drops:
+            self._add_acidity()
+            self._add_condition("air.lwc", WATER_CONTENT)
+        if not section.startswith("background"):
+            self._add_condition("air.temperature", TEMPERATURE)
+
+    def _add_solutes(self, section: str, solutes: list[Solute], unit: str, factor: float) -> None:
+        moles = {}
+        for solute in solutes:
+            if self._components(solute.name) is None:
+                self.notes.append(f"{solute.name} is not a species of the mechanism, and is left out.")
+            elif solute.name != PROTON and not self._is_written(section, solute.name):
+                moles[solute.name] = self._value(solute.column) * solute.scale
+        moles = {name: amount for name, amount in moles.items() if not math.isnan(amount)}
+        # Measured S(IV) and formaldehyde both include their adduct.
+        for name in ("S(IV)", "CH2O") if "HMSA" in moles else ():
+            if name in moles:
+                if moles[name] < moles["HMSA"]:
+                    self.notes.append(f"{name} is less than HMSA, so none of it starts free.")
+                moles[name] = max(moles[name] - moles["HMSA"], 0.0)
+        if "HMSA" not in moles and moles.get("S(IV)") and moles.get("CH2O"):
+            self.notes.append("with no HMSA in the row, S(IV) and CH2O are put in unbound.")
+        self.entries |= {
+            f"{section}.{name}": f"{amount * factor:.12g} {unit}" for name, amount in moles.items()
+        }
+
+    def _add_gases(self, section: str) -> None:
+        by_folded = {gas.casefold(): gas for gas in self.system.gases}
+        for column in self.table.columns:
+            if name := gas_named(column):
+                try:
+                    gas = split_phase(self.system.gas(by_folded.get(name.casefold(), name)))[0]
+                except InputError:
+                    self.notes.append(f"{quote(name)} is not a gas of the mechanism, and is left out.")
+                    continue
+                if not self._is_written(section, f"{gas}(g)") and not math.isnan(
+                    value := self._value(column)
+                ):
+                    amount = f"{value:.12g} {self.table.unit(column)}"
+                    is_held = section == "gas" and gas in ("CO2", "O2")
+                    self.entries[f"{section}.{gas}"] = {"held": amount} if is_held else amount
+
+    def _add_acidity(self) -> None:
+        """H+ is no component, so it changes nothing but the gap that is reported and that `balance` closes."""
+        column = self.table.ion("pH")
+        if column and 0 <= (ph := self.table.numbers(column).values[self.index]) <= 14:
+            if not self._is_written("drops", PROTON):
+                self.entries[f"drops.{PROTON}"] = f"{10 ** (6 - ph):.12g} uM"
+            if "drops.pH" not in self.entries:
+                self.notes.append(f"the measured pH is {ph:g}; the run's pH follows from the ions and gases.")
+
+    def _add_condition(self, name: str, pattern: str) -> None:
+        column = None if name in self.entries else find_named(self.table, pattern)
+        if column and not math.isnan(value := self.table.numbers(column).values[self.index]):
+            self.entries[name] = f"{value:.12g} {self.table.unit(column)}"
+            self.notes.append(f"{name} is the row's {self.entries[name]}.")
+
+    def _value(self, column: Column) -> float:
+        numbers = self.table.numbers(column)
+        value, name = float(numbers.values[self.index]), column.name
+        if math.isnan(value):
+            reason = "is below detection" if numbers.below[self.index] else "has no value"
+            self.notes.append(f"{name} {reason}, and is left out.")
+        elif value < 0:
+            self.notes.append(f"{name} is negative ({value:g}), and is left out.")
+            return math.nan
+        elif numbers.below[self.index]:
+            self.notes.append(f"{name} is below detection, and counts as half the limit.")
+            return value / 2
+        elif numbers.above[self.index]:
+            self.notes.append(f"{name} is above range, and counts as the limit.")
+        return value
+
+    def _components(self, name: str) -> Mapping[str, float] | None:
+        with contextlib.suppress(InputError):
+            return self.system.matter(name).components
+        return None
+
+    def _is_written(self, section: str, name: str) -> bool:
+        """Whether the scenario gives this solute or gas itself, in any spelling or form."""
+        sections = [section, *([f"{section}.default"] if section.endswith("aerosol") else [])]
+        written = (key for one in sections for key in within(self.entries, one))
+        return any(self._components(key) == self._components(name) for key in written)

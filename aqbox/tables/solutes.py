@@ -1,0 +1,168 @@
+"""The columns of a table that hold amounts: of what, counted against what, and in which unit."""
+
+import re
+from typing import Literal
+
+import attrs
+
+from aqbox.chemistry.formulas import parse_species
+from aqbox.errors import InputError, quote
+from aqbox.quantities.amounts import Substance, measure
+from aqbox.quantities.units import parse_unit
+from aqbox.tables.ions import identify
+from aqbox.tables.labels import fold, is_unit
+from aqbox.tables.options import hint
+from aqbox.tables.table import Column, Table
+
+# Per litre of water, per m3 of air, per mole of air, or per m2 and second.
+Medium = Literal["water", "volume", "air", "flux"]
+
+# An analysis finds all forms of a solute together, whichever of them names the column.
+_SAME_TOTAL = {
+    "S(VI)": "SO4-2",
+    "N(V)": "NO3-",
+    "N(III)": "NO2-",
+    "N(-III)": "NH4+",
+    "HSO3-": "S(IV)",
+    "SO3-2": "S(IV)",
+    "HCOOH": "HCOO-",
+    "CH3COOH": "CH3COO-",
+}
+_FORMULAS = {
+    "S(VI)": "SO4-2",
+    "N(V)": "NO3-",
+    "N(III)": "NO2-",
+    "N(-III)": "NH4+",
+    "S(IV)": "HSO3-",
+    "HMSA": "HOCH2SO3-",
+    "Fe(II)": "Fe+2",
+    "Fe(III)": "Fe+3",
+    "Mn(II)": "Mn+2",
+}
+_VOLATILE = ("CH2O", "H2O2", "HCOOH", "CH3COOH")
+_BY_MASS_OF_WATER = {
+    "ppm": "mg",
+    "ppmw": "mg",
+    "mg/kg": "mg",
+    "ppb": "ug",
+    "ppbw": "ug",
+    "μg/kg": "ug",
+    "ug/kg": "ug",
+}
+_FLUX_NAME = re.compile(r"flux[ _.]+(?:of )?(.+)|(.+?)[ _.]+flux", re.IGNORECASE)
+_GAS_NAME = re.compile(r"gas\.(.+)|(.+?) ?\(g\)", re.IGNORECASE)
+
+
+@attrs.frozen
+class Solute:
+    """A value of `column`, times `scale`, is moles of `name` on `medium`."""
+
+    name: str
+    column: Column
+    unit: str
+    medium: Medium
+    scale: float
+
+
+def substance_of(name: str) -> Substance:
+    return parse_species(_FORMULAS.get(name, name)).substance
+
+
+def charge_of(name: str) -> int:
+    return parse_species(_FORMULAS.get(name, name)).charge
+
+
+def gas_named(column: Column) -> str | None:
+    """`NH3` for `NH3(g)`, `gas.NH3` or `NH3 [ppb]`. The caller checks that it is a gas."""
+    if match := _GAS_NAME.fullmatch(column.name):
+        return match[1] or match[2]
+    if column.unit and is_unit(column.unit) and column.ion in (None, *_VOLATILE):
+        is_mixing_ratio = parse_unit(column.unit).dimensions == parse_unit("ppb").dimensions
+        if is_mixing_ratio or (column.ion is None and column.name.upper() in ("SO2", "NH3", "HNO3")):
+            in_water = "water" in dict(parse_unit(column.unit).dimensions)
+            return None if in_water else column.name
+    return None
+
+
+def find_solutes(table: Table, notes: list[str], *, of_water: bool) -> list[Solute]:
+    """At most one column for each solute and medium. In a table `of_water`, an ion's ppm are mg/L."""
+    found: dict[tuple[str, Medium], Solute] = {}
+    problems, by_mass = [], []
+    for column in table.columns:
+        match = _FLUX_NAME.fullmatch(column.name)
+        ion, element = identify(match[1] or match[2]) if match else (column.ion, identify(column.name)[1])
+        if ion in (None, "pH") or gas_named(column) or _holds_nothing(table, column):
+            continue
+        assert ion
+        try:
+            unit = column.unit or ""
+            if of_water and (mass := _BY_MASS_OF_WATER.get(fold(unit))):
+                unit = f"{mass} {element}/L" if element else f"{mass}/L"
+                by_mass.append(f"{column.unit} is read as {mass}/L.")
+            else:
+                unit = table.unit(column)
+            new = _solute(table, column, ion, unit, element)
+            old = found.setdefault((new.name, new.medium), new)
+            if old is not new:
+                found[new.name, new.medium] = _the_total(table, old, new)
+        except InputError as error:
+            problems.append(str(error))
+    if problems:
+        unitless = [problem for problem in problems if "has no unit" in problem]
+        others = [f"{len(unitless) - 1} more columns of ions have no unit."] * (len(unitless) > 2)
+        raise InputError(*(one for one in problems if not others or one not in unitless[1:]), *others)
+    notes += dict.fromkeys(by_mass)
+    return list(found.values())
+
+
+def _holds_nothing(table: Table, column: Column) -> bool:
+    return not column.unit and all(map(table.notation.is_missing, column.cells))
+
+
+def _solute(table: Table, column: Column, ion: str, unit: str, element: str) -> Solute:
+    name, parsed = _SAME_TOTAL.get(ion, ion), parse_unit(unit)
+    is_flux = dict(parsed.dimensions).get("time") == -1
+    if element and not parsed.as_element and "mass" in dict(parsed.dimensions):
+        parsed = attrs.evolve(parsed, as_element=element)
+    substance = substance_of(ion)
+    substance = attrs.evolve(substance, equivalents=substance.equivalents or abs(charge_of(name)))
+    wanted = "wanted a unit such as ueq/L, uM, mg/L, neq/m3 or ueq/m2/h"
+    remedy = f"If it holds something else, add {hint('rename', f'{{ {quote(column.name)} = ... }}')}."
+    try:
+        found = measure(parsed, substance, per_time=is_flux)
+    except InputError as error:
+        reason = str(error) if "cannot be counted" in str(error) else f"is in {unit}; {wanted}."
+        raise InputError(f"{table.where(column)}: {reason} {remedy}") from None
+    if is_flux != (found.basis == "area") or found.basis == "pressure" or unit == "%":
+        raise InputError(f"{table.where(column)}: is in {unit}; {wanted}. {remedy}")
+    return Solute(name, column, unit, "flux" if found.basis == "area" else found.basis, found.scale)
+
+
+def _the_total(table: Table, first: Solute, second: Solute) -> Solute:
+    """Of a family such as S(VI) and one of its ions, the family."""
+    families = [one for one in (first, second) if "(" in (one.column.ion or "")]
+    if len(families) == 1:
+        return families[0]
+    remedy = hint("rename", f"{{ 'column {second.column.position}' = 'other' }}")
+    raise InputError(
+        f"{table.origin}: both {quote(first.column.header)} and {quote(second.column.header)} hold "
+        f"{first.name}; set one aside with {remedy}."
+    )
+
+
+def find_named(table: Table, pattern: str) -> Column | None:
+    """The one column whose whole name, in lower case and with spaces between its words, fits `pattern`."""
+    found = [
+        one for one in table.columns if re.fullmatch(pattern, re.sub(r"[_.]", " ", fold(one.name)).strip())
+    ]
+    if len(found) > 1:
+        remedy = hint("rename", f"{{ 'column {found[1].position}' = 'other' }}")
+        raise InputError(
+            f"{table.origin}: {quote(found[0].header)} and {quote(found[1].header)} seem to hold the same "
+            f"thing; set one aside with {remedy}."
+        )
+    return found[0] if found else None
+
+
+WATER_CONTENT = r"(?:air )?lwc|liquid water(?: content)?"
+TEMPERATURE = r"(?:air )?temp(?:erature)?|t ?air"
