@@ -1,43 +1,152 @@
 """Puts a result together from what the engine returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib import metadata
 from typing import Any
 
-import tomli_w
+import attrs
+import numpy as np
+from numpy.typing import NDArray
 
-from aqbox.engine.simulation import Outcome, Simulation
-from aqbox.results.contents import Contents, compacted
-from aqbox.scenario.documents import nested
+from aqbox.engine.catalog import BY_SIZE, Catalog
+from aqbox.errors import InputError
+from aqbox.processes.contributions import Array
+from aqbox.results.contents import Contents
+from aqbox.scenario.scenario import Scenario, setup_of
 from aqbox.scenario.setup import Setup
 
+# Often the same at all times, or for all members, and then stored once.
+CONDITIONS = ("air.", "process.", "constants.", "background.", f"{BY_SIZE}.radius", f"{BY_SIZE}.water_share")
+_ACCOUNTS = ("budget.", "rate.", "ground.", "outside.")
 
-def references(setup: Setup) -> tuple[str, ...]:
-    cited = [*setup.mechanism.references, *(process.offer.item.reference for process in setup.processes)]
+
+def references(*setups: Setup) -> tuple[str, ...]:
+    cited = [
+        one
+        for setup in setups
+        for one in (*setup.mechanism.references, *(each.offer.item.reference for each in setup.processes))
+    ]
     return tuple(dict.fromkeys(one for one in cited if one))
 
 
-def versions(setup: Setup) -> Mapping[str, str]:
-    used = {process.offer.package: process.offer.version or "not installed" for process in setup.processes}
+def versions(*setups: Setup) -> Mapping[str, str]:
+    offers = [process.offer for setup in setups for process in setup.processes]
+    used = {offer.package: offer.version or "not installed" for offer in offers}
     return used if "aqbox" in used else {"aqbox": metadata.version("aqbox"), **used}
 
 
-def assemble(simulation: Simulation, outcome: Outcome, **ensemble: Any) -> Contents:
-    """`ensemble` holds the fields of Contents that only an ensemble has."""
-    setup = simulation.model.setup
-    is_condition = ("air.", "process.", "constants.", "drops_by_size.radius", "drops_by_size.water_share")
+def outline(scenario: Scenario, setups: Sequence[Setup], catalog: Catalog) -> Contents:
+    """What is known of a result before the run: `setups` are those of the scenario's groups of members."""
+    own = setup_of(scenario)
     return Contents(
-        {
-            name: compacted(one) if name.startswith(is_condition) else one
-            for name, one in outcome.arrays.items()
-        },
-        simulation.catalog,
-        setup.timing.output_times,
-        setup.timing.start,
-        setup.title,
-        tomli_w.dumps(nested(setup.portable)),
-        versions(setup),
-        references(setup),
-        (*setup.notes, *outcome.notes, *simulation.range_notes(outcome.time_outside)),
-        **ensemble,
+        arrays={},
+        catalog=catalog,
+        times=own.timing.output_times,
+        start=own.timing.start,
+        title=own.title,
+        scenario=scenario.to_toml(),
+        versions=versions(*setups),
+        references=references(*setups),
+        notes=tuple(dict.fromkeys(note for setup in setups for note in setup.notes)),
     )
+
+
+def merged(catalogs: Sequence[Catalog], *, by_size: bool) -> Catalog:
+    """The names of several models. A parameter on which they differ is a variable; one whose unit differs is left out."""
+    if len(catalogs) == 1:
+        return catalogs[0]
+    units: dict[str, set[str]] = {}
+    for catalog in catalogs:
+        for name, unit in (
+            *catalog.units.items(),
+            *((key, one[1]) for key, one in catalog.constants.items()),
+        ):
+            if by_size or not name.startswith(BY_SIZE):
+                units.setdefault(name, set()).add(unit)
+    constants = {
+        name: one
+        for name, one in catalogs[0].constants.items()
+        if all(other.constants.get(name) == one for other in catalogs)
+    }
+
+    def together(field: str) -> dict[str, Any]:
+        return {key: one for catalog in catalogs for key, one in getattr(catalog, field).items()}
+
+    def names(field: str) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for catalog in catalogs for name in getattr(catalog, field)))
+
+    return attrs.evolve(
+        catalogs[0],
+        units={name: min(one) for name, one in units.items() if len(one) == 1 and name not in constants},
+        constants=constants,
+        species=together("species"),
+        counted=together("counted"),
+        aliases=together("aliases"),
+        families=names("families"),
+        processes=names("processes"),
+        populations=names("populations"),
+        has_classes=by_size,
+    )
+
+
+def stand_in(name: str, catalog: Catalog, arrays: Mapping[str, Array], classes: int) -> Array:
+    """The values of a variable that only other members' models have.
+
+    What this model knows but never makes, or a process that it lacks, is zero. What it does not know is missing.
+    """
+    fog = arrays["air.fog"]
+    try:
+        entry = catalog.find(name)
+        if entry.variable:
+            return arrays.get(entry.variable, fog * np.nan)
+        value = entry.constant
+    except InputError:
+        value = 0.0 if name.startswith(_ACCOUNTS) and _counts(catalog, name.split(".")[1]) else np.nan
+    values = np.where(np.isnan(fog) | ((fog == 0) & name.startswith("drops")), np.nan, value)
+    return np.repeat(values[:, :, None], classes, axis=2) if name.startswith(BY_SIZE) else values
+
+
+def _counts(catalog: Catalog, family: str) -> bool:
+    return family in catalog.counted or family == "H+"
+
+
+def steady(values: Array) -> Array:
+    """With the time axis cut to length 1 if nothing changes along it."""
+    first = values[:, :1]
+    return (first if ((values == first) | (np.isnan(values) & np.isnan(first))).all() else values).copy()
+
+
+class Gathered:
+    """One variable of all members, filled in piece by piece. A piece may be steady in time."""
+
+    def __init__(self, name: str, members: int) -> None:
+        self._name, self._members = name, members
+        self._values: Array | None = None
+
+    def put(self, members: NDArray[np.intp], piece: Array) -> None:
+        if len(members) == self._members:
+            self._values = piece
+            return
+        if self._values is None:
+            self._values = np.empty((self._members, *piece.shape[1:]))
+        elif piece.shape[1] > self._values.shape[1]:
+            self._values = np.repeat(self._values, piece.shape[1], axis=1)
+        is_range = members[-1] - members[0] + 1 == len(members)
+        self._values[slice(members[0], members[-1] + 1) if is_range else members] = piece
+
+    def whole(self) -> Array:
+        values = self._values
+        assert values is not None
+        return (
+            values[:1].copy()
+            if self._name.startswith(CONDITIONS) and (values == values[:1]).all()
+            else values
+        )
+
+
+def first_of_each_kind(notes: Iterable[str]) -> list[str]:
+    """Chunks word the same note with their own numbers; its kind is what stands before the colon."""
+    kinds: dict[str, str] = {}
+    for note in notes:
+        kinds.setdefault(note.partition(":")[0], note)
+    return list(kinds.values())

@@ -1,38 +1,63 @@
 """`aqbox.run`."""
 
+import contextlib
+import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from aqbox.engine.simulation import Simulation
-from aqbox.errors import InputError, SolverError
+from aqbox.errors import InputError, quote
 from aqbox.processes.direct import Plugin
-from aqbox.results.assembly import assemble
 from aqbox.results.result import Result
-from aqbox.scenario.scenario import Scenario, setup_of, with_plugins
-from aqbox.scenario.variation import vary
+from aqbox.scenario.scenario import Scenario, with_plugins
+from aqbox.studies.ensemble import Ensemble
+from aqbox.studies.members import read_members
+from aqbox.studies.progress import progress_bar
+from aqbox.studies.stores import InMemory, OnDisk
+from aqbox.studies.workers import engaged
+from aqbox.tables.writing import check_output
 
-MAX_RESULT_BYTES = 2_000_000_000
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def run(
     scenario: Scenario,
-    members: Mapping[str, Any] | None = None,
+    members: "Mapping[str, Any] | pd.DataFrame | str | os.PathLike[str] | None" = None,
     *,
     select: Iterable[str] | None = None,
+    workers: Any = None,
+    output: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
     plugins: Plugin | Iterable[Plugin] = (),
 ) -> Result:
-    """Run a scenario."""
+    """Run a scenario once, or once for each member.
+
+    `members` gives each varied input one value for each member, as a mapping, a DataFrame or a table file: numbers
+    under a name with a unit (`[x]` is a factor on the scenario's value), or values as a scenario writes them.
+    `select` names the quantities to keep. `workers` is a count of processes, or a dask.distributed client or
+    address; by default, work that is long enough goes to all cores. `output` is a netCDF file to stream to; a run
+    that was interrupted goes on where it stopped. `progress` turns the bar on or off, which is otherwise shown on
+    a terminal.
+    """
     scenario = with_plugins(scenario, plugins)
-    setup = setup_of(scenario) if members is None else vary(scenario, members)
-    simulation = Simulation(setup, select)
-    if (size := sum(simulation.bytes_for_each_member())) > MAX_RESULT_BYTES:
-        raise InputError(
-            f"{setup.origin}: time.output_every: the run would take {size / 1e9:.3g} GB of memory, and the limit is "
-            f"{MAX_RESULT_BYTES / 1e9:g} GB. Choose a longer interval, or select fewer quantities."
-        )
-    outcome = simulation.run(setup)
-    if members is not None:
-        return Result(assemble(simulation, outcome, members=setup.members, failures=outcome.failures))
-    if outcome.failures:
-        raise SolverError(f"{setup.origin}: {outcome.failures[0]}")
-    return Result(assemble(simulation, outcome))
+    if output is not None:
+        if not isinstance(output, str | os.PathLike):
+            raise InputError(f"output: wanted the name of a netCDF file; got {quote(output)}.")
+        check_output(Path(output), (".nc",))
+    ensemble = Ensemble(scenario, {} if members is None else read_members(members), _selection(select))
+    store = InMemory(ensemble) if output is None else OnDisk(ensemble, Path(output).absolute())
+    shown = progress if ensemble.size > 1 else False
+    with engaged(workers) as crew, progress_bar(shown, ensemble.size, int(store.done.sum())) as advance:
+        chunks = ensemble.chunks(crew.count, store.done)
+        with contextlib.closing(crew.run(ensemble.runners, chunks)) as finished:
+            for chunk, outcome in finished:
+                store.add(chunk, outcome)
+                advance(len(chunk.members))
+    return store.result()
+
+
+def _selection(select: Any) -> list[str] | None:
+    if select is not None and not isinstance(select, Iterable):
+        raise InputError(f"select: wanted a list of names, such as ['drops.pH']; got {quote(select)}.")
+    return None if select is None else [select] if isinstance(select, str) else list(select)

@@ -1,0 +1,166 @@
+"""The models of an ensemble, its division into chunks, and the result that their outcomes make."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from aqbox.engine.catalog import BY_SIZE, Catalog
+from aqbox.engine.simulation import Outcome, Simulation
+from aqbox.errors import Faults, InputError, SolverError, quote
+from aqbox.processes.contributions import Array
+from aqbox.quantities.names import split_unit
+from aqbox.results import assembly
+from aqbox.results.contents import Contents
+from aqbox.scenario.inputs import Input
+from aqbox.scenario.scenario import Scenario, setup_of
+from aqbox.scenario.variation import Columns, Group, Indices, standing_alone, vary
+from aqbox.studies.chunks import Chunk, Runner
+
+CHUNK_MEMBERS = 500
+CHUNK_BYTES = 100_000_000
+MAX_MEMBER_BYTES = 2_000_000_000
+FAILURES_NAMED = 5
+
+
+class Ensemble:
+    """With no `columns`, a single run."""
+
+    def __init__(self, scenario: Scenario, columns: Columns, select: list[str] | None) -> None:
+        self.scenario, self.origin = scenario, setup_of(scenario).origin
+        groups = vary(scenario, columns) if columns else [Group(np.arange(1), scenario, setup_of(scenario))]
+        self.columns = standing_alone(scenario, columns)
+        self.size = sum(len(group.members) for group in groups)
+        selections = _selections(groups, select) if select and len(groups) > 1 else [select] * len(groups)
+        self.runners = [
+            Runner(group, chosen, is_ensemble=bool(columns))
+            for group, chosen in zip(groups, selections, strict=True)
+        ]
+        simulations = [runner.simulation for runner in self.runners]
+        sizes = {(one.catalog.has_classes, one.model.names.layout.classes) for one in simulations}
+        by_size, self._classes = min(sizes) if len(sizes) == 1 else (False, 1)
+        catalog = assembly.merged([one.catalog for one in simulations], by_size=by_size)
+        self.outline = assembly.outline(scenario, [group.setup for group in groups], catalog)
+        selected = dict.fromkeys(name for one in simulations for name in one.selected)
+        differing = [name for one in simulations for name in one.catalog.constants]
+        self.names = [name for name in dict.fromkeys([*selected, *differing]) if name in catalog.units]
+        self._notes = [f"The members' size classes differ, so {BY_SIZE} is left out."] * (len(sizes) > 1)
+        if len(sizes) > 1 and any(label.strip().startswith(BY_SIZE) for label in select or ()):
+            raise InputError(f"select: the members' size classes differ, so {BY_SIZE} cannot be kept.")
+        if (most := max(sum(one.bytes_for_each_member()) for one in simulations)) > MAX_MEMBER_BYTES:
+            raise InputError(
+                f"{self.origin}: time.output_every: the run would take {most / 1e9:.3g} GB of memory, and the limit "
+                f"is {MAX_MEMBER_BYTES / 1e9:g} GB. Choose a longer interval, or select fewer quantities."
+            )
+        self._failures: dict[int, str] = {}
+        self._chunk_notes: dict[int, list[str]] = {}
+        self._time_outside = [
+            np.zeros((len(one.group.members), len(one.simulation.model.ranges))) for one in self.runners
+        ]
+
+    def bytes_of(self, name: str) -> int:
+        """The most that one variable of the result can take."""
+        source = "air.lwc" if name == "air.fog" else name
+        given = [runner.group.setup.inputs.get(source) for runner in self.runners]
+        is_steady = all(one and not one.varies_in_time for one in given)
+        each = (1 if is_steady else len(self.outline.times)) * (
+            self._classes if name.startswith(BY_SIZE) else 1
+        )
+        return 8 * self.size * each
+
+    def chunks(self, workers: int, done: NDArray[np.bool_]) -> list[Chunk]:
+        """Of the members not yet done, in equal shares for the workers."""
+        chunks = []
+        for number, runner in enumerate(self.runners):
+            group = runner.group
+            if not len(left := np.flatnonzero(~done[group.members])):
+                continue
+            most = min(CHUNK_MEMBERS, max(1, CHUNK_BYTES // sum(runner.simulation.bytes_for_each_member())))
+            sharing = max(1, round(workers * len(left) / np.count_nonzero(~done)))
+            count = min(len(left), sharing * math.ceil(len(left) / most / sharing))
+            for some in np.array_split(left, count):
+                inputs = {name: _of_members(group.setup.inputs[name], some) for name in group.varied}
+                chunks.append(Chunk(number, group.members[some], inputs))
+        return chunks
+
+    def arrays_of(self, chunk: Chunk, outcome: Outcome) -> dict[str, Array]:
+        own, catalog = outcome.arrays, self.runners[chunk.group].simulation.catalog
+        return {
+            name: own[name] if name in own else assembly.stand_in(name, catalog, own, self._classes)
+            for name in self.names
+        }
+
+    def record(self, chunk: Chunk, outcome: Outcome) -> None:
+        """Keep all of an outcome but its arrays."""
+        self._failures |= {int(chunk.members[at]): why for at, why in outcome.failures.items()}
+        self._chunk_notes[int(chunk.members[0])] = outcome.notes
+        within = np.searchsorted(self.runners[chunk.group].group.members, chunk.members)
+        self._time_outside[chunk.group][within] = outcome.time_outside
+
+    def contents(self, arrays: Mapping[str, Array]) -> Contents:
+        failures = dict(sorted(self._failures.items()))
+        if not self.columns and failures:
+            raise SolverError(f"{self.origin}: {failures[0]}")
+        if len(failures) == self.size:
+            raise SolverError(f"{self.origin}: every member failed. {self._failure(0)}")
+        notes = [*self.outline.notes, *self._notes]
+        notes += assembly.first_of_each_kind(
+            note for _, some in sorted(self._chunk_notes.items()) for note in some
+        )
+        for runner, seconds in zip(self.runners, self._time_outside, strict=True):
+            notes += runner.simulation.range_notes(seconds)
+        notes = list(dict.fromkeys(notes)) + [self._failure(one) for one in list(failures)[:FAILURES_NAMED]]
+        if len(failures) > FAILURES_NAMED:
+            notes.append(f"In all, {len(failures):,} of {self.size:,} members failed; `failures` lists them.")
+        return attrs.evolve(
+            self.outline,
+            arrays=arrays,
+            notes=tuple(notes),
+            members=self.size if self.columns else None,
+            member_inputs=self.columns,
+            failures={member: f"{self._inputs(member)}: {why}" for member, why in failures.items()},
+        )
+
+    def _inputs(self, member: int) -> str:
+        def shown(cell: object) -> str:
+            return quote(cell) if isinstance(cell, str) else f"{cell:.6g}"
+
+        return ", ".join(f"{label} = {shown(column[member])}" for label, column in self.columns.items())
+
+    def _failure(self, member: int) -> str:
+        return f"Member {member} ({self._inputs(member)}) failed {self._failures[member]}"
+
+
+def _of_members(given: Input, some: Indices) -> Input:
+    return attrs.evolve(
+        given,
+        scale=given.scale[some] if len(given.scale) > 1 else given.scale,
+        curves=tuple(given.curves[at] for at in some) if len(given.curves) > 1 else given.curves,
+    )
+
+
+def _selections(groups: Iterable[Group], select: list[str]) -> list[list[str] | None]:
+    """For each group, the selected names that its model has. A name that no model has is an error."""
+    catalogs = [Simulation(group.setup.of_members(slice(2)), []).catalog for group in groups]
+    faults = Faults("select")
+    for label in select:
+        if not any(_has(catalog, label) for catalog in catalogs):
+            with faults.at():
+                assembly.merged(catalogs, by_size=any(one.has_classes for one in catalogs)).find(
+                    split_unit(label)[0]
+                )
+    faults.raise_any()
+    return [[label for label in select if _has(catalog, label)] for catalog in catalogs]
+
+
+def _has(catalog: Catalog, label: str) -> bool:
+    name = split_unit(label)[0]
+    if name.endswith(".*"):
+        return any(one.startswith(name[:-1]) for one in catalog.units)
+    try:
+        catalog.find(name)
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,194 @@
+"""Where chunks run: in this process, in processes on this machine, or on a Dask cluster."""
+
+import contextlib
+import itertools
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import Any
+
+from aqbox.engine.simulation import Outcome
+from aqbox.errors import InputError, SolverError, quote
+from aqbox.studies.chunks import Chunk, Runner, run_packed
+
+Done = Generator[tuple[Chunk, Outcome], None, None]
+
+WORTH_STARTING = 6.0  # s of work left, for processes that must first import and load the kernels
+WORTH_REUSING = 0.3  # s, for processes that are waiting
+IDLE_TIMEOUT = 300  # s
+MAX_WORKERS = 256
+CONNECT_TIMEOUT = 10  # s
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Workers:
+    """This process alone. `count` is how many equal shares the work should have."""
+
+    count = 1
+
+    def run(self, runners: Sequence[Runner], chunks: Sequence[Chunk]) -> Done:
+        """Each chunk with its outcome, in any order."""
+        for chunk in chunks:
+            yield chunk, runners[chunk.group].run(chunk)
+
+
+class Processes(Workers):
+    """Loky's processes outlive a call, and do not import the user's script."""
+
+    last_used = -float("inf")
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+
+    def run(self, runners: Sequence[Runner], chunks: Sequence[Chunk]) -> Done:
+        import loky
+
+        if len(chunks) < 2:
+            yield from super().run(runners, chunks)
+            return
+        # A new search path makes new processes, which then find the plugins that this one finds.
+        pool = loky.get_reusable_executor(
+            self.count,
+            timeout=IDLE_TIMEOUT,
+            initializer=_end_with_parent,
+            initargs=(os.getpid(), tuple(sys.path)),
+            env=_ONE_THREAD,
+        )
+        try:
+            yield from _submitted(pool.submit, loky.wait, runners, chunks, 2 * self.count)
+        except loky.BrokenProcessPool as error:
+            raise SolverError(f"a worker process died, perhaps for want of memory. {error}") from error
+        except BaseException:
+            pool.shutdown(kill_workers=True)
+            raise
+        Processes.last_used = time.monotonic()
+
+
+class WhenWorthwhile(Workers):
+    """Starts in this process, and moves to all cores once the pace shows that they will repay their start."""
+
+    def run(self, runners: Sequence[Runner], chunks: Sequence[Chunk]) -> Done:
+        is_warm = time.monotonic() - Processes.last_used < IDLE_TIMEOUT
+        pace, left = float("inf"), sum(len(chunk.members) for chunk in chunks)
+        for done, chunk in enumerate(chunks):
+            # The first chunk of all may have waited for the kernels to load.
+            is_worthwhile = done >= 2 - is_warm and pace * left > (
+                WORTH_REUSING if is_warm else WORTH_STARTING
+            )
+            if is_worthwhile and (count := _cores()) > 1 and _can_travel(runners):
+                yield from Processes(count).run(runners, chunks[done:])
+                return
+            start = time.perf_counter()
+            outcome = runners[chunk.group].run(chunk)
+            pace, left = (
+                min(pace, (time.perf_counter() - start) / len(chunk.members)),
+                left - len(chunk.members),
+            )
+            yield chunk, outcome
+
+
+class Cluster(Workers):
+    """Dask runs a chunk again if its worker is lost."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self.count = max(1, sum(client.nthreads().values()))
+
+    def run(self, runners: Sequence[Runner], chunks: Sequence[Chunk]) -> Done:
+        from concurrent.futures import CancelledError
+
+        import distributed
+
+        def submit(*call: Any) -> Any:
+            return self._client.submit(*call, pure=False)
+
+        try:
+            yield from _submitted(submit, distributed.wait, runners, chunks, 4 * max(self.count, 4))
+        except (distributed.KilledWorker, CancelledError, ImportError) as error:
+            raise SolverError(f"the Dask cluster could not finish the run: {error}") from error
+
+
+@contextlib.contextmanager
+def engaged(workers: Any) -> Iterator[Workers]:
+    """What the user's `workers` stands for, connected for as long as the block lasts."""
+    if workers is None or isinstance(workers, Workers):
+        yield workers or WhenWorthwhile()
+    elif hasattr(workers, "__index__") and not isinstance(workers, bool) and 1 <= workers <= MAX_WORKERS:
+        yield Processes(int(workers)) if workers > 1 else Workers()
+    elif hasattr(workers, "submit") and hasattr(workers, "nthreads"):
+        if workers.status != "running":
+            raise InputError(f"workers: the Dask client is {workers.status}.")
+        yield Cluster(workers)
+    elif isinstance(address := getattr(workers, "scheduler_address", workers), str) and ":" in address:
+        with _connected(address) as client:
+            yield Cluster(client)
+    else:
+        raise InputError(
+            f"workers: wanted a count from 1 to {MAX_WORKERS}, a dask.distributed client, or an address such as "
+            f"'tcp://HOST:8786'; got {quote(workers)}."
+        )
+
+
+def _connected(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "workers: an address needs Dask. Install aqbox with its extra: aqbox[dask]."
+        ) from None
+    try:
+        return distributed.Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"workers: no Dask scheduler answers at {quote(address)}: {error}") from None
+
+
+def _submitted(
+    submit: Callable[..., Any],
+    wait: Callable[..., Any],
+    runners: Sequence[Runner],
+    chunks: Sequence[Chunk],
+    most: int,
+) -> Done:
+    """With at most `most` chunks under way, so that outcomes do not pile up."""
+    waiting, running = iter(chunks), dict[Any, Chunk]()
+    try:
+        while True:
+            for chunk in itertools.islice(waiting, most - len(running)):
+                running[submit(run_packed, runners[chunk.group].packed, chunk)] = chunk
+            if not running:
+                return
+            for future in wait(list(running), return_when="FIRST_COMPLETED").done:
+                yield running.pop(future), future.result()
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _cores() -> int:
+    import multiprocessing
+
+    import loky
+
+    return 1 if multiprocessing.current_process().daemon else min(loky.cpu_count(), MAX_WORKERS)
+
+
+def _can_travel(runners: Sequence[Runner]) -> bool:
+    try:
+        return all(runner.packed for runner in runners)
+    except InputError:
+        return False
+
+
+def _end_with_parent(parent: int, search_path: tuple[str, ...]) -> None:
+    """A parent that is killed cannot end its workers."""
+
+    def watch(first: int) -> None:
+        while os.getppid() == first:
+            time.sleep(1)
+        os._exit(1)
+
+    threading.Thread(
+        target=watch, args=(parent if os.name == "posix" else os.getppid(),), daemon=True
+    ).start()
