@@ -37,24 +37,39 @@ class Contents:
         """A named quantity at its full shape, in the unit asked for or else as stored; and that unit."""
         name, unit = split_unit(label)
         entry = self.catalog.find(name)
-        values = self._stored(entry)
-        if unit is not None and unit != entry.unit:
-            try:
-                values = self._converted(entry, values, unit)
-            except InputError as error:
-                raise InputError(f"{quote(label)}: {error}") from None
-        classes = self.arrays[f"{BY_SIZE}.water_share"].shape[2:] if name.startswith(BY_SIZE) else ()
-        return np.broadcast_to(values, (self.members or 1, len(self.times), *classes)), unit or entry.unit
+        return self._labelled(entry, self._stored(entry), unit, label), unit or entry.unit
 
-    def clock(self) -> list[dt.datetime]:
-        """Of each output; empty where the scenario has no start."""
-        start = self.start
-        return [start + dt.timedelta(seconds=time) for time in self.times.tolist()] if start else []
+    def has(self, name: str) -> bool:
+        """Whether the run has a quantity that can be other than a constant, and kept it."""
+        try:
+            return self.catalog.find(name).variable in self.arrays
+        except InputError:
+            return False
+
+    def factor(self, label: str) -> Array:
+        """What takes an amount from its stored unit to that of the label: (member, time)."""
+        name, unit = split_unit(label)
+        entry = self.catalog.find(name)
+        return self._labelled(entry, np.ones((1, 1)), unit, label)
+
+    def clock(self, times: Array | None = None) -> list[dt.datetime]:
+        """Of these times, or else of each output; empty where the scenario has no start."""
+        start, times = self.start, self.times if times is None else times
+        return [start + dt.timedelta(seconds=time) for time in times.tolist()] if start else []
 
     def radii(self) -> Array:
         """Of the classes, in um. Where members differ in them, those of the first sound one."""
         radius = self.values(f"{BY_SIZE}.radius [um]")[0][:, 0]
         return radius[np.argmax(np.isfinite(radius[:, 0]))]
+
+    def _labelled(self, entry: Entry, values: Array, unit: str | None, label: str) -> Array:
+        if unit is not None and unit != entry.unit:
+            try:
+                values = self._converted(entry, values, unit)
+            except InputError as error:
+                raise InputError(f"{quote(label)}: {error}") from None
+        classes = self.arrays[f"{BY_SIZE}.water_share"].shape[2:] if entry.name.startswith(BY_SIZE) else ()
+        return np.broadcast_to(values, (self.members or 1, len(self.times), *classes))
 
     def _stored(self, entry: Entry) -> Array:
         if entry.variable is None:
@@ -78,6 +93,11 @@ class Contents:
             return values
         if held.basis == "area":
             raise InputError("what lies on the ground is counted per area, such as ueq/m2 or kg N/ha.")
+        if wanted.basis == "water" and entry.name.startswith(("gas.", "aerosol.")):
+            what = entry.name.rpartition(".")[2]
+            raise InputError(
+                f"only what is in drops is counted per litre; use ppb or ug/m3, or drops.{what}."
+            )
         dry = self.arrays["air.fog"] == 0
         dry = dry[:, :, None] if by_size else dry
         with np.errstate(divide="ignore", invalid="ignore"):

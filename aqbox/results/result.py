@@ -1,6 +1,7 @@
 """What a run returns."""
 
 import os
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,12 +11,15 @@ import numpy as np
 from aqbox.engine.catalog import AMOUNT_UNITS
 from aqbox.errors import InputError, quote
 from aqbox.quantities.names import split_unit
+from aqbox.results import budgets
 from aqbox.results.contents import Contents
+from aqbox.results.periods import Moment, period_of
 from aqbox.scenario.scenario import Scenario, loads
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+    from matplotlib.figure import Figure
 
 
 class Result:
@@ -88,14 +92,17 @@ class Result:
         return loads(self._contents.scenario)
 
     def budget(self, family: str) -> "pd.DataFrame":
-        """What each process has added to `total.<family>` so far: time by process. A unit may follow in brackets."""
+        """What each process has added to `total.<family>` so far: time by process.
+
+        A unit may follow in brackets. Each row is converted at the air and water of its own time.
+        """
         import pandas as pd
 
         contents = self._contents
         name, unit = split_unit(family)
         unit = unit or AMOUNT_UNITS["budget"]
-        prefix = f"budget.{contents.catalog.stored_family(name)}."
-        processes = [one.removeprefix(prefix) for one in contents.catalog.units if one.startswith(prefix)]
+        processes = budgets.processes_of(contents.catalog, name)
+        contents.factor(f"total.{name} [{unit}]")  # refuses a wrong unit even where no process acts
         columns = {one: contents.values(f"budget.{name}.{one} [{unit}]")[0].ravel() for one in processes}
         index = pd.Index(contents.times, name="time")
         if contents.members:
@@ -103,6 +110,69 @@ class Result:
         table = pd.DataFrame(columns, index).rename_axis(columns="process")
         table.attrs["units"] = unit
         return table
+
+    def budget_summary(
+        self, family: str, start: Moment = None, end: Moment = None, *, during: str | None = None
+    ) -> "pd.DataFrame":
+        """A budget that closes: the start, each process, the end and the residual. A unit may follow the family.
+
+        Times are seconds, text such as "12 h", or clock times. `during` is "fog" or "clear". The one column
+        is `amount`; an ensemble has one for each member.
+        """
+        budget = budgets.close_budget(period_of(self._contents, start, end, during), family)
+        table = self._by_member(budget.rows(), "term", "amount")
+        table.attrs["units"] = budget.unit
+        return table
+
+    def removal(
+        self, family: str, start: Moment = None, end: Moment = None, *, during: str | None = None
+    ) -> "pd.DataFrame":
+        """Deposition per area, effective deposition velocity, removal time and oxidation rate over a period.
+
+        The period is given as for `budget_summary`. The one column is `value`; an ensemble has one for each member.
+        """
+        measures = budgets.removal_measures(period_of(self._contents, start, end, during), family)
+        return self._by_member(measures, "measure", "value")
+
+    def _by_member(self, rows: Mapping[str, Any], row_name: str, single: str) -> "pd.DataFrame":
+        import pandas as pd
+
+        members = self._contents.members
+        columns = pd.RangeIndex(members, name="member") if members else [single]
+        return pd.DataFrame(np.array(list(rows.values())), pd.Index(list(rows), name=row_name), columns)
+
+    def plot(
+        self,
+        *names: str,
+        path: str | os.PathLike[str] | None = None,
+        observations: Any = None,
+        over: str | tuple[str, str] | None = None,
+        **table_options: Any,
+    ) -> "Figure":
+        """The figure that suits the run, or a panel for each name; saved if `path` ends in .png, .pdf or .svg.
+
+        `observations` is a table file or a DataFrame, and `table_options` say how to read it. `over` names one
+        or two varied inputs of an ensemble, against which the values at the end are drawn.
+        """
+        from aqbox.results.figures.choice import plot
+        from aqbox.tables.options import TableOptions
+
+        figure, notes = plot(
+            self._contents, names, path, observations, TableOptions.from_mapping(table_options), over
+        )
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return figure
+
+    def __repr__(self) -> str:
+        from aqbox.results.report import result_text
+
+        return result_text(self._contents)
+
+    def _repr_html_(self) -> str:
+        from aqbox.results.report import result_html
+
+        return result_html(self._contents)
 
     def to_dataset(self) -> "xr.Dataset":
         """Every stored quantity, in its stored unit."""

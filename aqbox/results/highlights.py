@@ -1,0 +1,81 @@
+"""Picks out of a result what is worth showing: the main ions, the gases that matter, the forms of a family."""
+
+import warnings
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from aqbox.chemistry.formulas import split_phase
+from aqbox.processes.contributions import Array
+from aqbox.results import featured
+from aqbox.results.budgets import processes_of
+from aqbox.results.contents import Contents
+
+
+@attrs.frozen(eq=False)
+class GasFate:
+    """In ppb, by member and time. `total` and `supplied` count the gas in all its forms, ions and salts too."""
+
+    gas: Array
+    total: Array
+    supplied: Array  # at the start, and added since
+    held: bool
+
+
+def percentiles(values: Array, levels: float | list[float]) -> Array:
+    """Over the members that have a value."""
+    if len(values) == 1:
+        return np.broadcast_to(values[0], np.shape(levels) + values.shape[1:])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # where none has, or one is infinite
+        if np.ndim(levels) == 0 and levels == 50:
+            return np.nanmedian(values, axis=0)
+        return np.nanpercentile(values, levels, axis=0)
+
+
+def median(values: Array) -> Array:
+    return percentiles(values, 50)
+
+
+def peak(values: Array) -> float:
+    """The largest magnitude, or zero if there is no number."""
+    return float(np.abs(values[np.isfinite(values)]).max(initial=0.0))
+
+
+def dissolved_species(contents: Contents) -> list[str]:
+    """Those that were kept, solids included."""
+    species = contents.catalog.species
+    return [name for name in species if split_phase(name)[1] != "g" and f"drops.{name}" in contents.arrays]
+
+
+def main_ions(contents: Contents, outputs: NDArray[np.intp], most: int = 7) -> list[str]:
+    """Those that carry at least 1 % of the charge at one of these outputs, largest first."""
+    species = contents.catalog.species
+    ions = [name for name in dissolved_species(contents) if species[name].equivalents]
+    charge = {ion: median(contents.values(f"drops.{ion} [ueq/L]")[0][:, outputs]) for ion in ions}
+    in_all = sum(charge.values())
+    main = [ion for ion in ions if (charge[ion] > 0.01 * in_all).any()]
+    return sorted(main, key=lambda ion: -peak(charge[ion]))[:most]
+
+
+def gases(contents: Contents) -> list[str]:
+    """Those that are ever present, but for the bulk gases of the air."""
+    names = [
+        name for name in contents.arrays if name.startswith("gas.") and contents.catalog.find(name).substance
+    ]
+    present = [name.removeprefix("gas.") for name in names if peak(contents.values(name)[0])]
+    return [gas for gas in present if gas not in featured.BACKGROUND_GASES]
+
+
+def gas_fate(contents: Contents, gas: str) -> GasFate | None:
+    """None if `select` dropped its budget."""
+    if not contents.has(f"total.{gas}"):
+        return None
+    processes = processes_of(contents.catalog, gas)
+    terms = [f"budget.{gas}.{process}" for process in processes]
+    if not all(map(contents.has, terms)):
+        return None
+    total = contents.values(f"total.{gas}")[0]
+    supplied = total[:, :1] + sum((np.maximum(contents.values(one)[0], 0) for one in terms), 0 * total)
+    return GasFate(contents.values(f"gas.{gas}")[0], total, supplied, "held" in processes)

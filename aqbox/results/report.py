@@ -1,0 +1,211 @@
+"""A result in words, for the terminal. Of an ensemble, each number is the median of its sound members."""
+
+import collections
+import html
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from aqbox.processes.contributions import Array
+from aqbox.quantities.names import split_unit
+from aqbox.results import budgets, featured
+from aqbox.results.contents import Contents
+from aqbox.results.highlights import gas_fate, gases, main_ions, median
+from aqbox.results.periods import WEATHERS, Moment, Period, period_of, time_text
+from aqbox.results.result import Result, contents_of
+from aqbox.tables.writing import printable
+
+
+def summary_text(result: Result) -> str:
+    contents = contents_of(result)
+    lines = [printable(" ".join(contents.title.split()))] if contents.title else []
+    lines += _aligned(list(overview(contents)), left=2)
+    for table in (_ion_rows(contents), _gas_rows(contents)):
+        lines += ["", *_aligned(table)] if len(table) > 1 else []
+    return "\n".join(lines)
+
+
+def result_text(contents: Contents) -> str:
+    title = f" {printable(' '.join(contents.title.split()))}" if contents.title else ""
+    return "\n".join([f"<aqbox.Result>{title}", *_aligned(_facts(contents), left=2)])
+
+
+def result_html(contents: Contents) -> str:
+    rows = "".join(
+        f'<tr><th style="text-align:left">{key}</th><td style="text-align:left">{html.escape(text)}</td></tr>'
+        for key, text in _facts(contents)
+    )
+    title = html.escape(printable(contents.title))
+    # The two classes keep a notebook from reading dollar signs as mathematics.
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><b>aqbox.Result</b> {title}<table>{rows}</table></div>'
+    )
+
+
+def _facts(contents: Contents) -> list[tuple[str, str]]:
+    sections = collections.Counter(name.partition(".")[0] for name in contents.arrays)
+    facts = [
+        *overview(contents),
+        ("Quantities", ", ".join(f"{count} {one}" for one, count in sections.items())),
+    ]
+    facts += [("Varied", ", ".join(contents.member_inputs))] if contents.member_inputs else []
+    return [(key, printable(text)) for key, text in facts + [("Note", note) for note in contents.notes]]
+
+
+def overview(contents: Contents) -> Iterator[tuple[str, str]]:
+    """The facts of a run that fit on a line each."""
+    period = period_of(contents)
+    clock = f" from {contents.start:%Y-%m-%d %H:%M}" if contents.start else ""
+    instant = len(contents.times) == 1
+    yield "Run", ("one instant" if instant else time_text(contents.times[-1])) + clock
+    if contents.members:
+        failed = f", of which {len(contents.failures)} failed" if contents.failures else ""
+        yield "Members", f"{contents.members}{failed}; numbers are medians"
+    fog, water = contents.values("air.fog")[0], contents.values("air.lwc [g/m3]")[0]
+    hours = period_of(contents, during="fog").seconds / 3600
+    if not (fog == 1).any() and not (hours > 0).any():
+        yield "Fog", "none"
+        return
+    always = not (fog == 0).any() and not (period.fog_share < 1).any()
+    facts = ["throughout" if always or instant else f"{number(median(hours))} h"]
+    if (fog == 1).any():
+        facts.append(f"{_span(median(np.where(fog == 1, water, np.nan)), '.3g')} g/m3 of water")
+    if contents.catalog.has_classes:
+        facts.append(f"{len(contents.radii())} size classes")
+    yield "Fog", ", ".join(facts)
+    if not (fog == 1).any():
+        return
+    if contents.has("ground.water_flux"):
+        flux = np.where(fog == 1, contents.values("ground.water_flux [mm/h]")[0], np.nan)
+        yield "Water flux", f"{number(np.nanmean(median(flux)))} mm/h to the ground, on average in fog"
+    if contents.has("drops.pH"):
+        ph = median(contents.values("drops.pH")[0])
+        ph = ph[np.isfinite(ph)]
+        course = f"{ph[0]:.2f} at first, {ph[-1]:.2f} at last" if len(ph) > 1 else f"{ph[0]:.2f}"
+        turns = ph.min() < min(ph[0], ph[-1]) - 0.01 or ph.max() > max(ph[0], ph[-1]) + 0.01
+        yield "pH", course + (f", range {_span(ph, '.2f')}" if turns else "")
+
+
+def budget_text(
+    result: Result, family: str, start: Moment = None, end: Moment = None, *, during: str | None = None
+) -> str:
+    """A table that closes, then the deposition and the oxidation rate. A unit may follow the family."""
+    contents = contents_of(result)
+    period = period_of(contents, start, end, during)
+    family, unit = split_unit(family)
+    unit, reason = (unit, "") if unit else fitting_unit(period, family)
+    budget = budgets.close_budget(period, f"{family} [{unit}]")
+    # Medians would not add up.
+    rows = {name: _mean(values) for name, values in budget.rows().items()}
+    changes = {name: rows[name] for name in budget.terms if rows[name]}
+    sums = {gain: sum(one for one in changes.values() if (one > 0) == gain) for gain in (True, False)}
+    table = [["start", number(rows["start"], 4), ""]]
+    for name, change in sorted(changes.items(), key=lambda item: (item[1] < 0, -abs(item[1]))):
+        share = f"{100 * change / sums[change > 0]:5.1f} % of {'sources' if change > 0 else 'sinks  '}"
+        table.append([name, number(change, 4, "+"), share])
+    table += [[name, number(rows[name], 4, "+"), ""] for name in budget.others]
+    table += [["end", number(rows["end"], 4), ""], ["residual", f"{rows['residual'] + 0:.1g}", ""]]
+    heading = f"{family} budget in {unit}{reason}, {_when(period)}"
+    heading += ", mean of the members" if contents.members else ""
+    return "\n".join([heading, *_aligned(table), *_removal_lines(period, family)])
+
+
+def fitting_unit(period: Period, family: str) -> tuple[str, str]:
+    """One in which a budget needs no row for changing conditions, and the reason where it is not plain."""
+    contents, total = period.contents, f"total.{family}"
+    contents.catalog.stored_family(family)
+    if budgets.varies(period.at_times(contents.factor(f"{total} [nmol/m3]"))):
+        return "ppb", " (per mole of air, as the air's density changes)"
+    if (period.fog_share < 1).any() or (period.values("air.fog") < 1).any():
+        return "nmol/m3", ""
+    if budgets.varies(period.values("air.lwc")):
+        return "nmol/m3", " (of air, as the water changes)"
+    stored = f"drops.{contents.catalog.stored_family(family)}"
+    if contents.has(stored):
+        dissolved, in_all = (np.nansum(period.values(f"{name} [ppb]")) for name in (stored, total))
+        if dissolved > 0.99 * in_all:
+            return "uM", ""
+    return "nmol/m3", ""
+
+
+def number(value: float | Array, digits: int = 3, sign: str = "") -> str:
+    """To so many significant digits, with an exponent only for the very small or large."""
+    value = float(value)
+    if not np.isfinite(value) or not value:
+        return "-" if value else "0"
+    order = int(f"{value:.{digits - 1}e}".partition("e")[2])
+    return f"{value:{sign}.{max(digits - 1 - order, 0)}f}" if -4 < order < 7 else f"{value:{sign}.1e}"
+
+
+def _removal_lines(period: Period, family: str) -> list[str]:
+    contents = period.contents
+    sinks = budgets.processes_of(contents.catalog, family, "ground")
+    kept = all(contents.has(f"ground.{family}.{process}") for process in sinks)
+    if len(period.times) == 1 or not kept or (sinks and not contents.has("air.mixing_height")):
+        return []
+    periods = {WEATHERS.get(period.during or "", "whole period"): period}
+    if not period.during and (period.fog_share > 0).any() and (period.fog_share < 1).any():
+        periods |= {text: period_of(contents, *period.times[[0, -1]], one) for one, text in WEATHERS.items()}
+    columns = [budgets.removal_measures(one, family) for one in periods.values()]
+    table = []
+    for label in columns[0]:
+        name, unit = split_unit(label)
+        values = [median(column[label]) for column in columns]
+        if name == "oxidation_rate":
+            name, wanted = f"oxidation of {budgets.oxidised_family(contents.catalog, family)}", values[0] > 0
+        else:
+            wanted = bool(sinks) and (unit != "umol/m2" or "deposition [ueq/m2]" not in columns[0])
+        table += [[f"{name.replace('_', ' ')}, {unit}", *map(number, values)]] if wanted else []
+    return ["", *_aligned([["", *periods]] * (len(periods) > 1) + table)] if table else []
+
+
+def _ion_rows(contents: Contents) -> list[list[str]]:
+    wet = np.flatnonzero((contents.values("air.fog")[0] == 1).any(axis=0))
+    if not wet.size:
+        return []
+    at = np.unique(wet[[0, -1]])
+    rows = [["Main ions, ueq/L", *(f"at {time_text(time)}" for time in contents.times[at])]]
+    for ion in main_ions(contents, at):
+        rows.append([ion, *map(number, median(contents.values(f"drops.{ion} [ueq/L]")[0][:, at]))])
+    return rows
+
+
+def _gas_rows(contents: Contents) -> list[list[str]]:
+    rows = [["Gases at the end", "ppb", "left", "taken up", "reacted or removed"]]
+    for gas in gases(contents):
+        shares = [""] * 3
+        if (fate := gas_fate(contents, gas)) and fate.held:
+            shares[0] = "held"
+        elif fate:
+            left, total, supplied = fate.gas[:, -1], fate.total[:, -1], fate.supplied[:, -1]
+            supplied = np.where(supplied > 0, supplied, np.nan)
+            parts = np.maximum([left, total - left, supplied - total], 0)
+            shares = [f"{100 * median(part / supplied):.1f} %" for part in parts]
+        rows.append([gas, number(median(contents.values(f"gas.{gas}")[0][:, -1])), *shares])
+    return rows
+
+
+def _when(period: Period) -> str:
+    contents, (start, end) = period.contents, period.times[[0, -1]]
+    if contents.start:
+        text = " to ".join(f"{moment:%Y-%m-%d %H:%M}" for moment in contents.clock(period.times[[0, -1]]))
+    else:
+        text = f"{time_text(start) if start else 0} to {time_text(end)}"
+    return text + (f", in {WEATHERS[period.during]}" if period.during else "")
+
+
+def _mean(values: Array) -> float:
+    return float(np.nanmean(values)) if np.isfinite(values).any() else np.nan
+
+
+def _span(values: Array, style: str) -> str:
+    return " to ".join(dict.fromkeys(f"{one:{style}}" for one in (np.nanmin(values), np.nanmax(values))))
+
+
+def _aligned(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    cells = (
+        [cell.ljust(widths[at]) if at < left else cell.rjust(widths[at]) for at, cell in enumerate(row)]
+        for row in rows
+    )
+    return [("  " + "   ".join(row)).rstrip() for row in cells]
