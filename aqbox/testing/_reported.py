@@ -83,7 +83,7 @@ class Reported:
         return [self[f"{name} [ppb]"] for name in self.catalog.units if name.startswith(prefix)]
 
     def steady_column(self) -> Array | None:
-        """Moles of air over a square metre; None if that changes during the run, or if there is no mixing height."""
+        """Moles of air over a square metre; None if that changes, or if there is no mixing height."""
         air = self.document.get("air", {})
         given = [air.get(key) for key in ("temperature", "mixing_height")] + [air.get("pressure", "")]
         if not all(isinstance(one, str) for one in given):

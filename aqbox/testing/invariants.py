@@ -1,7 +1,7 @@
 """What every result must obey, worked out from the species that it reports and their formulas.
 
-Each check raises AssertionError, naming what is off and when. It wants a run without `select`, and leaves out the
-members that `result.failures` lists.
+Each check raises AssertionError, naming what is off and when. It wants a run without `select`, and
+leaves out the members that `result.failures` lists.
 """
 
 import math
@@ -60,9 +60,10 @@ def check_nonnegative(result: Result) -> None:
 
 
 def check_conservation(result: Result) -> None:
-    """Each element but H and O is conserved to 1e-10 over air, ground and outside, with what held gases supply.
+    """Each element but H and O is conserved to 1e-10 over air, ground, outside and held supplies.
 
-    Where the mass of air over the ground changes, deposits have no fixed worth in ppb, and the budget stands for them.
+    Where the mass of air over the ground changes, a deposit has no fixed worth in ppb, so the budget
+    stands for it.
     """
     run = Reported(result)
     column = run.steady_column()
@@ -81,7 +82,7 @@ def check_conservation(result: Result) -> None:
 
 
 def check_budgets(result: Result) -> None:
-    """The terms of each budget sum to the change in its total, and each element's total is that of its species."""
+    """The terms of each budget sum to the change in its total, and an element's total is its species'."""
     run = Reported(result)
     for name in (name for name in run.catalog.units if name.startswith("total.")):
         family = name.removeprefix("total.")
@@ -96,7 +97,7 @@ def check_budgets(result: Result) -> None:
 
 
 def check_electroneutrality(result: Result) -> None:
-    """Each class of drops, unless pH is held, and aerosol, ground and outside are neutral to 1e-8 of their ions."""
+    """Each class (unless pH is held), aerosol, ground and outside are neutral to 1e-8 of their ions."""
     run = Reported(result)
     charges = {}
     if run.is_speciated and "pH" not in run.document.get("drops", {}):
@@ -114,7 +115,7 @@ def check_electroneutrality(result: Result) -> None:
 
 
 def check_mass_action(result: Result, scenario: Scenario) -> None:
-    """Each equilibrium holds in each class, no solid is supersaturated, and pH and ionic strength are the ions' own."""
+    """Each equilibrium holds in each class, no solid is supersaturated, and pH follows from the ions."""
     run, setup = Reported(result), setup_of(scenario)
     given = [one for process in setup.processes for one in process.contributions]
     if not (model := next((one for one in given if isinstance(one, Speciation)), None)):

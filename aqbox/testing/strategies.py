@@ -19,7 +19,7 @@ from aqbox.processes.direct import Plugin, load_plugins
 from aqbox.processes.parameters import specs
 from aqbox.processes.registry import installed
 from aqbox.quantities.names import split_unit
-from aqbox.scenario.documents import FORMAT, Flat, flatten
+from aqbox.scenario.documents import FORMAT, Flat, flat_items
 from aqbox.scenario.scenario import Scenario, setup_of, standard_name
 
 __all__ = ["amounts", "fog_histories", "scenarios", "series"]
@@ -72,9 +72,10 @@ def scenarios(
 ) -> st.SearchStrategy[Scenario]:
     """Random air, water, weather and built-in processes, each with any of its laws.
 
-    `mechanism` is a name or a file; by default, any that aqbox ships. `plugins` are always on, and the substances
-    that they add are always there. `settings` are entries that every scenario has, as for `Scenario.set`; a process
-    that they name is on and is left as they say. Each switch is always on if True, never if False, and else random.
+    `mechanism` is a name or a file; by default, any that aqbox ships. `plugins` are always on, and the
+    substances that they add are always there. `settings` are entries that every scenario has, as for
+    `Scenario.set`; a process that they name is on, and is left as they say. Each switch is always on if
+    True, never if False, and else random.
     """
     fixed = _flat(settings or {})
     shipped = sorted(offer.item.stem for offer in installed().mechanisms if offer.package == "aqbox")
@@ -92,10 +93,11 @@ def scenarios(
 
 
 def _flat(settings: Mapping[str, Any]) -> Flat:
-    labelled = ((*split_unit(label), value) for label, value in settings.items())
-    return flatten(
-        {"format": FORMAT} | {name: f"{value} {unit}" if unit else value for name, unit, value in labelled}
-    )
+    entries: Flat = {}
+    for label, value in settings.items():
+        name, unit = split_unit(label)
+        entries.update(flat_items(name, f"{value} {unit}" if unit else value))
+    return {"format": FORMAT} | entries
 
 
 def _scenario(entries: Flat, plugins: tuple[Any, ...]) -> Scenario:
