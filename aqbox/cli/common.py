@@ -1,7 +1,10 @@
 """What the commands share: their common options, and a terminal that takes users' text as text."""
 
+import os
+import sys
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from importlib import metadata
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -31,7 +34,36 @@ def console(*, stderr: bool = False) -> Console:
 
 
 def say(text: object = "", *, stderr: bool = False) -> None:
-    console(stderr=stderr).print(printable(str(text)), soft_wrap=True)
+    # A terminal or a pipe in a legacy code page cannot take every letter.
+    encoding = getattr(sys.stderr if stderr else sys.stdout, "encoding", None) or "utf-8"
+    shown = printable(str(text)).encode(encoding, "backslashreplace").decode(encoding)
+    console(stderr=stderr).print(shown, soft_wrap=True)
+
+
+def aligned(rows: Iterable[Sequence[str]], indent: int = 2) -> list[str]:
+    """Rows of equal length as lines, with their columns lined up."""
+    rows = list(rows)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [(" " * indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"aqbox {metadata.version('aqbox')}")
+        raise typer.Exit
+
+
+Version = Annotated[
+    bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+]
+
+
+def check_not_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuse an output that would replace a file that the command reads, by whatever name or link."""
+    present = [path for path in inputs if os.path.exists(path)]
+    for output in outputs:
+        if os.path.exists(output) and any(output.samefile(path) for path in present):
+            raise InputError(f"{output}: is an input of this command. Choose another name for the output.")
 
 
 def split_setting(setting: str, option: str = "--set") -> tuple[str, str]:

@@ -3,38 +3,139 @@
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 import typer
 
-from aqbox.cli.common import PluginFiles, ScenarioFile, Selection, Settings, load_scenario, say
-from aqbox.errors import Faults
-from aqbox.results import files
+from aqbox.cli.common import (
+    PluginFiles,
+    ScenarioFile,
+    Selection,
+    Settings,
+    check_not_inputs,
+    load_scenario,
+    say,
+)
+from aqbox.engine.simulation import Simulation
+from aqbox.errors import Faults, InputError, SolverError
+from aqbox.quantities.names import split_unit
+from aqbox.results import featured, figures, files, report
+from aqbox.results.budgets import processes_of
+from aqbox.results.contents import Contents
+from aqbox.results.periods import period_of
+from aqbox.results.result import Result, contents_of
+from aqbox.scenario.scenario import Scenario, input_files, setup_of
 from aqbox.studies.run import run as run_scenario
 from aqbox.tables.writing import check_output
 
 
 def run(
     file: ScenarioFile,
-    outputs: Annotated[list[Path] | None, typer.Option("--output", "-o", metavar="OUT.nc|OUT.csv")] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FIG.png", help="Draw the figure.")] = None,
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option("--output", "-o", metavar="OUT.nc|OUT.csv", help="Save the result. May be repeated."),
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FIG.png", help="Draw the figure (.png, .pdf or .svg).")
+    ] = None,
     settings: Settings = None,
     select: Selection = None,
     plugins: PluginFiles = None,
+    budgets: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--budget",
+            metavar="FAMILY",
+            help=f"Print this budget in place of {featured.PRODUCT}'s, as in 'N(V) [ug/m3]'. May be repeated.",
+        ),
+    ] = None,
+    start: Annotated[
+        str | None,
+        typer.Option("--from", metavar="TIME", help="Start the budgets at '12 h' or a clock time."),
+    ] = None,
+    end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="End the budgets then.")] = None,
 ) -> None:
     """Run a scenario, and print its summary and budget."""
-    from aqbox.results import report
-
+    outputs, pictures = outputs or [], [plot] if plot else []
     faults = Faults()
-    for path in outputs or ():
-        with faults.at():
-            check_output(path, files.SUFFIXES)
+    for paths, suffixes in ((outputs, files.SUFFIXES), (pictures, figures.SUFFIXES)):
+        for path in paths:
+            with faults.at():
+                check_output(path, suffixes)
     with faults.at():
         scenario = load_scenario(file, settings, plugins)
+        check_not_inputs([*outputs, *pictures], [file, *input_files(scenario), *(plugins or ())])
     faults.raise_any()
+    if budgets or start or end:
+        budgets = budgets or [featured.PRODUCT]
+        needed = _needs_of_budgets(scenario, budgets, start, end)
+        select = select and [*select, *needed]
+
     result = run_scenario(scenario, select=select or None)
-    for path in outputs or ():
-        result.save(path)
+
+    # From here on, one part that fails must not cost the others.
+    written = []
+    for path in outputs:
+        with faults.at():
+            result.save(path)
+            written.append(path)
     say(report.summary_text(result))
-    if not select:
-        say(report.budget_text(result, "S(VI)"))
+    for family in budgets or _default_budgets(contents_of(result)):
+        with faults.at("--budget"):
+            say("\n" + report.budget_text(result, family, start, end))
+    if result.notes:
+        say("\n".join(["", "Notes", *(f"  {note}" for note in result.notes)]))
+    if written:
+        say(f"\nWrote {', '.join(map(str, written))}")
     if plot:
-        result.plot(path=plot)
+        with faults.at("--plot"):
+            _draw(result, plot)
+    faults.raise_any()
+
+
+def _needs_of_budgets(
+    scenario: Scenario, budgets: list[str], start: str | None, end: str | None
+) -> list[str]:
+    """What a selection must keep for these budgets. A wrong family, unit or period is refused before the run."""
+    setup = setup_of(scenario)
+    catalog = Simulation(setup).catalog
+    blank = Contents(
+        dict.fromkeys(catalog.units, np.ones((1, 1))), catalog, setup.timing.output_times, setup.timing.start,
+        title="", scenario="", versions={}, references=(), notes=(),
+    )  # fmt: skip
+    faults, prefixes = Faults(), ["air.mixing_height."]
+    for option, moment in (("--from", start), ("--to", end)):
+        try:
+            period_of(blank, moment)
+        except InputError as error:
+            faults.add(option, str(error).removeprefix("start: "))
+    if not faults.problems:
+        with faults.at("--to"):
+            period_of(blank, start, end)
+    for label in budgets:
+        with faults.at("--budget"):
+            family = catalog.stored_family(split_unit(label)[0])
+            blank.factor(f"total.{label}")
+            prefixes += [f"{section}.{family}." for section in ("total", "budget", "rate", "ground")]
+    faults.raise_any()
+    return [name for name in catalog.units if f"{name}.".startswith(tuple(prefixes))]
+
+
+def _default_budgets(contents: Contents) -> list[str]:
+    """Sulfate's, where the run has any and kept its terms."""
+    family = featured.PRODUCT
+    if not contents.has(f"total.{family}"):
+        return []
+    terms = (f"budget.{family}.{process}" for process in processes_of(contents.catalog, family))
+    return [family] if all(map(contents.has, terms)) else []
+
+
+def _draw(result: Result, path: Path) -> None:
+    try:
+        result.plot(path=path)
+    except InputError:
+        raise
+    except Exception as error:
+        raise SolverError(
+            f"{path}: the figure could not be drawn: {type(error).__name__}: {error}"
+        ) from error
+    say(f"Wrote {path}")

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from aqbox.engine.catalog import BY_SIZE
+from aqbox.errors import InputError, quote
 from aqbox.results.contents import Contents
 from aqbox.results.result import Result
 from aqbox.tables.writing import check_output, inert_cell, replacing
@@ -34,6 +35,8 @@ def open_result(path: str | os.PathLike[str]) -> Result:
     """Read a result that was saved as netCDF. The plugins that made it need not be installed."""
     from aqbox.results import netcdf
 
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"wanted the path of a netCDF result; got {quote(path)}.")
     return Result(netcdf.read(Path(path)))
 
 

@@ -1,8 +1,11 @@
 """Results as netCDF-4. A variable has only the dimensions along which it changes."""
 
+import contextlib
 import datetime as dt
 import json
-from collections.abc import Mapping
+import math
+import os
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +20,11 @@ from aqbox.results.contents import Contents
 FORMAT = 1
 DIMENSIONS = ("member", "time", "radius")
 MEMBER_INPUT = "member."  # starts the name of a variable that holds a varied input
+MAX_BYTES_READ_AT_ONCE = 200_000_000
 
 
 def write(contents: Contents, path: Path) -> None:
-    with netCDF4.Dataset(path, "w") as file:
+    with dataset(path, "w") as file:
         describe(file, contents)
         for name, values in contents.arrays.items():
             kept = [length > 1 or axis == 2 for axis, length in enumerate(values.shape)]
@@ -73,17 +77,63 @@ def describe(file: Any, contents: Contents) -> None:
         coordinate(MEMBER_INPUT + name, "member", values, unit or "1").long_name = label
 
 
-def read(path: Path) -> Contents:
-    if not path.is_file():
+class _ArraysOnDisk(Mapping[str, Any]):
+    """The arrays of a file that may not fit in memory. Each is read when it is asked for."""
+
+    def __init__(self, path: Path, names: list[str]) -> None:
+        self._path, self._names, self._identity = path.resolve(), dict.fromkeys(names), _identity(path)
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._names:
+            raise KeyError(name)
+        with _opened(self._path) as file:
+            if _identity(self._path) != self._identity:
+                raise InputError(f"{self._path}: has changed since it was opened. Open it again.")
+            return _with_all_axes(name, file.variables[name])
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
+def _identity(path: Path) -> tuple[int, ...]:
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def dataset(path: Path, mode: str = "r") -> Any:
+    # As Latin-1, the bytes of any name reach the library unchanged. An absolute path is never taken for a URL.
+    if os.name == "nt":
+        return netCDF4.Dataset(path.absolute(), mode)
+    return netCDF4.Dataset(os.fsencode(path.absolute()).decode("latin-1"), mode, encoding="latin-1")
+
+
+@contextlib.contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    if not os.path.isfile(path):
         raise InputError(f"{path}: there is no such file.")
     try:
-        with netCDF4.Dataset(path) as file:
+        with dataset(path) as file:
             file.set_auto_mask(False)
-            return _read(file, path)
+            yield file
     except InputError:
         raise
+    except MemoryError:
+        raise InputError(f"{path}: one of its arrays is larger than this machine's memory.") from None
     except (OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError) as error:
-        raise InputError(f"{path}: not a whole netCDF result of aqbox ({error}).") from None
+        reason = getattr(error, "strerror", None) or error
+        hint = " A table cannot be opened again; save the result as .nc." * (path.suffix.lower() == ".csv")
+        raise InputError(f"{path}: not a whole netCDF result of aqbox ({reason}).{hint}") from None
+
+
+def read(path: Path) -> Contents:
+    with _opened(path) as file:
+        return _read(file, path)
 
 
 def _read(file: Any, path: Path) -> Contents:
@@ -93,8 +143,14 @@ def _read(file: Any, path: Path) -> Contents:
         raise InputError(f"{path}: its format {found} is unknown; wanted {FORMAT}. It needs a newer aqbox.")
     catalog = Catalog.from_plain(json.loads(file.catalog))
     variables: Mapping[str, Any] = file.variables
+    names = [name for name in variables if name in catalog.units]
+    if "air.fog" not in names:
+        raise LookupError("it has no air.fog")
+    is_large = sum(8 * math.prod(variables[name].shape) for name in names) > MAX_BYTES_READ_AT_ONCE
     return Contents(
-        arrays={name: _with_all_axes(name, one) for name, one in variables.items() if name in catalog.units},
+        arrays=_ArraysOnDisk(path, names)
+        if is_large
+        else {name: _with_all_axes(name, variables[name]) for name in names},
         catalog=catalog,
         times=variables["time"][:],
         start=dt.datetime.fromisoformat(file.start) if file.start else None,
@@ -114,4 +170,6 @@ def _read(file: Any, path: Path) -> Contents:
 def _with_all_axes(name: str, variable: Any) -> Any:
     lengths = dict(zip(variable.dimensions, variable.shape, strict=True))
     axes = DIMENSIONS if name.startswith(BY_SIZE) else DIMENSIONS[:2]
+    if list(lengths) != [axis for axis in axes if axis in lengths]:
+        raise ValueError(f"the dimensions of {name} were changed")
     return np.asarray(variable[...]).reshape([lengths.get(axis, 1) for axis in axes])

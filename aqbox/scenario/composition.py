@@ -12,6 +12,7 @@ from aqbox.errors import Faults, InputError, quote
 from aqbox.processes.parameters import Spec
 from aqbox.processes.process import check_population
 from aqbox.quantities.amounts import measure
+from aqbox.quantities.units import parse_quantity
 from aqbox.scenario.documents import Flat, within
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.values import VALUE_HINT, ValueReader
@@ -52,8 +53,25 @@ def find_populations(flat: Flat, faults: Faults) -> tuple[str, ...]:
                 f"aerosol.{name}", f"a population has a lower-case name such as 'coarse'. {VALUE_HINT}"
             )
     if len(named) > MAX_POPULATIONS:
-        raise InputError(f"aerosol: the limit is {MAX_POPULATIONS} populations.")
+        faults.add("aerosol", f"the limit is {MAX_POPULATIONS} populations.")
+        faults.raise_any()
     return DEFAULT_POPULATION, *sorted(named - {DEFAULT_POPULATION})
+
+
+def check_amounts(flat: Flat, faults: Faults) -> None:
+    """What can be said of the amounts when the mechanism is at fault, so that their names cannot be checked."""
+    for name, value in flat.items():
+        is_amount = name.startswith(("gas.", "aerosol.", "drops.", "background."))
+        if (
+            is_amount
+            and not isinstance(value, Mapping)
+            and not name.endswith((".balance", ".residue", ".pH"))
+        ):
+            with faults.at(name):
+                number, unit = parse_quantity(value)
+                _AMOUNT.check_range(number, number, unit.text)
+                if unit.text == "1":
+                    raise InputError("has no unit; wanted one like ppb or ug/m3.")
 
 
 def condensed_matter(system: ChemicalSystem, text: str) -> tuple[str, Matter]:

@@ -66,5 +66,7 @@ def read_constants(
                 )
             else:
                 raise InputError("unknown key. Choose from K, B.")
+            if f"constants.{key}" in inputs:
+                raise InputError(f"is constants.{key} again, under another spelling.")
             inputs[f"constants.{key}"] = reader.read(key, value, spec, can_change=False)
     return inputs

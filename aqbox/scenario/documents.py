@@ -1,5 +1,6 @@
 """TOML documents, and their contents as one flat table of dotted names."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -7,9 +8,12 @@ from typing import Any
 
 from aqbox.errors import InputError, quote
 from aqbox.tables.text import read_text
+from aqbox.tables.writing import printable
 
 FORMAT = 1
 MAX_BYTES = 20_000_000
+MAX_TEXT = 120_000_000  # room for a scenario with the most forcing allowed written into it
+MAX_ENTRIES = 5000
 MAX_DEPTH = 8
 
 # A table with one of these keys is one value, not a level of names.
@@ -17,36 +21,96 @@ VALUE_KEYS = frozenset({"at", "file", "column", "repeat", "steps", "held", "init
 
 Flat = dict[str, Any]
 
+# What word processors and web pages put in place of spaces and quotes.
+_LOOK_ALIKES = str.maketrans("\u00a0\u2009\u202f\u3000“”„‘’", '    """\'\'', "\u200b\ufeff")
+_LONG_NAME = re.compile(
+    r"""^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){50}""", re.MULTILINE
+)
+_HINTS = (
+    (r"overwrite|twice|Duplicate|redefine", "Each name and each [table] may stand only once."),
+    (r"Unescaped|hex value|Unicode scalar", "Write a path with /, or in 'single quotes'."),
+    (
+        r"Expected '='|key|Expected '\]'",
+        'A line is name = value; a name with brackets or signs goes in quotes ("Na+").',
+    ),
+    (r"inline table|Illegal char|Unterminated", "Quotes and { } must close on the line where they open."),
+    (r"", 'Text and a value with a unit go in quotes ("10 ppb"); true and false are lower case.'),
+)
+
 
 def read_document(path: Path) -> dict[str, Any]:
     return parse_document(read_text(path, MAX_BYTES), str(path))
 
 
 def parse_document(text: str, origin: str) -> dict[str, Any]:
-    if len(text) > MAX_BYTES:
-        raise InputError(f"{origin}: longer than the limit of {MAX_BYTES // 10**6} MB.")
-    # Word processors and web pages put in these look-alikes.
+    if not isinstance(text, str):
+        raise InputError(f"{origin}: wanted TOML text; got {quote(text)}. A file is read by aqbox.load.")
+    if len(text) > MAX_TEXT:
+        raise InputError(f"{origin}: longer than the limit of {MAX_TEXT // 10**6} MB.")
     plain = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
+    # The parser's time grows as the square of a name's length.
+    if _LONG_NAME.search(plain):
+        raise InputError(f"{origin}: a name has more than the limit of {MAX_DEPTH} parts.")
     try:
         try:
             document = tomllib.loads(plain)
-        except tomllib.TOMLDecodeError:
-            document = tomllib.loads(plain.translate({0xA0: " ", 0x201C: '"', 0x201D: '"'}))
-    except (ValueError, RecursionError) as error:
-        hint = ' A value with a unit goes in quotes ("10 ppb"), and so does a name with brackets or signs ("Na+").'
-        raise InputError(f"{origin}: not valid TOML: {error}.{hint}") from None
-    found = document.get("format")
-    if type(found) is not int or found != FORMAT:
-        if found is None:
-            raise InputError(f"{origin}: format: missing. Put `format = {FORMAT}` on the first line.")
-        newer = " It needs a newer aqbox." if type(found) is int and found > FORMAT else ""
-        raise InputError(f"{origin}: format: {quote(found)} is unknown; wanted {FORMAT}.{newer}")
+        except tomllib.TOMLDecodeError as first:
+            if (mended := plain.translate(_LOOK_ALIKES)) == plain:
+                raise
+            try:
+                document = tomllib.loads(mended)
+            except tomllib.TOMLDecodeError as second:
+                raise max(first, second, key=_line_of) from None
+    except RecursionError:
+        raise InputError(f"{origin}: not valid TOML: its brackets nest too deeply.") from None
+    except ValueError as error:
+        raise InputError(f"{origin}: {_syntax_fault(error, plain)}") from None
+    # The rest of a file in another format would only give false faults.
+    if "format" in document and (fault := format_fault(document)):
+        raise InputError(f"{origin}: format: {fault}")
     return document
 
 
-def flatten(document: Mapping[str, Any]) -> Flat:
+def _line_of(error: Exception) -> float:
+    return int(found[1]) if (found := re.search(r"at line (\d+)", str(error))) else float("inf")
+
+
+def _syntax_fault(error: Exception, text: str) -> str:
+    lines = text.rstrip().split("\n")
+    number = int(min(_line_of(error), len(lines)))
+    reason = re.sub(r" \(at (line|end).*", "", str(error))[:200]
+    hint = next(hint for pattern, hint in _HINTS if re.search(pattern, reason))
+    return f"line {number}: not valid TOML: {reason}. {hint}\n    {printable(lines[number - 1].strip()[:200].expandtabs(1))}"
+
+
+def format_fault(document: Mapping[str, Any]) -> str | None:
+    if (found := document.get("format")) is None:
+        return f"missing. Put `format = {FORMAT}` on the first line."
+    if type(found) is int and found == FORMAT:
+        return None
+    newer = " It needs a newer aqbox." if type(found) is int and found > FORMAT else ""
+    return f"{quote(found)} is unknown; wanted {FORMAT}.{newer}"
+
+
+def flatten(document: Mapping[str, Any], origin: str = "scenario") -> Flat:
     """`[gas] SO2 = ...` becomes `{"gas.SO2": ...}`. An empty table stays, since naming a process turns it on."""
-    return dict(pair for key, value in document.items() for pair in flat_items(key, value))
+    flat: Flat = {}
+    for name, entry in (pair for key, value in document.items() for pair in flat_items(key, value)):
+        if name in flat:
+            raise InputError(f"{origin}: {name}: is given twice.")
+        flat[name] = entry
+    return flat
+
+
+def named_files(value: Any) -> Iterator[str]:
+    """Every `file` in a table, at any depth."""
+    for key, inner in value.items() if isinstance(value, Mapping) else ():
+        yield from [inner] if key == "file" and isinstance(inner, str) else named_files(inner)
+
+
+def beside(folder: Path, name: str) -> Path:
+    """A file that a document names. Its path may have been written on Windows."""
+    return folder / name.replace("\\", "/")
 
 
 def flat_items(name: str, value: Any) -> Iterator[tuple[str, Any]]:

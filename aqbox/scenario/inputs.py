@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 
+from aqbox.errors import InputError
 from aqbox.processes.contributions import Array
 from aqbox.processes.parameters import Spec
 
@@ -50,6 +51,8 @@ class Input:
                 [(curve.values.min(), curve.values.max()) for curve in self.curves] or [(1.0, 1.0)]
             )
             extremes = self.scale[:, None] * bounds
+            if not np.isfinite(extremes).all():
+                raise InputError(f"is too large to be a finite number in {self.unit}.")
             self.spec.check_range(extremes.min(), extremes.max(), self.unit)
 
     def of_members(self, members: slice) -> "Input":

@@ -10,12 +10,14 @@ import attrs
 
 from aqbox.chemistry.equilibria import Equilibrium, equilibrium
 from aqbox.chemistry.formulas import Species, parse_species
+from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes import mass_action
+from aqbox.processes.parameters import Spec
 from aqbox.processes.process import Process
 from aqbox.processes.registry import Registry
 from aqbox.quantities.units import magnitude
-from aqbox.scenario.documents import FORMAT, Flat, flatten, read_document
+from aqbox.scenario.documents import FORMAT, Flat, beside, flatten, format_fault, named_files, read_document
 
 _TABLES = ("named_species", "equilibrium", "reaction", "gas", "process")  # whose entries are tables too
 _KEYS = (
@@ -31,7 +33,12 @@ _KEYS = (
     *_TABLES,
 )
 _EQUILIBRIUM_KEYS = ("equation", "K", "pK", "ln_K", "log10_K", "enthalpy", "B", "source", "valid", "note")
-_GAS_PROPERTIES = {"diffusivity": "m2/s", "accommodation": "1"}
+_TEMPERATURE_KEYS = {"ln_K", "log10_K", "enthalpy", "B"}
+_GAS_PROPERTIES = {
+    "diffusivity": Spec("parameter", "in air", None, "m2/s", 1e-8, 1e-2),
+    "accommodation": Spec("parameter", "mass accommodation coefficient", None, "1", 0, 1, positive=True),
+}
+_MOLAR_MASS = Spec("parameter", "", None, "g/mol", 1, 1e9)
 _MAX_ANCESTORS = 10
 _MAX_EQUILIBRIA = 1000
 
@@ -50,6 +57,8 @@ class Mechanism:
     held: Mapping[str, Any] = attrs.field(factory=dict)
     processes: Mapping[str, Flat] = attrs.field(factory=dict)
     portable: Any = None  # what a stored scenario says in its place: a name, or the contents of a user's file
+    files: tuple[Path, ...] = ()  # the user's own
+    to_check: tuple[tuple[str, str], ...] = ()  # keys of those files, each with a species that it names
 
 
 def load_mechanism(choice: object, folder: Path, registry: Registry, depth: int = 0) -> Mechanism:
@@ -57,19 +66,50 @@ def load_mechanism(choice: object, folder: Path, registry: Registry, depth: int 
     if depth > _MAX_ANCESTORS:
         raise InputError("mechanisms extend each other in a circle.")
     if isinstance(choice, Mapping):
-        return _build(choice, "mechanism", folder, registry, depth)
+        return attrs.evolve(_build({"format": FORMAT, **choice}, "", folder, registry, depth), name="inline")
     if not isinstance(choice, str):
         raise InputError(f"wanted the name of a mechanism or of a .toml file; got {quote(choice)}.")
     if choice.lower().endswith(".toml") or "/" in choice:
-        path = folder / choice
-        return _build(read_document(path), str(path), path.parent, registry, depth)
+        path = beside(folder, choice)
+        mechanism = _build(read_document(path), str(path), path.parent, registry, depth)
+        return attrs.evolve(mechanism, files=(*mechanism.files, path))
     return _installed(choice, registry, depth)
 
 
 @functools.lru_cache(maxsize=16)
 def _installed(name: str, registry: Registry, depth: int) -> Mechanism:
     path = registry.file("mechanism", name).item
-    return attrs.evolve(_build(read_document(path), path.name, path.parent, registry, depth), portable=name)
+    mechanism = _build(read_document(path), path.name, path.parent, registry, depth)
+    return attrs.evolve(mechanism, portable=name, to_check=())
+
+
+def check_names(mechanism: Mechanism, system: ChemicalSystem) -> None:
+    """A misspelt name in a user's families, aliases or gas properties would otherwise count for nothing."""
+    faults = Faults()
+    for key, name in mechanism.to_check:
+        if not any(system.spellings.find(name + phase) for phase in ("", "(g)")):
+            faults.add(
+                key, f"{quote(name)} is not a species of this mechanism." + suggest(name, system.species)
+            )
+    faults.raise_any()
+
+
+def _number(value: object, spec: Spec) -> float:
+    number = magnitude(value, str(spec.unit))
+    spec.check_range(number, number, str(spec.unit))
+    return number
+
+
+def _equilibrium(name: str, table: Mapping[str, Any], inherited: Equilibrium | None) -> Equilibrium:
+    """One that gives no equation amends the inherited one, and keeps its temperature term unless it gives another."""
+    given = {key: value for key, value in table.items() if key in _EQUILIBRIUM_KEYS[:-1]}
+    if "equation" not in given:
+        if inherited is None:
+            raise InputError('needs an equation, such as "HOBr = H+ + OBr-".')
+        given["equation"] = inherited.equation.text
+        if not _TEMPERATURE_KEYS & given.keys():
+            given["B"] = f"{inherited.reference_slope!r} K"
+    return equilibrium(name=name, **given)
 
 
 def _build(
@@ -80,7 +120,10 @@ def _build(
     portable = dict(document)
     base = Mechanism()
     if "extends" in document:
-        base = load_mechanism(document["extends"], folder, registry, depth + 1)
+        with faults.at("extends"):
+            base = load_mechanism(document["extends"], folder, registry, depth + 1)
+        if base.portable is None:
+            faults.raise_any()
         portable["extends"] = base.portable
     if "borrow" in document:
         with faults.at("borrow"):
@@ -98,15 +141,13 @@ def _build(
                 new = parse_species(str(table["formula"]))
                 species[name], aliases[new.name] = attrs.evolve(new, name=name), name
             else:
-                species[name] = Species(name, {}, 0, magnitude(table.get("molar_mass"), "g/mol"))
+                species[name] = Species(name, {}, 0, _number(table.get("molar_mass"), _MOLAR_MASS))
 
     equilibria, reactions = dict(base.equilibria), dict(base.reactions)
     for name, table in document.get("equilibrium", {}).items():
         faults.check_keys(f"equilibrium.{name}", table, _EQUILIBRIUM_KEYS)
         with faults.at(f"equilibrium.{name}"):
-            given = {key: value for key, value in table.items() if key in _EQUILIBRIUM_KEYS[1:-1]}
-            inherited = equilibria[name].equation.text if name in equilibria else None
-            equilibria[name] = equilibrium(table.get("equation", inherited), name=name, **given)
+            equilibria[name] = _equilibrium(name, table, equilibria.get(name))
     for name, table in document.get("reaction", {}).items():
         faults.check_keys(f"reaction.{name}", table, mass_action.KEYS)
         with faults.at(f"reaction.{name}"):
@@ -118,30 +159,37 @@ def _build(
     for gas, table in document.get("gas", {}).items():
         faults.check_keys(f"gas.{gas}", table, (*_GAS_PROPERTIES, "source"))
         with faults.at(f"gas.{gas}"):
-            given = {
-                key: magnitude(table[key], unit) for key, unit in _GAS_PROPERTIES.items() if key in table
-            }
+            given = {key: _number(table[key], spec) for key, spec in _GAS_PROPERTIES.items() if key in table}
             gas_properties[gas] = {**gas_properties.get(gas, {}), **given}
 
     processes = {**base.processes, **{name: {} for name in document.get("reaction", {})}}
     for name, table in document.get("process", {}).items():
         inherited_settings = processes.get(name, {})
         same_law = table.get("law", inherited_settings.get("law")) == inherited_settings.get("law")
-        processes[name] = {**(inherited_settings if same_law else {}), **flatten(table)}
+        processes[name] = {**(inherited_settings if same_law else {}), **flatten(table, origin)}
     faults.raise_any()
+
+    families = dict(base.families)
+    to_check = [*base.to_check, *((f"gas.{gas}", gas) for gas in document.get("gas", {}))]
+    to_check += [(f"aliases.{alias}", name) for alias, name in document.get("aliases", {}).items()]
+    for family, members in document.get("families", {}).items():
+        families[family] = list(dict.fromkeys([*families.get(family, ()), *members]))
+        to_check += [(f"families.{family}", member) for member in members]
     return Mechanism(
         name=Path(origin).stem,
         title=str(document.get("title", "")),
         references=(*base.references, *([str(document["reference"])] if "reference" in document else [])),
         species=species,
         aliases=aliases,
-        families={**base.families, **document.get("families", {})},
+        families=families,
         equilibria=equilibria,
         reactions=reactions,
         gas_properties=gas_properties,
         held={**base.held, **document.get("held", {})},
         processes=processes,
         portable=portable,
+        files=base.files,
+        to_check=tuple(to_check),
     )
 
 
@@ -150,8 +198,11 @@ def _check_shape(document: Mapping[str, Any], faults: Faults) -> None:
         return isinstance(value, list) and all(isinstance(one, str) for one in value)
 
     faults.check_keys("", document, _KEYS)
-    if document.get("format") != FORMAT:
-        faults.add("format", f"wanted {FORMAT}.")
+    unknown_keys = len(faults.problems)
+    if fault := format_fault(document):
+        faults.add("format", fault)
+    for name in named_files(document):
+        faults.add("file", f"a mechanism cannot read a table. Name {quote(name)} in the scenario.")
     if not is_names(document.get("species", [])):
         faults.add("species", 'wanted a list of formulas, such as ["Na+", "N2O(g)"].')
     for section in ("borrow", "aliases", "families", "held", *_TABLES):
@@ -166,11 +217,17 @@ def _check_shape(document: Mapping[str, Any], faults: Faults) -> None:
                 faults.add(f"{section}.{name}", f"wanted a table, [{section}.NAME].")
             elif section in ("equilibrium", "reaction") and not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
                 faults.add(f"{section}.{name}", "a name has only letters, digits and underscores.")
+            elif section in ("families", "named_species", "process") and not re.fullmatch(
+                r"[A-Za-z][\w()+-]*", name, re.ASCII
+            ):
+                faults.add(f"{section}.{name}", "a name starts with a letter, and has no spaces or dots.")
             elif section == "aliases" and not isinstance(value, str):
                 faults.add(f"{section}.{name}", "wanted the name of a species.")
             elif (section == "families" or (section == "borrow" and name != "from")) and not is_names(value):
                 faults.add(f"{section}.{name}", "wanted a list of names.")
-    faults.raise_any()
+    # Unknown keys are no bar to checking the rest.
+    if len(faults.problems) > unknown_keys:
+        faults.raise_any()
 
 
 def _borrow(base: Mechanism, table: Mapping[str, Any], registry: Registry, depth: int) -> Mechanism:

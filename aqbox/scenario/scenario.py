@@ -1,5 +1,6 @@
 """A scenario as users hold it."""
 
+import datetime as dt
 import html
 import os
 from collections.abc import Iterable, Mapping
@@ -10,13 +11,25 @@ import attrs
 import numpy as np
 import tomli_w
 
-from aqbox.errors import InputError, quote
+from aqbox.errors import InputError, quote, suggest
 from aqbox.processes.direct import Plugin, load_plugins
+from aqbox.processes.parameters import specs
 from aqbox.processes.process import Process
 from aqbox.processes.registry import installed
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.composition import DEFAULT_POPULATION
-from aqbox.scenario.documents import Flat, flat_items, flatten, nested, parse_document, read_document
+from aqbox.scenario.documents import (
+    MAX_DEPTH,
+    Flat,
+    beside,
+    flat_items,
+    flatten,
+    named_files,
+    nested,
+    parse_document,
+    read_document,
+)
+from aqbox.scenario.selection import Selected
 from aqbox.scenario.setup import Setup, build_setup
 
 
@@ -41,7 +54,8 @@ class Scenario:
     def set(self, changes: Mapping[str, Any]) -> "Scenario":
         """A copy with new values: `{"gas.SO2": "5 ppb"}` or `{"gas.SO2 [ppb]": 5}`. None removes an entry.
 
-        A held gas stays held, unless the value is `{"initial": ...}`.
+        A held gas stays held, unless the value is `{"initial": ...}`. A new `law` drops the parameters that only
+        the old one had.
         """
         if not isinstance(changes, Mapping):
             raise InputError(
@@ -49,20 +63,45 @@ class Scenario:
             )
         entries = dict(self._entries)
         held = {stock.name for stock in self._setup.composition.stocks if stock.role == "held"} | {"drops.pH"}
+        changed = []
         for label, value in changes.items():
             name, unit = split_unit(label)
-            value = _plain(value)
+            value = _plain(value, name)
             if unit is not None and isinstance(value, str | int | float):
                 value = f"{value} {unit}"
             for key, entry in flat_items(name, value):
                 target = standard_name(self, key)
-                for old in [old for old in entries if _is_replaced(standard_name(self, old), target, entry)]:
+                replaced = [old for old in entries if _is_replaced(standard_name(self, old), target, entry)]
+                if entry is None and not replaced:
+                    self._check_absent(target)
+                for old in replaced:
                     del entries[old]
                 if target in held and not (isinstance(entry, Mapping) and entry.keys() & {"held", "initial"}):
                     entry = entry if entry is None else {"held": entry}
                 if entry is not None:
                     entries[key] = entry
+                    changed.append(key)
+        for process in self._setup.processes:
+            if (law := f"process.{process.name}.law") in changed:
+                stale = _lost_parameters(process, entries[law])
+                entries = {
+                    key: one
+                    for key, one in entries.items()
+                    if key in changed or not f"{key}.".startswith(stale)
+                }
         return Scenario(entries, self._origin, self._folder, self._plugins)
+
+    def _check_absent(self, name: str) -> None:
+        """Removing what is not there is harmless only if the name is sound, and nothing else keeps it on."""
+        section, _, rest = name.partition(".")
+        if section == "process" and rest in (process.name for process in self._setup.processes):
+            raise InputError(f"{self._origin}: {name}: to turn it off, set {name}.enabled to false.")
+        is_process = section == "process" and rest in (offer.item.name for offer in installed().processes)
+        is_gas = section == "gas" and rest in self._setup.system.gases
+        if not (is_process or is_gas or name in self._setup.inputs):
+            raise InputError(
+                f"{self._origin}: {name}: there is no such entry to remove." + suggest(name, self._entries)
+            )
 
     def to_toml(self) -> str:
         """The scenario as text that stands alone: forcing files and a user's mechanism are written into it."""
@@ -99,6 +138,12 @@ def with_plugins(scenario: Scenario, plugins: Plugin | Iterable[Plugin]) -> Scen
     return attrs.evolve(scenario, plugins=(*scenario._plugins, *added)) if added else scenario
 
 
+def input_files(scenario: Scenario) -> list[Path]:
+    """The tables and mechanism files that it reads."""
+    tables = [beside(scenario._folder, name) for name in named_files(scenario._entries)]
+    return [*tables, *scenario._setup.mechanism.files]
+
+
 def standard_name(scenario: Scenario, name: str) -> str:
     """One spelling for all the ways to write an input's name."""
     spellings = scenario._setup.system.spellings
@@ -116,14 +161,38 @@ def _is_replaced(old: str, new: str, value: Any) -> bool:
     return old == new or (value is None and old.startswith(new + "."))
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _plain(inner) for key, inner in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(inner) for inner in value]
+def _plain(value: Any, name: str, depth: int = 0) -> Any:
+    """A copy made only of what TOML can hold, so that a result can store it."""
+    if isinstance(value, np.datetime64):
+        value = value.astype("datetime64[us]")
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.item() if value.size == 1 else value.tolist()
     if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    return value.item() if isinstance(value, np.generic | np.ndarray) and value.size == 1 else value
+        value = os.fspath(value)
+    if isinstance(value, Mapping) and depth < MAX_DEPTH:
+        return {str(key): _plain(inner, name, depth + 1) for key, inner in value.items()}
+    if isinstance(value, list | tuple) and depth < MAX_DEPTH and not any(inner is None for inner in value):
+        return [_plain(inner, name, depth + 1) for inner in value]
+    if value is None or isinstance(value, str | int | float | dt.date):
+        return value
+    raise InputError(
+        f"set: {name}: wanted text such as '5 ppb', a number, a list or a table; got {quote(value)}."
+    )
+
+
+def _lost_parameters(process: Selected, law: object) -> tuple[str, ...]:
+    """The names, each with a closing dot, of the parameters that another law of a process lacks."""
+    offers = [
+        one.item for one in installed().processes if (one.item.name, one.item.law) == (process.name, law)
+    ]
+    lost = specs(process.offer.item).keys() - specs(offers[0]).keys() if offers else ()
+    return tuple(f"process.{process.name}.{field}." for field in lost)
+
+
+def _read(
+    document: Mapping[str, Any], origin: str, folder: Path, plugins: Plugin | Iterable[Plugin]
+) -> Scenario:
+    return Scenario(flatten(document, origin), origin, folder, load_plugins(plugins))
 
 
 def load(path: str | os.PathLike[str], *, plugins: Plugin | Iterable[Plugin] = ()) -> Scenario:
@@ -131,16 +200,18 @@ def load(path: str | os.PathLike[str], *, plugins: Plugin | Iterable[Plugin] = (
 
     `plugins` turns on processes that are not installed: instances, classes, or Python files that define them.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"wanted the path of a scenario file; got {quote(path)}.")
     path = Path(path)
-    return Scenario(flatten(read_document(path)), str(path), path.parent.absolute(), load_plugins(plugins))
+    return _read(read_document(path), str(path), path.parent.absolute(), plugins)
 
 
 def loads(text: str, *, plugins: Plugin | Iterable[Plugin] = ()) -> Scenario:
     """As `load`, from text. Files that it names are found from the current folder."""
-    return Scenario(flatten(parse_document(text, "scenario")), "scenario", Path.cwd(), load_plugins(plugins))
+    return _read(parse_document(text, "scenario"), "scenario", Path.cwd(), plugins)
 
 
 def example(name: str, *, plugins: Plugin | Iterable[Plugin] = ()) -> Scenario:
     """One of the scenarios that `aqbox examples` lists."""
     path = installed().file("example", name).item
-    return Scenario(flatten(read_document(path)), path.name, path.parent, load_plugins(plugins))
+    return _read(read_document(path), path.name, path.parent, plugins)

@@ -1,6 +1,7 @@
 """Checks a whole scenario, and puts together all that the engine needs from it."""
 
 import contextlib
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,12 +17,12 @@ from aqbox.processes.contributions import Chemistry, Computed, Contribution, Dia
 from aqbox.processes.process import Box, Process
 from aqbox.processes.registry import Offer, Registry
 from aqbox.quantities.names import split_unit
-from aqbox.scenario.composition import Composition, CompositionReader, find_populations
+from aqbox.scenario.composition import Composition, CompositionReader, check_amounts, find_populations
 from aqbox.scenario.conditions import read_conditions, read_constants
-from aqbox.scenario.documents import Flat, within
+from aqbox.scenario.documents import MAX_ENTRIES, Flat, format_fault, within
 from aqbox.scenario.from_sample import expand_samples
 from aqbox.scenario.inputs import Input
-from aqbox.scenario.mechanism import Mechanism, load_mechanism
+from aqbox.scenario.mechanism import Mechanism, check_names, load_mechanism
 from aqbox.scenario.selection import Selected, read_parameters, read_tables, select_processes
 from aqbox.scenario.timing import SolverSettings, Timing, read_solver, read_timing
 from aqbox.scenario.values import ValueReader
@@ -29,6 +30,7 @@ from aqbox.scenario.values import ValueReader
 DEFAULT_MECHANISM = "standard"
 SECTIONS = ("time", "air", "gas", "aerosol", "drops", "background", "process", "constants", "solver")
 TOP_KEYS = ("format", "title", "description", "mechanism")
+MAX_TITLE = 2000
 
 
 @attrs.frozen(eq=False)
@@ -54,6 +56,8 @@ class Setup:
 def build_setup(
     flat: Flat, origin: str, folder: Path, registry: Registry, direct: Sequence[Process | type[Process]]
 ) -> Setup:
+    if len(flat) > MAX_ENTRIES:
+        raise InputError(f"{origin}: has {len(flat)} entries, and the limit is {MAX_ENTRIES}.")
     faults = Faults(origin)
     _check_sections(flat, faults)
     timing, solver = read_timing(within(flat, "time"), faults), read_solver(within(flat, "solver"), faults)
@@ -86,6 +90,10 @@ def build_setup(
         CompositionReader(system, values, faults, composition).read(flat, mechanism.held)
         equilibria = {one.name: one for one in system.equilibria}
         inputs |= composition.inputs | read_constants(within(flat, "constants"), equilibria, values, faults)
+        with faults.at("mechanism"):
+            check_names(mechanism, system)
+    else:
+        check_amounts(flat, faults)
     faults.raise_any()
     assert timing
     assert mechanism
@@ -103,7 +111,7 @@ def build_setup(
     if values.start:
         portable["time.start"] = values.start
     timing = attrs.evolve(timing, start=values.start)
-    title = str(flat.get("title", ""))
+    title = flat.get("title", "")
     return Setup(
         origin, title, timing, solver, mechanism, system, composition, tuple(processes), inputs,
         tuple(values.notes), portable,
@@ -113,6 +121,15 @@ def build_setup(
 def _check_sections(flat: Flat, faults: Faults) -> None:
     sections = dict.fromkeys(name if name.startswith(TOP_KEYS) else name.split(".")[0] for name in flat)
     faults.check_keys("", sections, (*TOP_KEYS, *SECTIONS))
+    if fault := format_fault(flat):
+        faults.add("format", fault)
+    for key in ("title", "description"):
+        text = flat.get(key, "")
+        if not isinstance(text, str) or len(text) > MAX_TITLE or re.search("[\ud800-\udfff]", text):
+            faults.add(key, f"wanted text in quotes, of at most {MAX_TITLE} characters; got {quote(text)}.")
+    for name in flat:
+        if "." in name and name.rpartition(".")[2] in TOP_KEYS and not name.startswith("process."):
+            faults.add(name, "belongs at the top of the file, above the first [table].")
     for section in SECTIONS:
         if flat.get(section, {}) != {}:
             faults.add(section, f"wanted a table, [{section}]; got {quote(flat[section])}.")
@@ -125,14 +142,23 @@ def _box(system: ChemicalSystem, mechanism: Mechanism, populations: tuple[str, .
         soluble_gases=tuple(gas for gas in system.gases if f"{gas}(g)" in system.soluble),
         populations=populations,
         molar_mass={split_phase(name)[0]: one.molar_mass for name, one in system.species.items()},
-        gas_properties=mechanism.gas_properties,
+        gas_properties=_gas_properties(system, mechanism),
         system=system,
     )
 
 
+def _gas_properties(system: ChemicalSystem, mechanism: Mechanism) -> dict[str, dict[str, float]]:
+    """By the standard spelling of each gas."""
+    merged: dict[str, dict[str, float]] = {}
+    for gas, properties in mechanism.gas_properties.items():
+        with contextlib.suppress(InputError):  # a borrowed table may name a gas that this mechanism lacks
+            merged.setdefault(split_phase(system.gas(gas))[0], {}).update(properties)
+    return merged
+
+
 def _system_and_contributions(
     mechanism: Mechanism,
-    processes: Iterable[Selected],
+    processes: Sequence[Selected],
     populations: tuple[str, ...],
     values: ValueReader,
     inputs: dict[str, Input],
@@ -167,8 +193,9 @@ def _system_and_contributions(
         _box(system, mechanism, populations),
         Spellings(system.species.values(), mechanism.aliases),
     )
-    for process in sound:
+    for process in processes:
         inputs |= read_tables(process, system, populations, values, faults)
+    for process in sound:
         with faults.at(f"process.{process.name}"):
             process.contributions = tuple(process.declare("contributions", box, Contribution))
             for reaction in (one for one in process.contributions if isinstance(one, Reaction)):

@@ -13,11 +13,12 @@ from aqbox.errors import Faults, InputError, quote
 from aqbox.processes.contributions import Array
 from aqbox.processes.parameters import Spec
 from aqbox.quantities.units import convert, magnitude, parse_quantity
+from aqbox.scenario.documents import beside
 from aqbox.scenario.inputs import Curve, Input
-from aqbox.scenario.timing import clock_time
+from aqbox.scenario.timing import MAX_DURATION, clock_time
 
 DAY = 86400.0
-MAX_POINTS = 1_000_000
+MAX_POINTS = 2_000_000  # in all the series of a scenario
 DEFAULT_MAX_GAP = "3 h"
 VALUE_HINT = "A value is a quantity in quotes, or a table with the key at, file or held."
 
@@ -31,6 +32,7 @@ class ValueReader:
     start: dt.datetime | None
     notes: list[str] = attrs.field(factory=list)
     from_files: dict[int, dict[str, Any]] = attrs.field(factory=dict)  # by the id of each file's table
+    points: int = 0
 
     def read(self, name: str, value: Any, spec: Spec, *, can_change: bool = True) -> Input:
         """In `spec.unit`, or as given if that is None."""
@@ -46,12 +48,19 @@ class ValueReader:
             )
             if not isinstance(steps := value.get("steps", False), bool):
                 raise InputError(f"steps: wanted true or false; got {quote(steps)}.")
-            values, unit = convert(values, unit, spec.unit or unit), spec.unit or unit
+            self._count(len(times))
+            with np.errstate(over="ignore"):
+                values, unit = convert(values, unit, spec.unit or unit), spec.unit or unit
             if steps:
                 times, values = np.repeat(times, 2)[1:], np.repeat(values, 2)[:-1]
             read = Input(unit, np.ones(1), (Curve(times, values),), spec)
         read.check_range()
         return read
+
+    def _count(self, points: float) -> None:
+        if not self.points + points <= MAX_POINTS:
+            raise InputError(f"takes the scenario's series past the limit of {MAX_POINTS:,} points.")
+        self.points += int(points)
 
     def portable(self, value: Any) -> Any:
         """`value` with any file's numbers written out, so that a stored scenario stands alone."""
@@ -68,7 +77,7 @@ class ValueReader:
         if not all(isinstance(table.get(key, ""), str) for key in own_keys[:3]):
             raise InputError("file, column and unit are each text in quotes.")
         forcing = read_forcing(
-            self.folder / table["file"].replace("\\", "/"),
+            beside(self.folder, table["file"]),
             table.get("column", name),
             unit=table.get("unit"),
             options=TableOptions.from_mapping({key: table[key] for key in table if key not in own_keys}),
@@ -104,6 +113,8 @@ class ValueReader:
                 break
         faults.raise_any()
         times, values = np.array(sorted(points)).T.copy()
+        if abs(times).max() > 100 * MAX_DURATION:
+            raise InputError("has a point more than 1000 years from the start.")
         if (np.diff(times) == 0).any():
             raise InputError(
                 f"two points are at {times[np.argmin(np.diff(times))]:g} s. For a jump, use steps = true."
@@ -140,13 +151,15 @@ class ValueReader:
         return (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
 
     def _repeated(self, times: Array, values: Array, period: float) -> tuple[Array, Array]:
-        if period <= 0 or times[-1] - times[0] > period:
-            raise InputError(
-                f"repeat must be above zero and span all the points ({times[-1] - times[0]:g} s)."
-            )
+        if not 1e-6 <= period <= 100 * MAX_DURATION:
+            raise InputError(f"repeat must lie between 1 us and 1000 years; got {period:g} s.")
+        if times[-1] - times[0] > period:
+            raise InputError(f"repeat must span all the points ({times[-1] - times[0]:g} s).")
         first, last = np.floor(-times[-1] / period) - 1, np.ceil((self.duration - times[0]) / period) + 1
-        if (last - first) * len(times) > MAX_POINTS:
-            raise InputError(f"repeats into more than the limit of {MAX_POINTS:,} points.")
+        if self.points + (last - first) * len(times) > MAX_POINTS:
+            raise InputError(
+                f"repeats past the limit of {MAX_POINTS:,} points in all of a scenario's series."
+            )
         cycles = np.arange(first, last + 1)
         # Rounding must not put one cycle's end after the next one's start.
         return np.maximum.accumulate((cycles[:, None] * period + times).ravel()), np.tile(values, len(cycles))

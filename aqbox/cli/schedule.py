@@ -1,0 +1,102 @@
+"""A model's schedule as its user thinks of it: what each process does, from which values, and who gives those."""
+
+from collections.abc import Iterator
+
+import attrs
+
+from aqbox.engine.plan import Plan
+from aqbox.engine.scheduler import Call, Node, Solve
+from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, Transfer
+from aqbox.quantities.names import split_unit
+
+SCENARIO, STATE = "the scenario", "the state"
+_SOLVED = ("drops.", "surface.")
+
+
+@attrs.frozen
+class Step:
+    process: str
+    gives: str
+    needs: dict[str, list[str]]  # the names that each provider gives it
+    when: str  # empty for a step of every evaluation
+
+
+def schedule_of(plan: Plan) -> list[Step]:
+    """In the order of running. Events come last, since they run between time steps."""
+    schedule = plan.model.names.schedule
+    owned = [row for row, node in schedule.provider.items() if getattr(node, "process", "")]
+    nodes = [node for node in schedule.order(owned) if getattr(node, "process", "")]
+    running = {node for program in (plan.stepping, plan.initial, *plan.events) for node in program.nodes}
+    steps = [
+        _solve(plan, node) if isinstance(node, Solve) else _call(plan, node, node in running)
+        for node in nodes
+        if isinstance(node, Call | Solve)
+    ]
+    return sorted(steps, key=lambda step: step.when.startswith("at "))
+
+
+def _solve(plan: Plan, node: Solve) -> Step:
+    setup = plan.model.setup
+    needs: dict[str, list[str]] = {STATE: ["totals of components"], SCENARIO: ["air.lwc"]}
+    for name in ("air.temperature", "air.pressure", "drops.pH"):
+        if name in setup.inputs:
+            needs[SCENARIO].append(name)
+    for source in _sources(plan, node):
+        needs.setdefault(source.process, []).append(_subject(source))
+    for process in setup.processes:
+        if any(isinstance(one, InstantUptake) and one.gases for one in process.contributions):
+            needs.setdefault(process.name, []).append("gases in equilibrium")
+    return Step(node.process, "drops.pH, drops.ionic_strength and every species", needs, "in fog")
+
+
+def _sources(plan: Plan, node: Node) -> Iterator[Call]:
+    """The nearest steps of processes behind a node."""
+    waiting, seen = list(node.needs), set()
+    while waiting:
+        if (source := plan.model.names.schedule.provider.get(waiting.pop())) and source not in seen:
+            seen.add(source)
+            if isinstance(source, Call) and source.process:
+                yield source
+            else:
+                waiting += source.needs
+
+
+def _subject(node: Call) -> str:
+    return node.label[len(node.process) + 2 : -1]
+
+
+def _call(plan: Plan, node: Call, is_running: bool) -> Step:
+    process = next(one for one in plan.model.setup.processes if one.name == node.process)
+    subject = _subject(node)
+    matching = [one for one in process.contributions if getattr(one, "function", None) is node.function]
+    origin = next(
+        (one for one in matching if isinstance(one, Transfer) and subject.endswith(one.destination)),
+        matching[0],
+    )
+    needs: dict[str, list[str]] = {}
+    for name in dict.fromkeys(one for need in node.named_needs for one in split_unit(need)[0].split(" + ")):
+        needs.setdefault(_provider(plan, name), []).append(name)
+    if isinstance(origin, Event):
+        when = f"at {origin.when}"
+    elif not is_running:
+        when = "for outputs only" if isinstance(origin, Diagnostic) else "idle: nothing to act on"
+    elif node.during == "fog" or plan.model.names.schedule.traits(node.gives[0]).needs_drops:
+        when = "in fog"
+    else:
+        when = "in clear air" * (node.during == "clear")
+    verb = "" if isinstance(origin, Diagnostic) else "rate of " if isinstance(origin, Reaction) else "moves "
+    return Step(node.process, verb + subject, needs, when)
+
+
+def _provider(plan: Plan, name: str) -> str:
+    names = plan.model.names
+    if name in names.diagnostics:
+        return getattr(names.schedule.provider[names.diagnostics[name].row], "process", STATE)
+    if name.startswith(
+        ("air.", "time.", "constants.", "drops.radius", "drops.water_share", "drops.nuclei_share")
+    ):
+        return SCENARIO
+    if not names.aqueous:
+        return STATE
+    is_split = name.startswith("gas.") and names.system.gas(name.removeprefix("gas.")) in names.aqueous.gas
+    return names.aqueous.process if is_split or name.startswith(_SOLVED) else STATE

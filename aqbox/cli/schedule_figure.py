@@ -1,0 +1,147 @@
+"""The dependency graph of a model's processes.
+
+Each process has a row, and each provider a lane at the left. Every arrow and every line of text has a height of its
+own, so nothing can overlap however large the model is.
+"""
+
+import textwrap
+from itertools import cycle
+from pathlib import Path
+
+import attrs
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from aqbox.cli.schedule import SCENARIO, STATE, Step
+from aqbox.processes.process import DEFAULT_LAW
+from aqbox.results.figure_style import GREY, INK, PALETTE, styled
+from aqbox.scenario.setup import Setup
+from aqbox.tables.writing import printable, replacing
+
+# Lengths are in characters across and lines down, of 8-point monospace type.
+_CHARACTER, _LINE = 0.0685, 0.16  # inches
+_LANE, _NEEDS, _GIVES = 3, 46, 62
+_MOST_LINES = 7
+_GREYS = {SCENARIO: GREY, STATE: INK}
+
+
+@attrs.define
+class _Row:
+    name: str
+    heading: list[str]
+    gives: list[str]
+    needs: dict[str, list[str]] = attrs.field(factory=dict)  # lines of text, by provider
+    top: float = 0.0
+
+    @property
+    def height(self) -> float:
+        arrows = sum(len(lines) + 0.5 for lines in self.needs.values())
+        return max(arrows + 0.7, len(self.heading) + 0.8, len(self.gives) + 0.4)
+
+
+def draw_schedule(steps: list[Step], setup: Setup, path: Path) -> None:
+    with styled(), replacing(path) as partial:
+        figure = schedule_figure(steps, setup)
+        # Matplotlib draws at most 65,536 pixels a side.
+        figure.savefig(partial, dpi=min(150, 30_000 / max(figure.get_size_inches())))
+
+
+def schedule_figure(steps: list[Step], setup: Setup) -> Figure:
+    rows, bottom = _rows(steps, setup), 4.2
+    for row in rows:
+        row.top, bottom = bottom, bottom + row.height + 0.7
+    providers = [row for row in rows if any(row.name in other.needs for other in rows)]
+    left = 3 + _LANE * len(providers) + _NEEDS + 3
+    right = left + max(len(line) for row in rows for line in row.heading) + 3
+    width = right + 6 + _GIVES
+
+    figure = Figure(figsize=(width * _CHARACTER, bottom * _LINE))
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(bottom, 0))
+    axes.set_axis_off()
+    _write(axes, 2, 0.6, _wrapped(setup.title or "Schedule", width - 4)[:1], weight="bold")
+    for x, heading in ((left - _NEEDS - 2, "Needs"), (left, "Process"), (right + 4, "Gives")):
+        _write(axes, x, 2.6, [heading], weight="bold")
+
+    colours = dict(zip((row.name for row in providers if row.name not in _GREYS), cycle(PALETTE))) | _GREYS
+    for row in rows:
+        colour = colours.get(row.name, "#999999")
+        axes.add_patch(
+            Rectangle((left, row.top), right - left, row.height, facecolor="#F3F3F3", edgecolor=colour)
+        )
+        middle = row.top + row.height / 2
+        _write(axes, left + 1.5, middle - len(row.heading) / 2, row.heading[:1], weight="bold")
+        _write(axes, left + 1.5, middle - len(row.heading) / 2 + 1, row.heading[1:])
+        _arrow(axes, right, right + 3, middle, colour)
+        _write(axes, right + 4, middle - len(row.gives) / 2, row.gives)
+    for lane, provider in enumerate(providers):
+        _draw_lane(axes, provider, rows, 3 + _LANE * lane, left, colours[provider.name])
+    return figure
+
+
+def _draw_lane(axes: Axes, provider: _Row, rows: list[_Row], x: float, left: float, colour: str) -> None:
+    heights = [provider.top + provider.height - 0.35]
+    axes.plot([left, x], heights * 2, color=colour, linewidth=1.6, marker="o", markersize=4, markevery=[0])
+    for row in rows:
+        y = row.top + 0.1
+        for name, lines in row.needs.items():
+            if name == provider.name:
+                _write(axes, left - _NEEDS - 2, y, lines, colour)
+                heights.append(y + len(lines) + 0.1)
+                _arrow(axes, x, left, heights[-1], colour)
+                axes.plot(x, heights[-1], "o", color=colour, markersize=3)
+            y += len(lines) + 0.5
+    axes.plot([x, x], [min(heights), max(heights)], color=colour, linewidth=1.6)
+
+
+def _rows(steps: list[Step], setup: Setup) -> list[_Row]:
+    rows = [
+        _Row(SCENARIO, [SCENARIO], ["conditions and constants"]),
+        _Row(STATE, [STATE], ["amounts, integrated from all the rates and moves below"]),
+    ]
+    laws = {process.name: process.offer.item.law for process in setup.processes}
+    position = {step.process: at for at, step in reversed(list(enumerate(steps)))}
+    providers = {provider for step in steps for provider in step.needs}
+    position |= {step.process: at for at, step in enumerate(steps) if step.gives.startswith("drops.pH")}
+    for name in sorted(laws, key=lambda name: (name not in providers, position.get(name, -1))):
+        own = [step for step in steps if step.process == name]
+        needs: dict[str, list[str]] = {}
+        for provider, names in (pair for step in own for pair in step.needs.items() if pair[0] != name):
+            needs[provider] = list(dict.fromkeys([*needs.get(provider, ()), *names]))
+        gives = dict.fromkeys(step.gives + (f" ({step.when})" if step.when else "") for step in own)
+        lines = [
+            line
+            for text in gives or ["settings of the equilibrium solve" * (name in providers)]
+            for line in _wrapped(text, _GIVES)
+        ]
+        heading = _wrapped(name, 32) + (
+            _wrapped(f"law {laws[name]}", 32) if laws[name] != DEFAULT_LAW else []
+        )
+        arrows = {provider: _cut(_wrapped(", ".join(names), _NEEDS)) for provider, names in needs.items()}
+        rows.append(_Row(name, heading, _cut(lines), arrows))
+    return rows
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    return textwrap.wrap(printable(text), width, break_on_hyphens=False)
+
+
+def _cut(lines: list[str]) -> list[str]:
+    extra = len(lines) - _MOST_LINES + 1
+    return lines if extra <= 1 else [*lines[: _MOST_LINES - 1], f"and {extra} more lines"]
+
+
+def _write(
+    axes: Axes, x: float, top: float, lines: list[str], colour: str = "black", weight: str = "normal"
+) -> None:
+    for at, line in enumerate(lines):
+        axes.text(
+            x, top + at + 0.5, line, va="center", color=colour, weight=weight,
+            family="DejaVu Sans Mono", size=8, parse_math=False, usetex=False,
+        )  # fmt: skip
+
+
+def _arrow(axes: Axes, start: float, end: float, y: float, colour: str) -> None:
+    axes.plot(
+        [start, end - 0.6], [y, y], color=colour, linewidth=0.9, marker=">", markersize=4, markevery=[1]
+    )
