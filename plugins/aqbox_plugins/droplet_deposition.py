@@ -1,4 +1,6 @@
-"""Drops reach the ground with all that they hold. The water content is prescribed, so the fog does not thin."""
+"""Drops reach the ground with all that they hold. The water is prescribed, so the fog does not thin."""
+
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
@@ -10,9 +12,13 @@ from aqbox_plugins.rate_terms import WALDMAN
 WATER_DENSITY = 1000.0  # kg/m3
 GRAVITY = 9.81  # m/s2
 VON_KARMAN = 0.4
+CALM = 1e-12  # m/s; a friction velocity that stands for none
 
 VELOCITY = "drops.deposition_velocity [m/s]"
 RADIUS = "drops.radius [m]"
+WIND = "air.wind_speed [m/s]"
+
+FIR_PEAK = 7.18  # the Stokes number at which the fit for fir shoots peaks
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
@@ -46,11 +52,7 @@ class Velocity(_Deposition):
 
 
 @attrs.frozen
-class Stokes(_Deposition):
-    """Settling in still air: rho g D^2 / (18 mu)."""
-
-    law = "stokes"
-    reference = f"{WALDMAN}, Eq. 2.3"
+class _Settling(_Deposition):
     valid = {"drops.radius [um]": (0.0, 40.0)}  # where the Reynolds number passes 1
 
     viscosity: float = aqbox.parameter("1.74e-5 Pa s", "of air", positive=True)
@@ -58,29 +60,53 @@ class Stokes(_Deposition):
     def relaxation_time(self, radius: Array) -> Array:
         return WATER_DENSITY * (2 * radius) ** 2 / (18 * self.viscosity)
 
-    @aqbox.diagnostic(VELOCITY, needs=[RADIUS])
-    def speed(self, radius: Array) -> Array:
+    def settling(self, radius: Array) -> Array:
         return GRAVITY * self.relaxation_time(radius)
 
 
 @attrs.frozen
-class Turbulent(Stokes):
+class Stokes(_Settling):
+    """Settling in still air: rho g D^2 / (18 mu)."""
+
+    law = "stokes"
+    reference = f"{WALDMAN}, Eq. 2.3"
+
+    @aqbox.diagnostic(VELOCITY, needs=[RADIUS])
+    def speed(self, radius: Array) -> Array:
+        return self.settling(radius)
+
+
+@attrs.frozen
+class Turbulent(_Settling):
     """Settling aided by turbulence: Vs / (1 - height_ratio^(Vs / (0.4 u*)))."""
 
     law = "turbulent"
-    reference = f"{WALDMAN}, derived from Eqs. 2.10 and 2.12"
+    reference = f"{WALDMAN}, derived from Eqs. 2.10 to 2.12"
 
     friction_velocity: float = aqbox.parameter("0.1 m/s", "u*; about a tenth of the wind at Bakersfield")
     height_ratio: float = aqbox.parameter(
         0.05, "sink over reference height, 0.005 to 0.05", positive=True, maximum=0.9
     )
+    from_wind: bool = aqbox.option(
+        False, "take u* as 0.4 air.wind_speed / ln(wind_height / roughness_length)"
+    )
+    wind_height: float = aqbox.parameter("10 m", "of the anemometer, for from_wind", minimum=2)
+    roughness_length: float = aqbox.parameter(
+        "0.03 m", "for from_wind (assumed: grass)", positive=True, maximum=1
+    )
 
-    @aqbox.diagnostic(VELOCITY, needs=[RADIUS])
-    def speed(self, radius: Array) -> Array:
-        settling = GRAVITY * self.relaxation_time(radius)
-        return settling / -np.expm1(
-            np.log(self.height_ratio) * settling / (VON_KARMAN * self.friction_velocity)
-        )
+    def aided_settling(self, radius: Array, wind: Array | None = None) -> Array:
+        friction: Array | float = self.friction_velocity
+        if wind is not None:
+            friction = VON_KARMAN * wind / np.log(self.wind_height / self.roughness_length)
+        settling = self.settling(radius)
+        exponent = settling / (VON_KARMAN * np.maximum(friction, CALM))
+        return settling / -np.expm1(exponent * np.log(self.height_ratio))
+
+    def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
+        yield from super().contributions(box)
+        needs = [RADIUS, WIND] if self.from_wind else [RADIUS]
+        yield aqbox.diagnostic(VELOCITY, needs=needs)(Turbulent.aided_settling)
 
 
 def cylinder_efficiency(stokes: Array) -> Array:
@@ -90,15 +116,14 @@ def cylinder_efficiency(stokes: Array) -> Array:
 
 
 def fir_efficiency(stokes: Array) -> Array:
-    """Waldman's Eq. 2.6. The fit turns up again below 0.022, so it is zero there, and is held at its peak."""
-    peak = (np.sqrt(0.22**2 + 4 * 0.12 * 0.90) - 0.22) / (2 * 0.12)
-    x = np.minimum(np.log(np.maximum(stokes, 0.022)), peak)
+    """Waldman's Eq. 2.6. The fit turns up below 0.022, so it is zero there; past its peak it is held."""
+    x = np.log(np.clip(stokes, 0.022, FIR_PEAK))
     return np.where(stokes < 0.022, 0.0, np.exp(-1.84 + x * (0.90 - x * (0.11 + 0.04 * x))))
 
 
 @attrs.frozen
-class Canopy(Stokes):
-    """Settling plus impaction on evenly spread foliage, no faster than turbulence brings down momentum (u*^2 / U)."""
+class Canopy(_Settling):
+    """Settling plus impaction on even foliage, no faster than turbulence brings down momentum (u*^2 / U)."""
 
     law = "canopy"
     reference = f"{WALDMAN}, Eqs. 2.4 to 2.6"
@@ -113,12 +138,11 @@ class Canopy(Stokes):
     wind_decay: float = aqbox.parameter(2.5, "e-foldings of the wind from the top to the floor (assumed)")
     friction_ratio: float = aqbox.parameter(0.3, "u* over the wind at the top (assumed)", maximum=1)
 
-    @aqbox.diagnostic(VELOCITY, needs=[RADIUS, "air.wind_speed [m/s]"])
+    @aqbox.diagnostic(VELOCITY, needs=[RADIUS, WIND])
     def speed(self, radius: Array, wind: Array) -> Array:
         efficiency = fir_efficiency if self.impaction == "fir" else cylinder_efficiency
-        relaxation = self.relaxation_time(radius)
         # The height integral runs along a third axis, by Gauss's rule.
         winds = np.asarray(wind)[..., None] * np.exp(np.multiply.outer(self.wind_decay, (_NODES - 1) / 2))
-        stokes = np.asarray(relaxation / self.element_radius)[..., None] * winds
-        impaction = self.area_index * ((efficiency(stokes) * winds) @ _WEIGHTS) / 2
-        return GRAVITY * relaxation + np.minimum(impaction, self.friction_ratio**2 * wind)
+        stokes = np.asarray(self.relaxation_time(radius) / self.element_radius)[..., None] * winds
+        impaction = self.area_index * np.sum(efficiency(stokes) * winds * _WEIGHTS, axis=-1) / 2
+        return self.settling(radius) + np.minimum(impaction, self.friction_ratio**2 * wind)

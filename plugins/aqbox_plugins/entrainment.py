@@ -12,12 +12,13 @@ HEIGHT = "air.mixing_height [m]"
 
 
 def _new_air(_: object, growth: Array, height: Array) -> Array:
+    """The share of the layer that is new: per second, or at a step, where `height` is the one after it."""
     return np.maximum(growth, 0) / height
 
 
 @attrs.frozen
 class Entrainment(aqbox.Process):
-    """A rising layer mixes in background air at (dH/dt)/H. A sinking one leaves concentrations as they are."""
+    """A rising layer mixes in background air at (dH/dt)/H. A sinking one changes no concentration."""
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
         for ends in (("air", "outside"), ("background", "air")):

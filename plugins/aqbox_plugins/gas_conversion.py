@@ -15,8 +15,8 @@ class GasConversion(aqbox.Process):
     )
     nitrogen_dioxide = aqbox.species("NO2(g)")
 
-    SO2: float = aqbox.parameter("0 %/h", "share converted", unit="1/s")
-    NO2: float = aqbox.parameter("0 %/h", "share converted", unit="1/s")
+    SO2: float = aqbox.parameter("0 %/h", "1.2 to 13 %/h in Los Angeles smog", unit="1/s")
+    NO2: float = aqbox.parameter("0 %/h", "the share that becomes HNO3", unit="1/s")
 
     @aqbox.reaction("SO2(g) + 0.5 O2(g) + H2O -> H2SO4(p)", needs=["gas.SO2 [ppb]"], unit="ppb/s")
     def to_sulfate(self, so2: Array) -> Array:
