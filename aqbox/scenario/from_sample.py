@@ -130,7 +130,7 @@ class _Row:
                     self.entries[f"{section}.{gas}"] = {"held": amount} if is_held else amount
 
     def _add_acidity(self) -> None:
-        """H+ is no component, so it changes nothing but the gap that is reported and that `balance` closes."""
+        """H+ is no component: it changes only the gap that is reported, and that `balance` closes."""
         column = self.table.ion("pH")
         if column and 0 <= (ph := self.table.numbers(column).values[self.index]) <= 14:
             if not self._is_written("drops", PROTON):

@@ -1,0 +1,148 @@
+"""The figure of a table of samples."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+from aqbox.field.balances import difference_limit, equivalents, quotient, waldman_sums
+from aqbox.field.measurements import Measurements
+from aqbox.processes.contributions import Array
+from aqbox.results.figure_style import GREY, INK, PAGE_WIDTH, PALE, PALETTE, new_figure, styled
+from aqbox.results.typesetting import formula
+from aqbox.tables.solutes import charge_of
+
+MOST_BARS = 150
+MOST_VECTOR_POINTS = 2000
+_UNITS = {"water": ("µeq/L", 1e6), "volume": ("neq/m³", 1e9), "flux": ("µeq/m²/h", 3.6e9)}
+_MARKS = {
+    "incomplete": {"marker": "o", "markerfacecolor": "none", "color": GREY},
+    "pass": {"marker": "o", "color": PALETTE[0]},
+    "fail": {"marker": "^", "color": PALETTE[1]},
+}
+_CATIONS = ("NH4+", "H+", "Na+", "K+", "Ca+2", "Mg+2")
+_ANIONS = ("SO4-2", "NO3-", "Cl-", "S(IV)", "HCO3-")
+_COLOURS = dict(
+    zip([*_CATIONS, *_ANIONS], [*(PALETTE[at] for at in (3, 8, 5, 6, 10, 7, 1, 0, 2, 4)), GREY], strict=True)
+)
+
+
+def draw(data: Measurements, columns: Mapping[str, Any]) -> Figure:
+    has_ph = bool(np.isfinite(data.ph).any())
+    with styled():
+        figure, axes = new_figure(
+            2, 2, title=Path(data.table.origin).name, size=(PAGE_WIDTH, 5.8), height_ratios=(5, 4)
+        )
+        grid = axes[0].get_gridspec()
+        for unused in axes[2 if has_ph else 1 :]:
+            unused.remove()
+        verdicts = np.array(columns["ion_balance"] if has_ph else ["pass"] * len(data.table))
+        _balance(axes[0], data, columns if has_ph else {}, verdicts)
+        if has_ph:
+            _acidity(axes[1], data.ph, columns["pH_predicted"], verdicts)
+        _composition(figure.add_subplot(grid[1, :]), data, columns)
+    return figure
+
+
+def _points(axes: Any, x: Array, y: Array, verdicts: np.ndarray) -> None:
+    many = len(x) > MOST_VECTOR_POINTS
+    for verdict, marks in _MARKS.items():
+        if (chosen := (verdicts == verdict) & np.isfinite(x + y)).any():
+            size = 1.2 if many else 3.5 if len(x) < 200 else 2.5
+            label = f"{verdict} ({chosen.sum():,})"
+            axes.plot(
+                x[chosen],
+                y[chosen],
+                ls="",
+                ms=size,
+                mew=0.6,
+                alpha=0.8,
+                label=label,
+                rasterized=many,
+                **marks,
+            )
+
+
+def _balance(axes: Any, data: Measurements, columns: Mapping[str, Any], verdicts: np.ndarray) -> None:
+    unit, scale = _UNITS[data.medium]
+    if columns:
+        anions, cations = columns["anions [ueq/L]"], columns["cations [ueq/L]"]
+    else:
+        anions, cations = (side * scale for side in waldman_sums(data.ions, data.ph))
+    anions, cations = (np.where((anions > 0) & (cations > 0), side, np.nan) for side in (anions, cations))
+    shown = np.append(anions, cations)[np.isfinite(np.append(anions, cations))]
+    span = (shown.min() / 1.5, shown.max() * 1.5) if len(shown) else (1.0, 1000.0)
+    axes.set(xscale="log", yscale="log", xlim=span, ylim=span, title="Ion balance")
+    axes.set(xlabel=f"Cations ({unit})", ylabel=f"Anions ({unit})")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if span[1] / span[0] < 150 else (1,)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter(NullFormatter())
+    axes.plot(span, span, color=INK, lw=0.6)
+    _points(axes, cations, anions, verdicts)
+    if columns:
+        half = np.geomspace(span[0] / 2, span[1] * 2, 600)
+        share = difference_limit(half / scale, half / scale) / 100
+        more, less = half * (1 + share), half * (1 - share)
+        outline = np.append(more, less[::-1]), np.append(less, more[::-1])
+        axes.fill(*outline, color=PALE, alpha=0.6, lw=0, zorder=0, label="WMO limits")
+        axes.legend(loc="upper left")
+
+
+def _acidity(axes: Any, measured: Array, predicted: Array, verdicts: np.ndarray) -> None:
+    both = np.append(measured, predicted)
+    span = (np.nanmin(both) - 0.3, np.nanmax(both) + 0.3)
+    axes.plot(span, span, color=INK, lw=0.6)
+    _points(axes, measured, predicted, verdicts)
+    axes.set(xlim=span, ylim=span, xlabel="Measured pH", ylabel="pH predicted from the ions", title="Acidity")
+
+
+def _composition(axes: Any, data: Measurements, columns: Mapping[str, Any]) -> None:
+    """Each sample's ions as shares of all its charge; in a long table, those of runs of samples."""
+    ions = {"H+": 10**-data.ph, "HCO3-": columns.get("species.HCO3- [uM]", data.blank()) * 1e-6} | data.ions
+    if "S(IV)" in ions:
+        ions.pop("HMSA", None)
+    run = -(-len(data.table) // MOST_BARS)
+    firsts = np.arange(0, len(data.table), run)
+    charges = {name: np.fmax(equivalents(ions, [name]), 0) for name in ions}
+    whole = sum(charges.values(), np.zeros(len(data.table)))
+    counted = np.add.reduceat((whole > 0) * 1.0, firsts)
+    shares = {
+        name: np.nan_to_num(
+            100 * quotient(np.add.reduceat(np.nan_to_num(quotient(one, whole)), firsts), counted)
+        )
+        for name, one in charges.items()
+    }
+    edges, handles = np.append(firsts, len(data.table)) + 0.5, []
+    for sign, named in ((1, _CATIONS), (-1, _ANIONS)):
+        layers = [(formula(name), _COLOURS[name], shares[name]) for name in named if name in shares]
+        rest = [one for name, one in shares.items() if name not in named and charge_of(name) * sign > 0]
+        layers.append(
+            ("other " + ("cations" if sign > 0 else "anions"), PALE, sum(rest, np.zeros(len(firsts))))
+        )
+        base, drawn = np.zeros(len(firsts)), []
+        for label, colour, share in (layer for layer in layers if layer[2].any()):
+            drawn.append(
+                axes.stairs(
+                    base + sign * share, edges, baseline=base, fill=True, color=colour, lw=0, label=label
+                )
+            )
+            base = base + sign * share
+        handles += drawn[::-sign]
+    if run == 1:
+        axes.vlines(edges, 0, 1, transform=axes.get_xaxis_transform(), color="white", lw=0.4)
+    axes.axhline(0, color=INK, lw=0.6)
+    axes.use_sticky_edges = False
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
+    axes.set(
+        xlim=edges[[0, -1]],
+        ylabel="Share of all charge (%)",
+        title="Composition: cations above, anions below",
+    )
+    axes.set_xlabel("Sample" + f" (means of {run:,})" * (run > 1))
+    if handles:
+        axes.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5))
