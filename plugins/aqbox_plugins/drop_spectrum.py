@@ -5,6 +5,7 @@ from typing import Any
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 import aqbox
 from aqbox import Array
@@ -51,7 +52,7 @@ class KhrgianMazin(_Distribution):
 
     law = "khrgian_mazin"
     is_default = True
-    reference = LIN
+    reference = f"{LIN}, Eq. 26"
 
     mean_radius: float = aqbox.parameter("5 um", "of the number distribution", positive=True)
 
@@ -71,12 +72,13 @@ class Lognormal(_Distribution):
     """A lognormal number distribution, in classes of equal width in ln r."""
 
     law = "lognormal"
+    reference = f"{LIN}, for classes that share one gas phase"
 
     median_radius: float = aqbox.parameter("5 um", "of the number distribution", positive=True)
     geometric_sd: float = aqbox.parameter(1.5, "geometric standard deviation", minimum=1.01)
     min_radius: float = aqbox.parameter("1 um", "lower edge of the first class", positive=True)
 
-    def _radii(self, positions: Array) -> Array:
+    def _radii(self, positions: NDArray[Any]) -> Array:
         if np.any(self.min_radius >= self.max_radius):
             raise ValueError("min_radius must be below max_radius")
         return self.min_radius * (self.max_radius / self.min_radius) ** (positions / self.classes)
@@ -92,9 +94,8 @@ class Lognormal(_Distribution):
         from scipy.special import ndtr
 
         width = np.log(self.geometric_sd)
-        edges = (
-            np.log(self._radii(np.arange(self.classes + 1.0)) / self.median_radius) / width - power * width
-        )
+        radii = self._radii(np.arange(self.classes + 1))
+        edges = np.log(radii / self.median_radius) / width - power * width
         return _shares(ndtr(edges), ndtr(-edges))
 
 
@@ -102,23 +103,23 @@ class Lognormal(_Distribution):
 class Given(aqbox.Process):
     """Classes listed as { radius = "3 um", water = "20 %", nuclei = "fine" }.
 
-    `nuclei` names the aerosol population, or lists the populations, that a class grows on. Classes that name the same
-    one split it as they do the water; all classes split one that none names.
+    `nuclei` names the aerosol population, or lists the populations, that a class grows on. Classes that name
+    the same one split it as they do the water; all classes split one that none names.
     """
 
     name = "drop_spectrum"
     law = "given"
+    reference = Lognormal.reference
 
     classes: tuple[Mapping[str, Any], ...] = aqbox.option((), "a table for each class")
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
+        if len(self.classes) > MAX_CLASSES:
+            raise aqbox.InputError(f"classes: the limit is {MAX_CLASSES}; got {len(self.classes)}.")
         if not self.classes:
-            raise aqbox.InputError(
-                'classes: missing. Add classes = [{ radius = "5 um", water = "100 %" }], say.'
-            )
-        radii, waters, nuclei = zip(
-            *(_read_class(at, one, box) for at, one in enumerate(self.classes, 1)), strict=True
-        )
+            raise aqbox.InputError('classes: missing. Add, say, [{ radius = "5 um", water = "100 %" }].')
+        classes = [_read_class(number, table, box) for number, table in enumerate(self.classes, 1)]
+        radii, waters, nuclei = zip(*classes, strict=True)
         if abs(sum(waters) - 1) > 0.005:
             raise aqbox.InputError(
                 f"classes: their shares of the water sum to {sum(waters):.1%}; wanted 100 %."
@@ -127,9 +128,7 @@ class Given(aqbox.Process):
             raise aqbox.InputError("classes: two have the same radius, by which results tell them apart.")
         values = {"drops.radius [um]": np.array(radii), "drops.water_share": np.array(waters) / sum(waters)}
         for population in sorted({name for names in nuclei for name in names}):
-            weights = np.array(
-                [water * (population in names) for water, names in zip(waters, nuclei, strict=True)]
-            )
+            weights = np.array([water * (population in names) for _, water, names in classes])
             values[f"drops.nuclei_share.{population}"] = weights / weights.sum()
         yield aqbox.SizeClasses(len(self.classes))
         for name, value in values.items():
@@ -138,20 +137,13 @@ class Given(aqbox.Process):
 
 def _read_class(number: int, table: object, box: aqbox.Box) -> tuple[float, float, list[str]]:
     try:
-        if not isinstance(table, Mapping) or not {"radius", "water"} <= table.keys() <= {
-            "radius",
-            "water",
-            "nuclei",
-        }:
+        if not isinstance(table, Mapping) or table.keys() - {"nuclei"} != {"radius", "water"}:
             raise aqbox.InputError(f"wanted the keys radius, water and perhaps nuclei; got {table!r}.")
         radius, water = aqbox.magnitude(table["radius"], "um"), aqbox.magnitude(table["water"], "1")
         if radius <= 0 or water <= 0:
             raise aqbox.InputError("radius and water must be above zero.")
         nuclei = table.get("nuclei", [])
-        return (
-            radius,
-            water,
-            [box.population(name) for name in (nuclei if isinstance(nuclei, list) else [nuclei])],
-        )
+        names = nuclei if isinstance(nuclei, list) else [nuclei]
+        return radius, water, [box.population(name) for name in names]
     except aqbox.InputError as error:
         raise aqbox.InputError(f"class {number}: {error}") from None

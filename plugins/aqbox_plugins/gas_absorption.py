@@ -7,13 +7,13 @@ import numpy as np
 
 import aqbox
 from aqbox import Array
-from aqbox_plugins.rate_terms import GAS_CONSTANT, TEMPERATURE
+from aqbox_plugins.rate_terms import GAS_CONSTANT, JACOB_HOFFMANN, TEMPERATURE
 
 VOLATILE_ACIDS = ("HNO3", "HCl")
 
 
 def _free_acid_release(box: aqbox.Box) -> Iterator[aqbox.Contribution]:
-    """As the drops dry, nitric and hydrochloric acid that no cation balances leave, in proportion to their amounts."""
+    """As the drops dry, HNO3 and HCl that no cation balances leave, in proportion to their amounts."""
 
     def share(_: object, acidity: Array, volatile: Array) -> Array:
         return np.clip(acidity / np.maximum(volatile, 1e-300), 0, 1)
@@ -32,6 +32,7 @@ class Equilibrium(aqbox.Process):
     name = "gas_absorption"
     law = "equilibrium"
     is_default = True
+    reference = JACOB_HOFFMANN
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
         yield aqbox.InstantUptake(box.soluble_gases)
@@ -40,45 +41,43 @@ class Equilibrium(aqbox.Process):
 
 @attrs.frozen
 class Kinetic(aqbox.Process):
-    """Uptake limited by diffusion to a drop and by its surface: k (p - p_surface) / RT, 1/k = r^2/3D + 4r/3v alpha."""
+    """Uptake limited by diffusion to a drop and by its surface: k (p - p_surface) / RT.
+
+    1/k = r^2 / (3 D) + 4 r / (3 v alpha). Each drop is well mixed, and at equilibrium within.
+    """
 
     name = "gas_absorption"
     law = "kinetic"
     reference = "Schwartz 1986, NATO ASI Series G6, 415, as used in CMAQ 5.5 (KMT)"
 
-    gases: tuple[str, ...] = aqbox.option(
-        (), "the others stay at equilibrium; by default all that have the two values below"
-    )
+    gases: tuple[str, ...] = aqbox.option((), "the rest stay at equilibrium; by default all with data")
     diffusivity: aqbox.Table = aqbox.table("gas", "in air, in place of the mechanism's", unit="m2/s")
     accommodation: aqbox.Table = aqbox.table("gas", "in place of the mechanism's", unit="1", maximum=1)
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
-        chosen = [box.gas(str(gas)) for gas in self.gases] + [*self.diffusivity, *self.accommodation] * (
-            not self.gases
-        )
-        for gas in chosen:
-            if missing := self._missing(gas, box):
-                raise aqbox.InputError(
-                    f"the mechanism has no {missing} for {gas}. Add {missing}.{gas} to this table."
-                )
-        limited = [
-            gas for gas in box.soluble_gases if (gas in chosen if self.gases else not self._missing(gas, box))
-        ]
+        limited = self._limited_gases(box)
         yield aqbox.InstantUptake([gas for gas in box.soluble_gases if gas not in limited])
         for gas in limited:
             yield from self._uptake(gas, box)
         yield from _free_acid_release(box)
 
-    def _missing(self, gas: str, box: aqbox.Box) -> str:
+    def _limited_gases(self, box: aqbox.Box) -> list[str]:
+        chosen = [box.gas(str(gas)) for gas in self.gases]
+        for gas in chosen or [*self.diffusivity, *self.accommodation]:
+            if gas not in box.soluble_gases:
+                raise aqbox.InputError(f"{gas} does not dissolve in this mechanism.")
+            if missing := self._missing(gas, box):
+                wanted = " and ".join(f"{name}.{gas}" for name in missing)
+                raise aqbox.InputError(
+                    f"the mechanism has no {missing[0]} for {gas}. Add {wanted} to this table."
+                )
+        complete = [gas for gas in box.soluble_gases if not self._missing(gas, box)]
+        return [gas for gas in complete if gas in chosen or not chosen]
+
+    def _missing(self, gas: str, box: aqbox.Box) -> list[str]:
+        own = {"diffusivity": self.diffusivity, "accommodation": self.accommodation}
         known = box.gas_properties.get(gas, {})
-        return next(
-            (
-                one
-                for one in ("diffusivity", "accommodation")
-                if one not in known and gas not in getattr(self, one)
-            ),
-            "",
-        )
+        return [name for name, table in own.items() if name not in known and gas not in table]
 
     @staticmethod
     def _uptake(gas: str, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
@@ -86,16 +85,16 @@ class Kinetic(aqbox.Process):
 
         @aqbox.diagnostic(coefficient_name, needs=[TEMPERATURE, "drops.radius [m]"])
         def coefficient(self: "Kinetic", temperature: Array, radius: Array) -> Array:
+            diffusivity = self.diffusivity.lookup(gas, known.get("diffusivity"))
+            accommodation = self.accommodation.lookup(gas, known.get("accommodation"))
             speed = np.sqrt(8 * GAS_CONSTANT * temperature / (np.pi * box.molar_mass[gas] * 1e-3))
-            diffusion = radius * radius / (3 * self.diffusivity.lookup(gas, known.get("diffusivity")))
-            return 1 / (
-                diffusion
-                + 4 * radius / (3 * speed * self.accommodation.lookup(gas, known.get("accommodation")))
-            )
+            return 1 / (radius * radius / (3 * diffusivity) + 4 * radius / (3 * speed * accommodation))
 
         # mmol/cm3 is moles in a litre of air, which gives the rate in moles per litre of water.
         needs = [coefficient_name, f"gas.{gas} [mmol/cm3]", f"surface.{gas} [mmol/cm3]"]
-        yield coefficient
-        yield aqbox.transfer("gas", "drops", of=f"{gas}(g)", needs=needs, unit="M/s")(
-            lambda _, k, in_air, at_surface: k * (in_air - at_surface)
-        )
+
+        @aqbox.transfer("gas", "drops", of=f"{gas}(g)", needs=needs, unit="M/s")
+        def uptake(_: "Kinetic", k: Array, in_air: Array, at_surface: Array) -> Array:
+            return k * (in_air - at_surface)
+
+        yield from (coefficient, uptake)

@@ -1,7 +1,7 @@
 """Hydroxymethanesulfonate, the adduct of S(IV) and formaldehyde.
 
-Only the free carbonyl reacts, about one part in a thousand of dissolved formaldehyde. Mechanisms differ in whether
-their CH2O includes the diol, so the laws start from `drops.formaldehyde`, which is always both.
+Only the free carbonyl reacts, about one part in a thousand of dissolved formaldehyde. Mechanisms differ in
+whether their CH2O includes the diol, while `drops.formaldehyde` is always both.
 """
 
 from collections.abc import Iterator
@@ -22,6 +22,8 @@ from aqbox_plugins.rate_terms import (
 )
 
 FORMATION = "CH2O + HSO3- -> HMSA"
+LOSS = "HMSA + OH- -> CH2O + SO3-2 + H2O"
+LOSS_NEEDS = [TEMPERATURE, "drops.HMSA [M]", "drops.OH- [M]"]
 FORMALDEHYDE = "drops.formaldehyde [M]"
 DIOL = "CH2(OH)2"
 BOYCE_HOFFMANN = "Boyce and Hoffmann 1984, J. Phys. Chem. 88, 4740"
@@ -31,14 +33,10 @@ BOYCE_HOFFMANN = "Boyce and Hoffmann 1984, J. Phys. Chem. 88, 4740"
 class _DecomposedByBase(aqbox.Process):
     name = "hmsa"
 
-    k_loss: float = aqbox.parameter(
-        "3.6e3 1/M/s", "with OH-, at 298.15 K (Munger et al. 1986, as in GEOS-Chem)"
-    )
+    k_loss: float = aqbox.parameter("3.6e3 1/M/s", "with OH-, at 298.15 K (Munger et al. 1986)")
     B_loss: float = slope("-4500 K")
 
-    @aqbox.reaction(
-        "HMSA + OH- -> CH2O + SO3-2 + H2O", needs=[TEMPERATURE, "drops.HMSA [M]", "drops.OH- [M]"]
-    )
+    @aqbox.reaction(LOSS, needs=LOSS_NEEDS)
     def loss(self, temperature: Array, adduct: Array, hydroxide: Array) -> Array:
         return self.k_loss * aqbox.temperature_factor(temperature, self.B_loss) * adduct * hydroxide
 
@@ -60,17 +58,14 @@ class Moch(_DecomposedByBase):
         k1 = self.k1 * aqbox.temperature_factor(temperature, self.B1)
         return (k1 * bisulfite + self.k2 * aqbox.temperature_factor(temperature, self.B2) * sulfite) * free
 
-    def formation_from_total(
-        self, temperature: Array, bisulfite: Array, sulfite: Array, total: Array
-    ) -> Array:
-        hydration = 1.27e3 * aqbox.temperature_factor(
-            temperature, 3769
-        )  # Winkelman et al. 2000, as in `standard`
+    def from_total(self, temperature: Array, bisulfite: Array, sulfite: Array, total: Array) -> Array:
+        """For a mechanism whose CH2O includes the diol, with the hydration of Winkelman et al. 2000."""
+        hydration = 1.27e3 * aqbox.temperature_factor(temperature, 3769)
         return self.formation(temperature, bisulfite, sulfite, total / (1 + hydration))
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
         yield from super().contributions(box)
-        rate = Moch.formation if DIOL in box.species else Moch.formation_from_total
+        rate = Moch.formation if DIOL in box.species else Moch.from_total
         yield aqbox.reaction(FORMATION, needs=[TEMPERATURE, BISULFITE, SULFITE, "drops.CH2O [M]"])(rate)
 
 
@@ -86,32 +81,45 @@ class BoyceHoffmann(_DecomposedByBase):
     k2: float = aqbox.parameter("2.48e7 1/M/s", "with SO3-2, at 298.15 K")
     Kd: float = aqbox.parameter(5.5e-4, "carbonyl over diol, at 298.15 K", positive=True)
 
+    def carbonyl_over_diol(self, temperature: Array) -> Array:
+        return self.Kd * aqbox.temperature_factor(temperature, -33.6e3 / GAS_CONSTANT)
+
+    def attack(self, temperature: Array, bisulfite: Array, sulfite: Array) -> Array:
+        """On the carbonyl, in 1/s. Anchored on the measured k: the paper's entropies give 616 and 3.66e7."""
+        k1 = self.k1 * eyring(temperature, 24.9e3, 298.15)
+        return k1 * bisulfite + self.k2 * eyring(temperature, 20.4e3, 298.15) * sulfite
+
     @aqbox.reaction(FORMATION, needs=[TEMPERATURE, BISULFITE, SULFITE, FORMALDEHYDE])
     def formation(self, temperature: Array, bisulfite: Array, sulfite: Array, total: Array) -> Array:
-        # Anchored on the measured constants: the paper's entropies give 616 and 3.66e7 at 25 degC.
-        attack = self.k1 * eyring(temperature, 24.9e3, 298.15) * bisulfite
-        attack = attack + self.k2 * eyring(temperature, 20.4e3, 298.15) * sulfite
-        free_over_diol = self.Kd * aqbox.temperature_factor(temperature, -33.6e3 / GAS_CONSTANT)
-        return self.limited(free_over_diol * attack) * total / (1 + free_over_diol)
-
-    def limited(self, frequency: Array) -> Array:
-        """How often a diol molecule reacts, given how often it would if it shed its water at once."""
-        return frequency
+        ratio = self.carbonyl_over_diol(temperature)
+        return self.attack(temperature, bisulfite, sulfite) * total * ratio / (1 + ratio)
 
 
 @attrs.frozen
 class BoyceHoffmannDehydration(BoyceHoffmann):
-    """As boyce_hoffmann, but no faster than the diol loses its water, which limits the rate near neutral pH."""
+    """As boyce_hoffmann, but no faster than the diol loses its water, which limits the rate near neutral pH.
+
+    Carbonyl that the adduct sheds is recaptured as often, so loss slows alike and the equilibrium stays.
+    """
 
     law = "boyce_hoffmann_dehydration"
     reference = f"{BOYCE_HOFFMANN}, with a steady state in the carbonyl"
 
-    k_dehydration: float = aqbox.parameter(
-        "5.7e-3 1/s", "at 298.15 K; no temperature term is known", positive=True
-    )
+    k_dehydration: float = aqbox.parameter("5.7e-3 1/s", "at 298.15 K; no energy is given", positive=True)
 
-    def limited(self, frequency: Array) -> Array:
-        return frequency * self.k_dehydration / (self.k_dehydration + frequency)
+    def hydrated_share(self, temperature: Array, bisulfite: Array, sulfite: Array) -> Array:
+        """Of the carbonyl, the share that water takes before S(IV) does."""
+        hydration = self.k_dehydration / self.carbonyl_over_diol(temperature)
+        return hydration / (hydration + self.attack(temperature, bisulfite, sulfite))
+
+    @aqbox.reaction(FORMATION, needs=[TEMPERATURE, BISULFITE, SULFITE, FORMALDEHYDE])
+    def formation(self, temperature: Array, bisulfite: Array, sulfite: Array, total: Array) -> Array:
+        unlimited = super().formation(temperature, bisulfite, sulfite, total)
+        return unlimited * self.hydrated_share(temperature, bisulfite, sulfite)
+
+    @aqbox.reaction(LOSS, needs=[*LOSS_NEEDS, BISULFITE, SULFITE])
+    def loss(self, temperature: Array, adduct: Array, hydroxide: Array, hso3: Array, so3: Array) -> Array:
+        return super().loss(temperature, adduct, hydroxide) * self.hydrated_share(temperature, hso3, so3)
 
 
 @attrs.frozen
@@ -120,19 +128,16 @@ class Jacob1983(aqbox.Process):
 
     name = "hmsa"
     law = "jacob1983"
-    reference = f"{JACOB_HOFFMANN}, Table 2"
+    reference = f"{JACOB_HOFFMANN}, Eq. 3"
 
     k: float = aqbox.parameter("3 1/M/s", "at 298.15 K")
-    K: float = aqbox.parameter("7.5e4 1/M", "at any temperature", positive=True)
+    K: float = aqbox.parameter("7.5e4 1/M", "at any temperature (Dasgupta et al. 1980)", positive=True)
     activation_energy: float = aqbox.parameter("12 kcal/mol")
 
     @aqbox.reaction("CH2O + HSO3- <=> HMSA", needs=[TEMPERATURE, FORMALDEHYDE, BISULFITE, "drops.HMSA [M]"])
     def rate(self, temperature: Array, formaldehyde: Array, bisulfite: Array, adduct: Array) -> Array:
-        return (
-            self.k
-            * arrhenius(temperature, self.activation_energy)
-            * (formaldehyde * bisulfite - adduct / self.K)
-        )
+        k = self.k * arrhenius(temperature, self.activation_energy)
+        return k * (formaldehyde * bisulfite - adduct / self.K)
 
 
 @attrs.frozen

@@ -27,7 +27,7 @@ class HoffmannCalvert(aqbox.Process):
     name = "oxidation_h2o2"
     law = "hoffmann_calvert"
     is_default = True
-    reference = "Hoffmann and Calvert 1985, as used in PySDM and GEOS-Chem"
+    reference = "Hoffmann and Calvert 1985, as used in PySDM"
 
     k: float = aqbox.parameter("7.45e7 M-2 s-1", "at 298.15 K")
     K: float = aqbox.parameter("13 1/M", "saturation in acid")
@@ -52,19 +52,16 @@ class MartinDamschen(aqbox.Process):
 
     @aqbox.reaction(EQUATION, needs=[TEMPERATURE, PROTON, BISULFITE, PEROXIDE])
     def rate(self, temperature: Array, proton: Array, bisulfite: Array, peroxide: Array) -> Array:
-        return (
-            self.k
-            * aqbox.temperature_factor(temperature, self.B)
-            * bisulfite
-            * peroxide
-            * proton
-            / (proton + 0.1)
-        )
+        k = self.k * aqbox.temperature_factor(temperature, self.B)
+        return k * bisulfite * peroxide * proton / (proton + 0.1)
 
 
 @attrs.frozen
 class McArdleHoffmann(aqbox.Process):
-    """k [H2O2][HSO3-] y / (1 + y), with y = K ([H+] + [acetic acid] / proton_advantage)."""
+    """k [H2O2][HSO3-] y / (1 + y), with y = K ([H+] + [acetic acid] / proton_advantage).
+
+    The fit lies 30 to 60 % above the measurements at pH 3.0 to 3.4.
+    """
 
     name = "oxidation_h2o2"
     law = "mcardle_hoffmann"
@@ -77,18 +74,10 @@ class McArdleHoffmann(aqbox.Process):
     enthalpy: float = aqbox.parameter("37 kJ/mol", "of activation, for k1", unit="J/mol")
 
     @aqbox.reaction(EQUATION, needs=[TEMPERATURE, PROTON, BISULFITE, PEROXIDE, "drops.CH3COOH [M]"])
-    def rate(
-        self, temperature: Array, proton: Array, bisulfite: Array, peroxide: Array, acid: Array
-    ) -> Array:
+    def rate(self, temperature: Array, proton: Array, bisulfite: Array, h2o2: Array, acid: Array) -> Array:
+        k = self.k * eyring(temperature, self.enthalpy, 288.15)
         catalysis = self.K * (proton + acid / self.proton_advantage)
-        return (
-            self.k
-            * eyring(temperature, self.enthalpy, 288.15)
-            * peroxide
-            * bisulfite
-            * catalysis
-            / (1 + catalysis)
-        )
+        return k * h2o2 * bisulfite * catalysis / (1 + catalysis)
 
 
 @attrs.frozen
@@ -97,7 +86,7 @@ class Jacob1983(aqbox.Process):
 
     name = "oxidation_h2o2"
     law = "jacob1983"
-    reference = f"{JACOB_HOFFMANN}, Table 2, after Martin 1982"
+    reference = f"{JACOB_HOFFMANN}, Table 2"
 
     k: float = aqbox.parameter("8e4 1/s", "at 298.15 K")
     activation_energy: float = aqbox.parameter("7.3 kcal/mol")
@@ -112,7 +101,7 @@ class Lin1994(Jacob1983):
     """k [H2O2][SO2] / (0.1 M + [H+]), the same at any temperature."""
 
     law = "lin1994"
-    reference = LIN
+    reference = f"{LIN}, Table 3, after Martin and Damschen 1981"
 
     k: float = aqbox.parameter("8.3e4 1/s")
     activation_energy: float = aqbox.parameter("0 kcal/mol")

@@ -73,26 +73,22 @@ class MartinOblath(aqbox.Process):
 
 @attrs.frozen
 class Jacob1983(aqbox.Process):
-    """k_acid sqrt([H+]) N S below pH 3, and k [HNO2][HSO3-] above. The square root is as other sources have it."""
+    """k_acid sqrt([H+]) N S below pH 3, and k [HNO2][HSO3-] above.
+
+    The table seems to have [H+] to the first power; other sources of this law have the square root.
+    """
 
     name = "oxidation_hono"
     law = "jacob1983"
-    reference = f"{JACOB_HOFFMANN}, Table 2, after Martin 1982 and Oblath et al. 1981"
+    reference = f"{JACOB_HOFFMANN}, Table 2, after Oblath et al. 1981 above pH 3"
 
     k_acid: float = aqbox.parameter("142 M-1.5 s-1", "at 298.15 K")
     k: float = aqbox.parameter("2.2 1/M/s", "at 298.15 K")
-    activation_energy: float = aqbox.parameter("12 kcal/mol")
+    activation_energy: float = aqbox.parameter("12 kcal/mol", "assumed by the authors")
 
     @aqbox.reaction(EQUATION, needs=[*NEEDS, "drops.HNO2 [M]", BISULFITE, PH, TEMPERATURE])
     def rate(
-        self,
-        proton: Array,
-        s_iv: Array,
-        n_iii: Array,
-        hono: Array,
-        bisulfite: Array,
-        ph: Array,
-        temperature: Array,
+        self, proton: Array, s_iv: Array, n_iii: Array, hono: Array, hso3: Array, ph: Array, kelvin: Array
     ) -> Array:
-        rate = blend(self.k_acid * np.sqrt(proton) * n_iii * s_iv, self.k * hono * bisulfite, ph - 3, 0.05)
-        return rate * arrhenius(temperature, self.activation_energy)
+        rate = blend(self.k_acid * np.sqrt(proton) * n_iii * s_iv, self.k * hono * hso3, ph - 3, 0.05)
+        return rate * arrhenius(kelvin, self.activation_energy)

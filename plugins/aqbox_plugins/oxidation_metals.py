@@ -1,4 +1,4 @@
-"""S(IV) oxidation by O2, catalysed by dissolved Fe(III) and Mn(II). No law depends on how much O2 there is."""
+"""S(IV) oxidation by O2, catalysed by dissolved Fe(III) and Mn(II). No law depends on the amount of O2."""
 
 import attrs
 import numpy as np
@@ -29,6 +29,9 @@ class _Catalysis(aqbox.Process):
     soluble_iron: float = aqbox.parameter(1, "share of drops.Fe(III) that is a catalyst", maximum=1)
     soluble_manganese: float = aqbox.parameter(1, "share of drops.Mn(II) that is a catalyst", maximum=1)
 
+    def catalysts(self, iron: Array, manganese: Array) -> tuple[Array, Array]:
+        return self.soluble_iron * iron, self.soluble_manganese * manganese
+
 
 @attrs.frozen
 class MartinGood(_Catalysis):
@@ -44,7 +47,7 @@ class MartinGood(_Catalysis):
 
     @aqbox.reaction(EQUATION, needs=[*NEEDS, "drops.S(VI) [M]"])
     def rate(self, s_iv: Array, iron: Array, manganese: Array, sulfate: Array) -> Array:
-        iron, manganese = self.soluble_iron * iron, self.soluble_manganese * manganese
+        iron, manganese = self.catalysts(iron, manganese)
         k = self.k_manganese * manganese + (self.k_iron + self.k_both * manganese) * iron
         return k * s_iv / (1 + 75 * sulfate**0.67)
 
@@ -59,29 +62,25 @@ class IbusukiTakeuchi(_Catalysis):
     k_acid: float = aqbox.parameter("3.72e7 M-1.26 s-1", "up to pH 4.2, at 296.8 K")
     k: float = aqbox.parameter("2.51e13 M-2.67 s-1", "above pH 4.2, at 296.8 K")
     B: float = slope("-8431 K")
-    salt_effect: float = aqbox.parameter(
-        0, "b in the factor 10^(-b sqrt(I) / (1 + sqrt(I))); models use 4 or 6"
-    )
+    salt_effect: float = aqbox.parameter(0, "b in 10^(-b sqrt(I) / (1 + sqrt(I))); models use 4 or 6")
 
     @aqbox.reaction(EQUATION, needs=[*NEEDS, TEMPERATURE, PH, PROTON, "drops.ionic_strength [M]"])
     def rate(
-        self,
-        s_iv: Array,
-        iron: Array,
-        manganese: Array,
-        temperature: Array,
-        ph: Array,
-        proton: Array,
-        ionic: Array,
+        self, s_iv: Array, fe: Array, mn: Array, temperature: Array, ph: Array, proton: Array, ionic: Array
     ) -> Array:
+        fe, mn = self.catalysts(fe, mn)
         k = ramp(self.k_acid * proton**-0.74, self.k * proton**0.67, ph, 4.2)
-        k = k * np.exp(self.B * (1 / temperature - 1 / 296.8)) * 10 ** (-self.salt_effect / (1 + ionic**-0.5))
-        return k * self.soluble_iron * iron * self.soluble_manganese * manganese * s_iv
+        warmth = np.exp(self.B * (1 / temperature - 1 / 296.8))
+        salt = 10 ** (-self.salt_effect * np.sqrt(ionic) / (1 + np.sqrt(ionic)))
+        return k * warmth * salt * fe * mn * s_iv
 
 
 @attrs.frozen
 class MartinIron(_Catalysis):
-    """Iron alone, in four bands of pH. The upper two do not depend on its amount, and are off only with no iron."""
+    """k S, with k = 6 [Fe]/[H+] up to pH 3, 1e9 [Fe]^2 to pH 4.5, 1e-3 /s to pH 6.5 and 1e-4 /s above.
+
+    The upper two bands do not depend on the amount of iron; here they are off when there is none.
+    """
 
     law = "martin_iron"
     reference = "Martin et al. 1991, as used in WRF-Chem"
@@ -89,10 +88,9 @@ class MartinIron(_Catalysis):
     @aqbox.reaction(EQUATION, needs=[*NEEDS[:2], PH, PROTON])
     def rate(self, s_iv: Array, iron: Array, ph: Array, proton: Array) -> Array:
         iron = self.soluble_iron * iron
-        k = ramp(
-            ramp(6 * iron / proton, 1e9 * iron**2, ph, 3), ramp(1e-3, 1e-4, ph, 6.5) * (iron > 0), ph, 4.5
-        )
-        return k * s_iv
+        acid = ramp(6 * iron / proton, 1e9 * iron**2, ph, 3)
+        mild = ramp(1e-3, 1e-4, ph, 6.5) * (iron > 0)
+        return ramp(acid, mild, ph, 4.5) * s_iv
 
 
 @attrs.frozen
@@ -108,25 +106,16 @@ class Jacob1983(_Catalysis):
 
     @aqbox.reaction(EQUATION, needs=[*NEEDS, BISULFITE, TEMPERATURE, PH, PROTON])
     def rate(
-        self,
-        s_iv: Array,
-        iron: Array,
-        manganese: Array,
-        bisulfite: Array,
-        temperature: Array,
-        ph: Array,
-        proton: Array,
+        self, s_iv: Array, fe: Array, mn: Array, hso3: Array, temperature: Array, ph: Array, proton: Array
     ) -> Array:
-        iron, manganese = self.soluble_iron * iron, self.soluble_manganese * manganese
-        # The weight of blend() at log10(S / 1e-5) with a width of 0.1, in a form that is exactly zero with no S(IV).
-        rich = 1 / (1 + (1e-5 / s_iv) ** (20 / np.log(10)))
-        by_iron = 0.82 * iron * s_iv / proton
-        by_rich_manganese, by_lean_manganese = (
-            4.7 * manganese * manganese / proton,
-            5000 * manganese * bisulfite,
-        )
-        synergy = 1 + 1.7e3 * manganese * np.sqrt(manganese) / (6.3e-6 + iron)
-        acid = rich * (by_rich_manganese + by_iron * synergy) + (1 - rich) * 3 * (by_lean_manganese + by_iron)
-        mild = rich * (by_rich_manganese + 1e7 * iron * s_iv * s_iv) + (1 - rich) * by_lean_manganese
+        fe, mn = self.catalysts(fe, mn)
+        by_iron = 0.82 * fe * s_iv / proton
+        synergy = 1 + 1.7e3 * mn * np.sqrt(mn) / (6.3e-6 + fe)
+        lean, rich = 5000 * mn * hso3, 4.7 * mn * mn / proton  # by manganese, either side of 1e-5 M
+        # The odds of blend() at log10(S / 1e-5) with a width of 0.1; this form is zero with no S(IV).
+        odds = (s_iv / 1e-5) ** (20 / np.log(10))
+        acid = (3 * (lean + by_iron) + odds * (rich + by_iron * synergy)) / (1 + odds)
+        mild = (lean + odds * (rich + 1e7 * fe * s_iv * s_iv)) / (1 + odds)
         acid = acid * arrhenius(temperature, self.activation_energy_acid)
-        return self.factor * blend(acid, mild * arrhenius(temperature, self.activation_energy), ph - 4, 0.1)
+        mild = mild * arrhenius(temperature, self.activation_energy)
+        return self.factor * blend(acid, mild, ph - 4, 0.1)

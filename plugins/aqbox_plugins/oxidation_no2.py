@@ -62,7 +62,7 @@ class Clifton(aqbox.Process):
 
     name = "oxidation_no2"
     law = "clifton"
-    reference = "Clifton et al. 1988, as used in MECCA"
+    reference = "Clifton et al. 1988, as used in MECCA in 2010"
     valid = {"drops.pH": (5.3, 13.0)}
 
     k: float = aqbox.parameter("2e7 1/M/s")

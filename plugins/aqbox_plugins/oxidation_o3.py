@@ -52,7 +52,7 @@ class Jacob1983(aqbox.Process):
 
     name = "oxidation_o3"
     law = "jacob1983"
-    reference = f"{JACOB_HOFFMANN}, Table 2, after Martin 1982 and Maahs 1982"
+    reference = f"{JACOB_HOFFMANN}, Table 2, after Maahs 1982 above pH 3"
 
     k_acid: float = aqbox.parameter("1.9e4 M-0.5 s-1", "at 298.15 K")
     k: float = aqbox.parameter("4.19e5 1/M/s", "at 298.15 K")
@@ -69,7 +69,7 @@ class Lin1994(Hoffmann):
     """(k1 [HSO3-] + k2 [SO3-2]) [O3], with k1 = exp(33.33 - 6140/T) and k2 = exp(41.67 - 6000/T)."""
 
     law = "lin1994"
-    reference = LIN
+    reference = f"{LIN}, Table 3, after Erickson et al. 1977"
 
     k0: float = aqbox.parameter("0 1/M/s", "with SO2")
     k1: float = aqbox.parameter(f"{np.exp(33.33 - 6140 / 298.15):.7g} 1/M/s", "with HSO3-, at 298.15 K")

@@ -23,18 +23,10 @@ class OxidationOrganicPeroxides(aqbox.Process):
 
     @aqbox.reaction("HSO3- + CH3OOH -> SO4-2 + CH3OH + H+", needs=[*NEEDS, "drops.CH3OOH [M]"])
     def methyl(self, temperature: Array, proton: Array, bisulfite: Array, peroxide: Array) -> Array:
-        return (
-            self.k_methyl
-            * aqbox.temperature_factor(temperature, self.B_methyl)
-            * proton
-            * bisulfite
-            * peroxide
-        )
+        k = self.k_methyl * aqbox.temperature_factor(temperature, self.B_methyl)
+        return k * proton * bisulfite * peroxide
 
     @aqbox.reaction("HSO3- + CH3C(O)OOH -> SO4-2 + CH3COOH + H+", needs=[*NEEDS, "drops.CH3C(O)OOH [M]"])
     def peracetic(self, temperature: Array, proton: Array, bisulfite: Array, peroxide: Array) -> Array:
-        k = (
-            self.k_peracetic * aqbox.temperature_factor(temperature, self.B_peracetic) * proton
-            + self.k_neutral
-        )
-        return k * bisulfite * peroxide
+        k = self.k_peracetic * aqbox.temperature_factor(temperature, self.B_peracetic)
+        return (k * proton + self.k_neutral) * bisulfite * peroxide

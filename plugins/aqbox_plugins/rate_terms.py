@@ -21,7 +21,7 @@ FREE_S_IV = "drops.SO2 + drops.HSO3- + drops.SO3-2 [M]"  # without HMSA or compl
 
 JACOB_HOFFMANN = "Jacob and Hoffmann 1983, J. Geophys. Res. 88, 6611"
 LIN = (
-    "Lin 1994, A cloud chemistry model: simulation of cloud water acidity and its dependence on droplet size"
+    "Lin 1994, A Cloud Chemistry Model: Simulation of Cloud Water Acidity and Its Dependence on Droplet Size"
 )
 WALDMAN = "Waldman 1986, Depositional Aspects of Pollutant Behavior in Fog, Ph.D. thesis, Caltech"
 
@@ -44,7 +44,7 @@ def eyring(temperature: Array, enthalpy: float, measured_at: float) -> Array:
 
 
 def blend(below: Array | float, above: Array | float, distance: Array, width: float) -> Array:
-    """Two branches that do not meet, averaged near their border with the weight (1 + tanh(distance / width)) / 2."""
+    """Two branches that do not meet, averaged with the weight (1 + tanh(distance / width)) / 2."""
     weight = 0.5 + 0.5 * np.tanh(distance / width)
     return (1 - weight) * below + weight * above
 
@@ -54,7 +54,7 @@ def ramp(
 ) -> Array:
     """`below` up to pH `start`, then a straight line to `above`.
 
-    A published step is taken as a short ramp, since a fog can settle on the step itself and a jump would stall the run.
+    A published step is taken as a short ramp: a fog can settle on the step, where a jump would stall the run.
     """
     weight = np.minimum(np.maximum((ph - start) / width, 0.0), 1.0)
     return (1 - weight) * below + weight * above

@@ -6,25 +6,23 @@ import attrs
 
 import aqbox
 from aqbox import Array
-from aqbox_plugins.rate_terms import TEMPERATURE
+from aqbox_plugins.rate_terms import JACOB_HOFFMANN, TEMPERATURE
 
-MAX_IONIC_STRENGTH = (
-    0.5  # M; above it the Davies equation turns upward, so the coefficients keep their values
-)
+# Above this the Davies equation does not hold, so the coefficients keep their values.
+MAX_IONIC_STRENGTH = 0.5  # M
 
 
 @attrs.frozen
 class Speciation(aqbox.Process):
     """Mass action, mole balance and electroneutrality in each class, with Davies or ideal activities."""
 
-    reference = "Davies 1962, Ion Association"
+    reference = f"{JACOB_HOFFMANN}, with the Davies equation after Stumm and Morgan 1981"
     valid = {"drops.ionic_strength [M]": (0.0, MAX_IONIC_STRENGTH)}
 
     activity: str = aqbox.option("davies", "model of the ions' activities", choices=["davies", "ideal"])
 
     def debye_huckel_a(self, temperature: Array) -> Array:
         celsius = temperature - 273.15
-        # Malmberg and Maryott 1956; measured from 0 to 100 degC.
         permittivity = 87.74 + celsius * (-0.40008 + celsius * (9.398e-4 - 1.41e-6 * celsius))
         return 1.8246e6 * (permittivity * temperature) ** -1.5
 
