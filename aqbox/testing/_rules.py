@@ -1,0 +1,117 @@
+"""What the functions of a process must obey in any one state."""
+
+from typing import Any
+
+import numpy as np
+
+from aqbox.engine.batch import Batch, PluginFailure
+from aqbox.engine.failures import takes_what_is_absent
+from aqbox.engine.ledger import IN_CLEAR_AIR, IN_FOG, Flux
+from aqbox.engine.scheduler import Call
+from aqbox.processes.contributions import Array, SizeClasses
+from aqbox.testing._bench import BOXES, Air, Bench
+
+_ROUNDING = 1e-9
+_ELEMENTWISE = (
+    "Arguments and parameters are arrays over members and classes: use NumPy's elementwise functions, such as "
+    "np.where, np.maximum and np.exp, and no if, math, sum, mean or index."
+)
+_PURE = "Work the value out from the arguments and parameters alone, and change neither: write x = x * 2, not x *= 2."
+
+
+class Breach(Exception):
+    """A broken rule, with its remedy."""
+
+
+def check_state(bench: Bench, air: Air, *, wet: bool) -> None:
+    with np.errstate(all="ignore"):
+        try:
+            batch, state = bench.evaluate(air, wet=wet)
+        except PluginFailure as failure:
+            changes = "read-only" in str(failure) or isinstance(failure.__cause__, AttributeError)
+            raise Breach(f"{str(failure).rstrip('.')}. {_PURE if changes else _ELEMENTWISE}") from failure
+        for call in bench.calls:
+            needs_drops = call.during == "fog" or bench.model.names.schedule.traits(call.gives[0]).needs_drops
+            if call.during != "clear" if wet else not needs_drops:
+                _Trial(bench, batch, call).check()
+        for flux in bench.fluxes:
+            if flux.during != (IN_CLEAR_AIR if wet else IN_FOG):
+                _check_flux(bench, batch, state, flux)
+
+
+class _Trial:
+    """One function, called again on parts of the boxes that it has just been given."""
+
+    def __init__(self, bench: Bench, batch: Batch, call: Call) -> None:
+        self.bench, self.batch, self.call = bench, batch, call
+        self.rows, self.together = call.needs[: call.arguments], batch.values[call.gives[0]]
+        # A box whose equilibrium was not found is no fault of the process.
+        self.sound = ~batch.unsolved & np.isfinite(batch.values[list(self.rows)]).all(axis=(0, 2))
+
+    def check(self) -> None:
+        names = self.bench.model.names
+        is_diagnostic = any(one.row == self.call.gives[0] for one in names.diagnostics.values())
+        self._require(
+            ~np.isnan(self.together) if is_diagnostic else np.isfinite(self.together),
+            "is not finite",
+            "Guard each division, logarithm and root, since any amount can be zero.",
+        )
+        self._require(self._agrees(self._value()), "is not pure: the same call gave another value", _PURE)
+        alone = np.concatenate([self._value(box) for box in range(BOXES)])
+        self._require(
+            self._agrees(alone), "is not elementwise: a member alone has another value", _ELEMENTWISE
+        )
+        # What lays the classes out has to see them all, if only to make its shares sum to 1.
+        if not any(isinstance(one, SizeClasses) for one in self.bench.process.contributions):
+            alone = np.hstack([self._value(size_class=k)[:, :1] for k in range(self.batch.classes)])
+            self._require(
+                self._agrees(alone), "is not elementwise: a class alone has another value", _ELEMENTWISE
+            )
+
+    def _value(self, box: int | None = None, size_class: int | None = None) -> Array:
+        names, values = self.bench.model.names, self.batch.values
+        boxes = slice(None) if box is None else slice(box, box + 1)
+        classes = slice(None) if size_class is None else slice(size_class, size_class + 1)
+
+        def argument(row: int) -> Array:
+            return values[row, boxes, classes if names.schedule.traits(row).by_class else slice(1)].copy()
+
+        def parameter(name: str) -> Any:
+            # A single run has plain numbers for its parameters.
+            array = argument(names.inputs[name, "value"])
+            return array if box is None else array.item()
+
+        try:
+            value = self.call.function(self.bench.process.bound(parameter), *map(argument, self.rows))
+            return np.broadcast_to(value, self.together[boxes].shape)
+        except Exception as error:
+            raise Breach(
+                f"{self.call.label} raised {type(error).__name__} for one member or class alone: {error}. "
+                f"In a single run, parameters are plain numbers. {_ELEMENTWISE}"
+            ) from error
+
+    def _agrees(self, value: Array) -> Any:
+        return np.isclose(value, self.together, rtol=_ROUNDING, atol=0)
+
+    def _require(self, holds: Any, fault: str, remedy: str) -> None:
+        if len(faults := np.argwhere(~holds & self.sound[:, None])):
+            raise Breach(f"{self.call.label} {fault}{self._where(*faults[0])}. {remedy}")
+
+    def _where(self, box: int, size_class: int) -> str:
+        given = zip(self.call.named_needs, self.batch.values[list(self.rows), box, size_class], strict=True)
+        return ", where " * bool(self.rows) + ", ".join(f"{need} = {value:.4g}" for need, value in given)
+
+
+def _check_flux(bench: Bench, batch: Batch, state: Array, flux: Flux) -> None:
+    layout = bench.model.names.layout
+    moved = np.where(batch.unsolved[:, None], 0.0, batch.values[flux.rate] * batch.values[flux.weight])
+    if not flux.reversible and (moved < 0).any():
+        raise Breach(
+            f"{flux.process} gave a negative rate. Only a reaction written with <=>, or a transfer of an amount, may "
+            "run backwards; np.maximum(rate, 0) stops one."
+        )
+    for place, count in flux.counts.items():
+        if layout.slot(place) is not None and place[1] not in layout.tracers:
+            held = state[:, [layout.slot(place, k) for k in range(layout.classes)]]
+            if ((held == 0) & (moved * count < 0)).any():
+                raise Breach(takes_what_is_absent(bench.model, flux, place))
