@@ -18,7 +18,8 @@ VELOCITY = "drops.deposition_velocity [m/s]"
 RADIUS = "drops.radius [m]"
 WIND = "air.wind_speed [m/s]"
 
-FIR_PEAK = 7.18  # the Stokes number at which the fit for fir shoots peaks
+# Stokes numbers: below which each fit is taken as zero, and where the one for fir shoots peaks.
+CYLINDER_CUTOFF, FIR_CUTOFF, FIR_PEAK = 0.125, 0.022, 7.18
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
@@ -110,15 +111,18 @@ class Turbulent(_Settling):
 
 
 def cylinder_efficiency(stokes: Array) -> Array:
-    """Waldman's Eq. 2.4. The fit has a pole near 0.07, so it is zero below 0.125."""
-    safe = np.maximum(stokes, 0.125)
-    return np.where(stokes < 0.125, 0.0, safe**3 / (safe**3 + 0.75 * safe**2 + 2.80 * safe - 0.20))
+    """Waldman's Eq. 2.4. The fit has a pole near 0.07, so it is cut off above that."""
+    safe = np.maximum(stokes, CYLINDER_CUTOFF)
+    return np.where(stokes < CYLINDER_CUTOFF, 0.0, safe**3 / (safe**3 + 0.75 * safe**2 + 2.80 * safe - 0.20))
 
 
 def fir_efficiency(stokes: Array) -> Array:
-    """Waldman's Eq. 2.6. The fit turns up below 0.022, so it is zero there; past its peak it is held."""
-    x = np.log(np.clip(stokes, 0.022, FIR_PEAK))
-    return np.where(stokes < 0.022, 0.0, np.exp(-1.84 + x * (0.90 - x * (0.11 + 0.04 * x))))
+    """Waldman's Eq. 2.6. The fit turns up again below its cutoff; past its peak it collapses, so it is held."""
+    x = np.log(np.clip(stokes, FIR_CUTOFF, FIR_PEAK))
+    return np.where(stokes < FIR_CUTOFF, 0.0, np.exp(-1.84 + x * (0.90 - x * (0.11 + 0.04 * x))))
+
+
+IMPACTION_FITS = {"fir": (fir_efficiency, FIR_CUTOFF), "cylinder": (cylinder_efficiency, CYLINDER_CUTOFF)}
 
 
 @attrs.frozen
@@ -129,7 +133,7 @@ class Canopy(_Settling):
     reference = f"{WALDMAN}, Eqs. 2.4 to 2.6"
 
     impaction: str = aqbox.option(
-        "fir", "the fit of efficiency to Stokes number", choices=["fir", "cylinder"]
+        "fir", "the fit of efficiency to Stokes number", choices=list(IMPACTION_FITS)
     )
     area_index: float = aqbox.parameter(3, "frontal area of foliage over ground area (assumed)")
     element_radius: float = aqbox.parameter(
@@ -140,9 +144,12 @@ class Canopy(_Settling):
 
     @aqbox.diagnostic(VELOCITY, needs=[RADIUS, WIND])
     def speed(self, radius: Array, wind: Array) -> Array:
-        efficiency = fir_efficiency if self.impaction == "fir" else cylinder_efficiency
-        # The height integral runs along a third axis, by Gauss's rule.
-        winds = np.asarray(wind)[..., None] * np.exp(np.multiply.outer(self.wind_decay, (_NODES - 1) / 2))
-        stokes = np.asarray(self.relaxation_time(radius) / self.element_radius)[..., None] * winds
-        impaction = self.area_index * np.sum(efficiency(stokes) * winds * _WEIGHTS, axis=-1) / 2
-        return self.settling(radius) + np.minimum(impaction, self.friction_ratio**2 * wind)
+        efficiency, cutoff = IMPACTION_FITS[self.impaction]
+        stokes = self.relaxation_time(radius) * wind / self.element_radius
+        # Gauss's rule, on a third axis, from the top down to the share of the depth where the fit is cut off.
+        e_foldings = np.log(np.maximum(stokes / cutoff, 1))
+        depth = np.minimum(e_foldings / np.maximum(self.wind_decay, 1e-12), 1)
+        slowing = np.exp(np.multiply.outer(depth * self.wind_decay, (_NODES - 1) / 2))
+        caught = np.sum(efficiency(np.expand_dims(stokes, -1) * slowing) * slowing * _WEIGHTS / 2, axis=-1)
+        impaction = self.area_index * depth * caught
+        return self.settling(radius) + wind * np.minimum(impaction, self.friction_ratio**2)
