@@ -3,6 +3,8 @@
 from aqbox.chemistry.equilibria import equilibrium, temperature_factor
 from aqbox.chemistry.formulas import parse_species as species
 from aqbox.errors import InputError, SolverError
+from aqbox.field.analysis import samples
+from aqbox.field.report import SampleReport
 from aqbox.hookspecs import hookimpl
 from aqbox.processes.contributions import (
     Array,
@@ -22,18 +24,24 @@ from aqbox.quantities.units import magnitude
 from aqbox.results.files import open_result as open
 from aqbox.results.result import Result
 from aqbox.scenario.scenario import Scenario, example, load, loads
+from aqbox.studies.designs import grid, sample
+from aqbox.studies.fitting import Fit, fit
 from aqbox.studies.run import run
+from aqbox.studies.sobol import Sensitivity, sensitivity
 
 __all__ = [
     "Array",
     "Box",
     "Chemistry",
     "Contribution",
+    "Fit",
     "InputError",
     "InstantUptake",
     "Process",
     "Result",
+    "SampleReport",
     "Scenario",
+    "Sensitivity",
     "SizeClasses",
     "SolverError",
     "Speciation",
@@ -42,6 +50,8 @@ __all__ = [
     "equilibrium",
     "event",
     "example",
+    "fit",
+    "grid",
     "hookimpl",
     "load",
     "loads",
@@ -51,6 +61,9 @@ __all__ = [
     "parameter",
     "reaction",
     "run",
+    "sample",
+    "samples",
+    "sensitivity",
     "species",
     "table",
     "temperature_factor",

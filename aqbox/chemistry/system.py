@@ -148,7 +148,14 @@ class ChemicalSystem:
         """The standard name, with its "(g)", of a gas."""
         if name := self.spellings.find(with_phase(split_phase(text)[0], "g")):
             return name
-        raise InputError(f"{quote(text)} is not a gas of this mechanism." + suggest(text, self.gases))
+        dissolved = self.spellings.find(text)
+        neutral = dissolved and not self.species[dissolved].charge
+        hint = (
+            f' It takes an equilibrium, "{text}(g) = {text}", to add it.'
+            if neutral
+            else suggest(text, self.gases)
+        )
+        raise InputError(f"{quote(text)} is not a gas of this mechanism.{hint}")
 
     def matter(self, text: str) -> Matter:
         """A species, a salt or a family, as something to put in or to move. A family stands for its first member."""

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from aqbox.cli.common import say
+from aqbox.cli.common import Version, say
 from aqbox.errors import InputError, SolverError
 
 # Each is a function of that name, in a module of that name.
@@ -22,7 +22,7 @@ app = typer.Typer(
 
 
 @app.callback()
-def _options() -> None:
+def _options(version: Version = False) -> None:
     pass
 
 

@@ -7,7 +7,7 @@ A need may be a sum: `"drops.HNO2 + drops.NO2- [M]"`.
 
 from collections.abc import Callable, Sequence
 from types import MethodType
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import attrs
 import numpy as np
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from aqbox.chemistry.equilibria import Equilibrium
 from aqbox.chemistry.formulas import Species
+from aqbox.errors import InputError, quote, suggest
 
 Array = NDArray[np.float64]
 Function = Callable[..., Any]
@@ -36,6 +37,11 @@ class Computed:
 
     def __get__(self, process: object, owner: type | None = None) -> Function:
         return self.function if process is None else MethodType(self.function, process)
+
+    @property
+    def __closure__(self) -> Any:
+        """attrs repoints these cells at the class that it rebuilds, so that `super()` works in a decorated method."""
+        return getattr(self.function, "__closure__", None)
 
 
 @attrs.frozen(kw_only=True)
@@ -97,8 +103,15 @@ Chemistry = Species | Equilibrium
 Contribution = Diagnostic | Reaction | Transfer | Speciation | InstantUptake | SizeClasses
 
 
+def _check_text(decorator: str, example: str, *arguments: object) -> None:
+    for argument in arguments:
+        if not isinstance(argument, str):
+            raise InputError(f"aqbox.{decorator} got {quote(argument)}; write @aqbox.{decorator}({example}).")
+
+
 def diagnostic(gives: str, *, needs: Sequence[str] = ()) -> Callable[[Function], Diagnostic]:
     """A named value with one owner, such as `"drops.settling_speed [m/s]"`. Others may need it; results hold it."""
+    _check_text("diagnostic", '"drops.my_value [unit]"', gives)
     return lambda function: Diagnostic(function=function, needs=needs, gives=gives)
 
 
@@ -110,6 +123,7 @@ def reaction(
     A plain species is dissolved, and its reaction has a rate per litre of water. One among gases, `SO2(g)`, and dry
     particles, `H2SO4(p)`, has a rate per amount of air, such as `ppb/s`.
     """
+    _check_text("reaction", '"A + B -> C"', equation, unit)
     return lambda function: Reaction(function=function, needs=needs, equation=equation, unit=unit)
 
 
@@ -131,6 +145,11 @@ def transfer(
     In `1/s`, or `m/s` over the mixing height, the rate is the share of the source that moves: all that it holds, or
     only `of`. In an amount per time (`ppb/s`, `umol/m2/h`, `M/s`) it moves `of`, and backwards if it is negative.
     """
+    _check_text("transfer", '"gas", "ground"', source, destination, unit, of or "")
+    if during not in get_args(During):
+        raise InputError(
+            f"a transfer cannot be during {quote(during)}." + suggest(str(during), get_args(During))
+        )
     return lambda function: Transfer(
         function=function,
         needs=needs,
@@ -157,6 +176,7 @@ def event(
     the last drops still there; `air_clears`, once they have dried; `forcing_jumps`, at a step in any series. Events
     of one instant run in order of process name, each seeing what the last one left.
     """
+    _check_text("event", '"30 min", "gas", "ground"', when, source, destination, unit, of or "")
     return lambda function: Event(
         function=function, needs=needs, source=source, destination=destination, of=of, unit=unit, when=when
     )

@@ -81,10 +81,19 @@ def parameter(
     member, and is then an array, so use it in elementwise arithmetic only.
     """
     target = unit or (parse_quantity(default)[1].text if default is not None else "1")
+    if unit and isinstance(default, int | float) and unit != "1":
+        default = f"{default!r} {unit}"
     spec = Spec("parameter", doc, default, target, minimum, maximum, positive)
+
+    def convert(value: Any, process: Any, field: Any) -> Any:
+        try:
+            return magnitude(value, target) if isinstance(value, str) else value
+        except InputError as error:
+            raise InputError(f"{type(process).__name__}: {field.name}: {error}") from None
+
     return attrs.field(
         default=attrs.NOTHING if default is None else default,
-        converter=lambda value: magnitude(value, target) if isinstance(value, str) else value,
+        converter=attrs.Converter(convert, takes_self=True, takes_field=True),
         kw_only=True,
         metadata={Spec: spec},
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any, ClassVar
 
 import attrs
@@ -13,6 +14,7 @@ from aqbox.errors import InputError, quote, suggest
 from aqbox.processes.contributions import Chemistry, Contribution
 
 DEFAULT_LAW = "default"
+RESERVED_NAMES = ("held", "drying")  # terms of a budget that belong to no process
 
 
 @attrs.frozen
@@ -42,6 +44,23 @@ def check_population(name: object, populations: tuple[str, ...]) -> str:
     return str(name)
 
 
+def _fault_in_declaration(kind: Any) -> str:
+    own = vars(kind)
+    if fields := [key for key in ("name", "law", "enabled") if hasattr(own.get(key), "metadata")]:
+        return f"a parameter cannot be called {fields[0]!r}, which means something else in a scenario."
+    if not all(isinstance(text, str) for text in (kind.name, kind.law, kind.reference)):
+        return "name, law and reference are each one piece of text, with no type annotation."
+    if not re.fullmatch(r"[A-Za-z_]\w*", kind.name, re.ASCII) or kind.name in RESERVED_NAMES:
+        return f"its name {quote(kind.name)} must be letters, digits and underscores, and none of {RESERVED_NAMES}."
+    spans = kind.valid.values() if isinstance(kind.valid, Mapping) else [None]
+    if not all(
+        isinstance(span, tuple | list) and [isinstance(end, Real) for end in span] == [True] * 2
+        for span in spans
+    ):
+        return 'valid gives the lowest and highest value by name, as {"drops.pH": (0, 3)}.'
+    return ""
+
+
 class Process:
     """One piece of physics or chemistry. Subclass it under `@attrs.frozen`, and decorate its methods.
 
@@ -65,6 +84,8 @@ class Process:
             cls.name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z\d])(?=[A-Z][a-z]{2})", "_", cls.__name__).lower()
         if "is_default" not in vars(cls):
             cls.is_default = cls.law == DEFAULT_LAW
+        if problem := _fault_in_declaration(cls):
+            raise InputError(f"the process class {cls.__name__}: {problem}")
 
     def chemistry(self, box: Box) -> Iterable[Chemistry]:
         """Species and equilibria to add to the mechanism, which is all that `box` shows so far.

@@ -59,7 +59,9 @@ class Registry:
 
     def _unknown(self, kind: str, name: object, known: Iterable[str]) -> InputError:
         broken = "".join(f" It may be in a plugin that failed: {reason}" for reason in self.broken)
-        return InputError(f"{quote(name)} is not an installed {kind}.{suggest(str(name), known)}{broken}")
+        own = " If it is your own, install its package or pass it with plugins= or --plugin."
+        hint = suggest(str(name), known) + (broken or own * (kind not in ("mechanism", "example")))
+        return InputError(f"{quote(name)} is not an installed {kind}.{hint}")
 
 
 def _only(offers: list[Offer], what: str) -> Offer:

@@ -242,4 +242,6 @@ def convert(value: Any, source: str | Unit, target: str | Unit) -> Any:
 
 def magnitude(value: object, unit: str) -> float:
     """`magnitude("3 h", "s")` is 10800."""
-    return float(convert(*parse_quantity(value, unit), unit))
+    if not math.isfinite(number := float(convert(*parse_quantity(value, unit), unit))):
+        raise InputError(f"{quote(value)} is too large to count in {unit}.")
+    return number
