@@ -137,11 +137,7 @@ class Gathered:
     def whole(self) -> Array:
         values = self._values
         assert values is not None
-        return (
-            values[:1].copy()
-            if self._name.startswith(CONDITIONS) and (values == values[:1]).all()
-            else values
-        )
+        return values[:1].copy() if self._name.startswith(CONDITIONS) and (values == values[:1]).all() else values
 
 
 def first_of_each_kind(notes: Iterable[str]) -> list[str]:

@@ -167,9 +167,7 @@ def _groups(scenario: Scenario, columns: Columns, members: Indices) -> Iterator[
     faults.raise_any()
     setup = setup_of(shaped)
     if setup.timing.start != setup_of(scenario).timing.start:
-        raise InputError(
-            "members: a member's dated file needs a start. Add one under [time] in the scenario."
-        )
+        raise InputError("members: a member's dated file needs a start. Add one under [time] in the scenario.")
     names = {label: standard_name(shaped, split_unit(label)[0]) for label in columns}
     numbers = [label for label in columns if names[label] in setup.inputs or split_unit(label)[1] == FACTOR]
     options = [columns[label][members].tolist() for label in columns if label not in numbers]
@@ -228,10 +226,7 @@ def _written_out(given: Input, factor: float) -> Any:
         return f"{scale!r} {given.unit}"
     times, values = given.curves[0].times, given.curves[0].values * scale
     # Of two points at one time the later holds, which is what a series of steps means.
-    at = {
-        f"{time!r} s": f"{one!r} {given.unit}"
-        for time, one in zip(times.tolist(), values.tolist(), strict=True)
-    }
+    at = {f"{time!r} s": f"{one!r} {given.unit}" for time, one in zip(times.tolist(), values.tolist(), strict=True)}
     is_stepped = bool(((np.diff(times) == 0) | (np.diff(values) == 0)).all())
     if not is_stepped:
         # A cycle that does not close jumps at its seam.

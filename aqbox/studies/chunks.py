@@ -34,18 +34,14 @@ class Runner:
         self.simulation = Simulation(self.setup, select)
 
     def run(self, chunk: Chunk) -> Outcome:
-        setup = attrs.evolve(
-            self.setup, inputs={**self.setup.inputs, **chunk.inputs}, members=len(chunk.members)
-        )
+        setup = attrs.evolve(self.setup, inputs={**self.setup.inputs, **chunk.inputs}, members=len(chunk.members))
         try:
             outcome = self.simulation.run(setup)
         except InputError as error:
             if not self.is_ensemble:
                 raise
             raise self._blamed(setup, chunk.members, error) from None
-        arrays = {
-            name: steady(one) if name.startswith(CONDITIONS) else one for name, one in outcome.arrays.items()
-        }
+        arrays = {name: steady(one) if name.startswith(CONDITIONS) else one for name, one in outcome.arrays.items()}
         return attrs.evolve(outcome, arrays=arrays)
 
     def _blamed(self, setup: Setup, members: Indices, error: InputError) -> InputError:
@@ -71,9 +67,7 @@ class Runner:
         try:
             for module in modules:
                 cloudpickle.register_pickle_by_value(module)
-            return cloudpickle.dumps(
-                (scenario, varied, self.setup.members, self.select, versions(self.setup))
-            )
+            return cloudpickle.dumps((scenario, varied, self.setup.members, self.select, versions(self.setup)))
         except (pickle.PicklingError, TypeError, ValueError, RecursionError) as error:
             raise InputError(
                 f"workers: a plugin cannot be sent to other processes ({error}). Use workers=1."
@@ -97,9 +91,7 @@ def _unpacked(packed: bytes) -> Runner:
     try:
         scenario, varied, members, select, wanted = pickle.loads(packed)
     except (InputError, ImportError, AttributeError) as error:
-        raise SolverError(
-            f"a worker cannot build the model. Install the same packages there. {error}"
-        ) from None
+        raise SolverError(f"a worker cannot build the model. Install the same packages there. {error}") from None
     setup = setup_of(scenario)
     if (found := versions(setup)) != wanted:
         raise SolverError(f"a worker has the versions {found}, and this process has {wanted}.")

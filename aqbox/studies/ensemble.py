@@ -35,8 +35,7 @@ class Ensemble:
         self.size = sum(len(group.members) for group in groups)
         selections = _selections(groups, select) if select and len(groups) > 1 else [select] * len(groups)
         self.runners = [
-            Runner(group, chosen, is_ensemble=bool(columns))
-            for group, chosen in zip(groups, selections, strict=True)
+            Runner(group, chosen, is_ensemble=bool(columns)) for group, chosen in zip(groups, selections, strict=True)
         ]
         simulations = [runner.simulation for runner in self.runners]
         sizes = {(one.catalog.has_classes, one.model.names.layout.classes) for one in simulations}
@@ -54,20 +53,30 @@ class Ensemble:
                 f"{self.origin}: time.output_every: the run would take {most / 1e9:.3g} GB of memory, and the limit "
                 f"is {MAX_MEMBER_BYTES / 1e9:g} GB. Choose a longer interval, or select fewer quantities."
             )
+        self._check_units(select or [])
         self._failures: dict[int, str] = {}
         self._chunk_notes: dict[int, list[str]] = {}
         self._time_outside = [
             np.zeros((len(one.group.members), len(one.simulation.model.ranges))) for one in self.runners
         ]
 
+    def _check_units(self, select: list[str]) -> None:
+        """Before the run, since a unit that cannot be had would otherwise show only after it."""
+        ones = {name: np.ones((1, 1, 1) if name.startswith(BY_SIZE) else (1, 1)) for name in self.names}
+        faults, contents = Faults("select"), attrs.evolve(self.outline, arrays=ones)
+        for label in select:
+            name, unit = split_unit(label)
+            with faults.at():
+                if unit and not name.endswith("*"):
+                    contents.values(label)
+        faults.raise_any()
+
     def bytes_of(self, name: str) -> int:
         """The most that one variable of the result can take."""
         source = "air.lwc" if name == "air.fog" else name
         given = [runner.group.setup.inputs.get(source) for runner in self.runners]
         is_steady = all(one and not one.varies_in_time for one in given)
-        each = (1 if is_steady else len(self.outline.times)) * (
-            self._classes if name.startswith(BY_SIZE) else 1
-        )
+        each = (1 if is_steady else len(self.outline.times)) * (self._classes if name.startswith(BY_SIZE) else 1)
         return 8 * self.size * each
 
     def chunks(self, workers: int, done: NDArray[np.bool_]) -> list[Chunk]:
@@ -106,9 +115,7 @@ class Ensemble:
         if len(failures) == self.size:
             raise SolverError(f"{self.origin}: every member failed. {self._failure(0)}")
         notes = [*self.outline.notes, *self._notes]
-        notes += assembly.first_of_each_kind(
-            note for _, some in sorted(self._chunk_notes.items()) for note in some
-        )
+        notes += assembly.first_of_each_kind(note for _, some in sorted(self._chunk_notes.items()) for note in some)
         for runner, seconds in zip(self.runners, self._time_outside, strict=True):
             notes += runner.simulation.range_notes(seconds)
         notes = list(dict.fromkeys(notes)) + [self._failure(one) for one in list(failures)[:FAILURES_NAMED]]
@@ -148,9 +155,7 @@ def _selections(groups: Iterable[Group], select: list[str]) -> list[list[str] | 
     for label in select:
         if not any(_has(catalog, label) for catalog in catalogs):
             with faults.at():
-                assembly.merged(catalogs, by_size=any(one.has_classes for one in catalogs)).find(
-                    split_unit(label)[0]
-                )
+                assembly.merged(catalogs, by_size=any(one.has_classes for one in catalogs)).find(split_unit(label)[0])
     faults.raise_any()
     return [[label for label in select if _has(catalog, label)] for catalog in catalogs]
 

@@ -98,16 +98,12 @@ class _Description:
 
 
 def _own_attributes(owner: Any) -> list[tuple[str, Any]]:
-    return sorted(
-        (item for item in vars(owner).items() if not item[0].startswith("__")), key=lambda item: item[0]
-    )
+    return sorted((item for item in vars(owner).items() if not item[0].startswith("__")), key=lambda item: item[0])
 
 
 def _function_parts(function: types.FunctionType) -> list[Any]:
     def names(code: types.CodeType) -> set[str]:
-        return set(code.co_names).union(
-            *(names(one) for one in code.co_consts if isinstance(one, types.CodeType))
-        )
+        return set(code.co_names).union(*(names(one) for one in code.co_consts if isinstance(one, types.CodeType)))
 
     def held(cell: Any) -> Any:
         try:

@@ -41,8 +41,7 @@ def read_members(
     if len({len(one) for one in columns.values()}) > 1:
         lengths = ", ".join(f"{label} has {len(one)}" for label, one in columns.items())
         raise InputError(
-            f"members: each name needs one value for each member, but {lengths}. "
-            "For every combination, use aqbox.grid."
+            f"members: each name needs one value for each member, but {lengths}. For every combination, use aqbox.grid."
         )
     return columns
 
@@ -64,9 +63,7 @@ def read_column(label: str, values: Any) -> NDArray[Any]:
             cells = [as_value(cell) for cell in cells]
             for member, cell in enumerate(cells):
                 if not _is_number(cell):
-                    raise InputError(
-                        f"member {member}: the name has a unit, so wanted a number; got {quote(cell)}."
-                    )
+                    raise InputError(f"member {member}: the name has a unit, so wanted a number; got {quote(cell)}.")
         column = np.array(cells)
     if column.ndim != 1 or not is_numeric(column):
         raise InputError(f"wanted one ordinary number for each member; got {quote(values)}.")
@@ -120,7 +117,5 @@ def _cells(table: "Table", column: "Column") -> Any:
         return cells
     if (unusable := np.isnan(numbers.values) | numbers.below | numbers.above).any():
         at = int(np.argmax(unusable))
-        raise InputError(
-            f"{table.where(column, at)}: wanted a number for each member; got {quote(cells[at])}."
-        )
+        raise InputError(f"{table.where(column, at)}: wanted a number for each member; got {quote(cells[at])}.")
     return numbers.values

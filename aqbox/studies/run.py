@@ -45,7 +45,7 @@ def run(
         if not isinstance(output, str | os.PathLike):
             raise InputError(f"output: wanted the name of a netCDF file; got {quote(output)}.")
         check_output(Path(output), (".nc",))
-    ensemble = Ensemble(scenario, {} if members is None else read_members(members), _selection(select))
+    ensemble = Ensemble(scenario, {} if members is None else read_members(members), read_selection(select))
     store = InMemory(ensemble) if output is None else OnDisk(ensemble, Path(output).absolute())
     shown = progress if ensemble.size > 1 else False
     with engaged(workers) as crew, progress_bar(shown, ensemble.size, int(store.done.sum())) as advance:
@@ -57,7 +57,7 @@ def run(
     return store.result()
 
 
-def _selection(select: Any) -> list[str] | None:
+def read_selection(select: Any) -> list[str] | None:
     if select is not None and not isinstance(select, Iterable):
         raise InputError(f"select: wanted a list of names, such as ['drops.pH']; got {quote(select)}.")
     return None if select is None else [select] if isinstance(select, str) else list(select)

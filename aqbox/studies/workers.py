@@ -74,9 +74,7 @@ class WhenWorthwhile(Workers):
         pace, left = float("inf"), sum(len(chunk.members) for chunk in chunks)
         for done, chunk in enumerate(chunks):
             # The first chunk of all may have waited for the kernels to load.
-            is_worthwhile = done >= 2 - is_warm and pace * left > (
-                WORTH_REUSING if is_warm else WORTH_STARTING
-            )
+            is_worthwhile = done >= 2 - is_warm and pace * left > (WORTH_REUSING if is_warm else WORTH_STARTING)
             if is_worthwhile and (count := _cores()) > 1 and _can_travel(runners):
                 yield from Processes(count).run(runners, chunks[done:])
                 return
@@ -135,9 +133,7 @@ def _connected(address: str) -> Any:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            "workers: an address needs Dask. Install aqbox with its extra: aqbox[dask]."
-        ) from None
+        raise InputError("workers: an address needs Dask. Install aqbox with its extra: aqbox[dask].") from None
     try:
         return distributed.Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -189,6 +185,4 @@ def _end_with_parent(parent: int, search_path: tuple[str, ...]) -> None:
             time.sleep(1)
         os._exit(1)
 
-    threading.Thread(
-        target=watch, args=(parent if os.name == "posix" else os.getppid(),), daemon=True
-    ).start()
+    threading.Thread(target=watch, args=(parent if os.name == "posix" else os.getppid(),), daemon=True).start()

@@ -1,0 +1,70 @@
+"""What `aqbox sweep` prints: the end values of each member, or their spread."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from aqbox.cli.common import aligned
+from aqbox.engine.catalog import BY_SIZE
+from aqbox.processes.contributions import Array
+from aqbox.quantities.names import split_unit
+from aqbox.results.contents import Contents
+from aqbox.results.periods import time_text
+
+MOST_ROWS = 24
+MOST_QUANTITIES = 6
+LONGEST_CELL = 40
+
+
+def summary_lines(contents: Contents, select: Iterable[str]) -> list[str]:
+    count = contents.members or 1
+    failed = f", of which {len(contents.failures):,} failed" if contents.failures else ""
+    lines = [" ".join(contents.title.split())] if contents.title else []
+    lines += [f"{count:,} member{'s' * (count > 1)}{failed}"]
+    ends = {}
+    for label in [one for one in select if _is_pooled(one)][:MOST_QUANTITIES] or ["drops.pH"]:
+        if contents.has(name := split_unit(label)[0]):
+            values, unit = contents.values(label)
+            ends[name if unit == "1" else f"{name} [{unit}]"] = values[:, -1].copy()
+    if ends:
+        is_listed = count <= MOST_ROWS
+        lines += ["", f"At {time_text(contents.times[-1])}" + ("" if is_listed else ": median (5 % to 95 %)")]
+        lines += aligned(_each(contents, ends) if is_listed else _spread(contents, ends))
+    return lines + (["", "Notes", *(f"- {note}" for note in contents.notes)] if contents.notes else [])
+
+
+def _is_pooled(label: str) -> bool:
+    return not label.strip().startswith(BY_SIZE) and not split_unit(label)[0].endswith("*")
+
+
+def _each(contents: Contents, ends: dict[str, Array]) -> list[list[str]]:
+    columns = {"member": np.arange(contents.members or 1), **contents.member_inputs, **ends}
+    return [list(columns), *([_cell(one) for one in row] for row in zip(*columns.values(), strict=True))]
+
+
+def _spread(contents: Contents, ends: dict[str, Array]) -> list[list[str]]:
+    """A row for each combination of the inputs that take few values, such as laws."""
+    few, rows = {}, np.zeros(contents.members or 1, dtype=int)
+    for label, column in contents.member_inputs.items():
+        levels, level_of = np.unique(column, return_inverse=True)
+        combined = np.unique(rows * len(levels) + level_of, return_inverse=True)[1]
+        if len(levels) > 1 and combined.max() < MOST_ROWS:
+            few[label], rows = column, combined
+    table = [[*few, *ends]]
+    for first in np.sort(np.unique(rows, return_index=True)[1]):
+        spreads = [_quantiles(values[rows == rows[first]]) for values in ends.values()]
+        table.append([*(_cell(column[first]) for column in few.values()), *spreads])
+    return table
+
+
+def _quantiles(values: Array) -> str:
+    if not (known := values[np.isfinite(values)]).size:
+        return "-"
+    return "{:.4g} ({:.4g} to {:.4g})".format(*np.percentile(known, [50, 5, 95]))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        text = " ".join(value.split())
+        return text if len(text) <= LONGEST_CELL else text[: LONGEST_CELL - 3] + "..."
+    return "-" if value != value else f"{value:.4g}"
