@@ -114,12 +114,13 @@ class BoyceHoffmannDehydration(BoyceHoffmann):
 
     @aqbox.reaction(FORMATION, needs=[TEMPERATURE, BISULFITE, SULFITE, FORMALDEHYDE])
     def formation(self, temperature: Array, bisulfite: Array, sulfite: Array, total: Array) -> Array:
-        unlimited = super().formation(temperature, bisulfite, sulfite, total)
+        unlimited = BoyceHoffmann.formation(self, temperature, bisulfite, sulfite, total)
         return unlimited * self.hydrated_share(temperature, bisulfite, sulfite)
 
     @aqbox.reaction(LOSS, needs=[*LOSS_NEEDS, BISULFITE, SULFITE])
     def loss(self, temperature: Array, adduct: Array, hydroxide: Array, hso3: Array, so3: Array) -> Array:
-        return super().loss(temperature, adduct, hydroxide) * self.hydrated_share(temperature, hso3, so3)
+        unlimited = BoyceHoffmann.loss(self, temperature, adduct, hydroxide)
+        return unlimited * self.hydrated_share(temperature, hso3, so3)
 
 
 @attrs.frozen

@@ -13,8 +13,8 @@ FINAL_WATER = 2.143 * (93840 / 284.21) / (80693 / 277.99)  # g per m3 of cloud-b
 def parcel_classes(activated=0.5, count=8):
     """Radius (um), share of the water and nuclei (ug/m3) of each class, if the largest particles activate.
 
-    A class holds one band of dry radius. Its drops start at their size in saturated air, and condensation then
-    adds the same to every r^2, until the drops hold the parcel's final water.
+    A class holds one band of dry radius. Its drops start at their size in saturated air, and condensation
+    then adds the same to every r^2, until the drops hold the parcel's final water.
     """
     lowest = brentq(lambda z: ndtr(-z) - activated, -5, 5)
     edges = np.append(np.linspace(lowest, 3.5, count), np.inf)
