@@ -20,9 +20,7 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Change a value, as in 'gas.SO2=5 ppb'."),
 ]
-Selection = Annotated[
-    list[str] | None, typer.Option("--select", metavar="NAME", help="Keep only these quantities.")
-]
+Selection = Annotated[list[str] | None, typer.Option("--select", metavar="NAME", help="Keep only these quantities.")]
 PluginFiles = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE.py", help="Turn on the processes that a file defines."),

@@ -32,9 +32,7 @@ def examples(
     faults = Faults()
     for target, data in contents.items():
         if (target.exists() or target.is_symlink()) and not (target.is_file() and _holds(target, data)):
-            faults.add(
-                str(target), "is here already and differs from the example's. Move it, or use another folder."
-            )
+            faults.add(str(target), "is here already and differs from the example's. Move it, or use another folder.")
     faults.raise_any()
     for target, data in contents.items():
         if target.exists():

@@ -48,9 +48,7 @@ def explain(
         "References to cite": (f"  {reference}" for reference in references(setup)),
     }
     say(setup.title or file.name)
-    say(
-        f"Mechanism {setup.mechanism.name}; {setup.timing.duration / 3600:g} h; solver {setup.solver.method}."
-    )
+    say(f"Mechanism {setup.mechanism.name}; {setup.timing.duration / 3600:g} h; solver {setup.solver.method}.")
     for heading, lines in sections.items():
         if body := "\n".join(lines):
             say(f"\n{heading}\n{body}")
@@ -95,17 +93,13 @@ def _process(process: Selected, setup: Setup) -> Iterator[str]:
         named = process.inputs.get(field)
         if isinstance(named, Table):
             prefix = f"process.{process.name}."
-            rows += [
-                (one.removeprefix(prefix), _value(setup.inputs[one]), "", spec.doc) for one in named.values()
-            ]
+            rows += [(one.removeprefix(prefix), _value(setup.inputs[one]), "", spec.doc) for one in named.values()]
         elif field not in process.settings:
             rows.append((field, default_of(spec), "(default)", spec.doc))
         else:
             value = process.settings[field]
             shown = _value(setup.inputs[named]) if named and setup.inputs[named].curves else as_typed(value)
-            rows.append(
-                (field, shown, f"(default: {default_of(spec)})" * (spec.default is not None), spec.doc)
-            )
+            rows.append((field, shown, f"(default: {default_of(spec)})" * (spec.default is not None), spec.doc))
     yield from aligned(rows, indent=4)
 
 
@@ -116,9 +110,7 @@ def _equilibria(setup: Setup) -> list[str]:
         own = {"K": f"{one.reference_value:.4g}{unit}", "B": f"{one.reference_slope:.5g} K"}
         overrides = {"K": f"constants.{one.name}", "B": f"constants.{one.name}.B"}
         changed = {key: _value(setup.inputs[name]) for key, name in overrides.items() if name in setup.inputs}
-        source = [f"{key} overridden, in place of {own[key]}" for key in changed] + [
-            one.source or "no source"
-        ]
+        source = [f"{key} overridden, in place of {own[key]}" for key in changed] + [one.source or "no source"]
         source += [f"valid from {one.valid[0]:g} to {one.valid[1]:g} K"] if one.valid else []
         rows.append((one.name, one.equation.text, *(own | changed).values(), "; ".join(source)))
     return aligned([("Name", "Equation", "K", "B", "Source"), *rows])

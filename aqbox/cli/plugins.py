@@ -27,9 +27,7 @@ def plugins(
         known = sorted(one.item.name for one in registry.processes)
         known += [part for one in registry.mechanisms for part in (one.item.stem, one.package)]
         hint = suggest(name, [*known, *(one.package for one in registry.processes)])
-        raise InputError(
-            f"{quote(name)} is not an installed process, mechanism or package.{hint}", *registry.broken
-        )
+        raise InputError(f"{quote(name)} is not an installed process, mechanism or package.{hint}", *registry.broken)
     if markdown:
         say(processes_markdown(processes))
         for fault in registry.broken:

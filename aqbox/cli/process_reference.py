@@ -72,9 +72,7 @@ def _parameter_rows(kind: Any) -> list[tuple[str, str, str, str]]:
 
 
 def _facts(kind: Any) -> list[tuple[str, str]]:
-    equations = dict.fromkeys(
-        one.equation for one in kind._attributes().values() if isinstance(one, Reaction)
-    )
+    equations = dict.fromkeys(one.equation for one in kind._attributes().values() if isinstance(one, Reaction))
     facts = [("Reaction", equation) for equation in equations]
     facts += [("Source", kind.reference), ("Measured range", measured_range(kind))]
     return [(name, text) for name, text in facts if text]

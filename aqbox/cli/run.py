@@ -34,9 +34,7 @@ def run(
         list[Path] | None,
         typer.Option("--output", "-o", metavar="OUT.nc|OUT.csv", help="Save the result. May be repeated."),
     ] = None,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FIG.png", help="Draw the figure (.png, .pdf or .svg).")
-    ] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FIG.png", help="Draw the figure (.png, .pdf or .svg).")] = None,
     settings: Settings = None,
     select: Selection = None,
     plugins: PluginFiles = None,
@@ -92,9 +90,7 @@ def run(
     faults.raise_any()
 
 
-def _needs_of_budgets(
-    scenario: Scenario, budgets: list[str], start: str | None, end: str | None
-) -> list[str]:
+def _needs_of_budgets(scenario: Scenario, budgets: list[str], start: str | None, end: str | None) -> list[str]:
     """What a selection must keep for these budgets. A wrong family, unit or period is refused before the run."""
     setup = setup_of(scenario)
     catalog = Simulation(setup).catalog
@@ -135,7 +131,5 @@ def _draw(result: Result, path: Path) -> None:
     except InputError:
         raise
     except Exception as error:
-        raise SolverError(
-            f"{path}: the figure could not be drawn: {type(error).__name__}: {error}"
-        ) from error
+        raise SolverError(f"{path}: the figure could not be drawn: {type(error).__name__}: {error}") from error
     say(f"Wrote {path}")

@@ -10,6 +10,7 @@ from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reac
 from aqbox.quantities.names import split_unit
 
 SCENARIO, STATE = "the scenario", "the state"
+UNUSED = ("idle: nothing to act on", "for outputs only")  # a flux, and a diagnostic, that no time step needs
 _SOLVED = ("drops.", "surface.")
 
 
@@ -79,7 +80,7 @@ def _call(plan: Plan, node: Call, is_running: bool) -> Step:
     if isinstance(origin, Event):
         when = f"at {origin.when}"
     elif not is_running:
-        when = "for outputs only" if isinstance(origin, Diagnostic) else "idle: nothing to act on"
+        when = UNUSED[isinstance(origin, Diagnostic)]
     elif node.during == "fog" or plan.model.names.schedule.traits(node.gives[0]).needs_drops:
         when = "in fog"
     else:
@@ -92,9 +93,7 @@ def _provider(plan: Plan, name: str) -> str:
     names = plan.model.names
     if name in names.diagnostics:
         return getattr(names.schedule.provider[names.diagnostics[name].row], "process", STATE)
-    if name.startswith(
-        ("air.", "time.", "constants.", "drops.radius", "drops.water_share", "drops.nuclei_share")
-    ):
+    if name.startswith(("air.", "time.", "constants.", "drops.radius", "drops.water_share", "drops.nuclei_share")):
         return SCENARIO
     if not names.aqueous:
         return STATE

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from aqbox.cli.schedule import SCENARIO, STATE, Step
+from aqbox.cli.schedule import SCENARIO, STATE, UNUSED, Step
 from aqbox.processes.process import DEFAULT_LAW
 from aqbox.results.figure_style import GREY, INK, PALETTE, styled
 from aqbox.scenario.setup import Setup
@@ -66,9 +66,7 @@ def schedule_figure(steps: list[Step], setup: Setup) -> Figure:
     colours = dict(zip((row.name for row in providers if row.name not in _GREYS), cycle(PALETTE))) | _GREYS
     for row in rows:
         colour = colours.get(row.name, "#999999")
-        axes.add_patch(
-            Rectangle((left, row.top), right - left, row.height, facecolor="#F3F3F3", edgecolor=colour)
-        )
+        axes.add_patch(Rectangle((left, row.top), right - left, row.height, facecolor="#F3F3F3", edgecolor=colour))
         middle = row.top + row.height / 2
         _write(axes, left + 1.5, middle - len(row.heading) / 2, row.heading[:1], weight="bold")
         _write(axes, left + 1.5, middle - len(row.heading) / 2 + 1, row.heading[1:])
@@ -101,10 +99,10 @@ def _rows(steps: list[Step], setup: Setup) -> list[_Row]:
     ]
     laws = {process.name: process.offer.item.law for process in setup.processes}
     position = {step.process: at for at, step in reversed(list(enumerate(steps)))}
-    providers = {provider for step in steps for provider in step.needs}
+    providers = {provider for step in steps for provider in step.needs if provider != step.process}
     position |= {step.process: at for at, step in enumerate(steps) if step.gives.startswith("drops.pH")}
     for name in sorted(laws, key=lambda name: (name not in providers, position.get(name, -1))):
-        own = [step for step in steps if step.process == name]
+        own = sorted((step for step in steps if step.process == name), key=lambda step: step.when in UNUSED)
         needs: dict[str, list[str]] = {}
         for provider, names in (pair for step in own for pair in step.needs.items() if pair[0] != name):
             needs[provider] = list(dict.fromkeys([*needs.get(provider, ()), *names]))
@@ -114,9 +112,7 @@ def _rows(steps: list[Step], setup: Setup) -> list[_Row]:
             for text in gives or ["settings of the equilibrium solve" * (name in providers)]
             for line in _wrapped(text, _GIVES)
         ]
-        heading = _wrapped(name, 32) + (
-            _wrapped(f"law {laws[name]}", 32) if laws[name] != DEFAULT_LAW else []
-        )
+        heading = _wrapped(name, 32) + (_wrapped(f"law {laws[name]}", 32) if laws[name] != DEFAULT_LAW else [])
         arrows = {provider: _cut(_wrapped(", ".join(names), _NEEDS)) for provider, names in needs.items()}
         rows.append(_Row(name, heading, _cut(lines), arrows))
     return rows
@@ -131,9 +127,7 @@ def _cut(lines: list[str]) -> list[str]:
     return lines if extra <= 1 else [*lines[: _MOST_LINES - 1], f"and {extra} more lines"]
 
 
-def _write(
-    axes: Axes, x: float, top: float, lines: list[str], colour: str = "black", weight: str = "normal"
-) -> None:
+def _write(axes: Axes, x: float, top: float, lines: list[str], colour: str = "black", weight: str = "normal") -> None:
     for at, line in enumerate(lines):
         axes.text(
             x, top + at + 0.5, line, va="center", color=colour, weight=weight,
@@ -142,6 +136,4 @@ def _write(
 
 
 def _arrow(axes: Axes, start: float, end: float, y: float, colour: str) -> None:
-    axes.plot(
-        [start, end - 0.6], [y, y], color=colour, linewidth=0.9, marker=">", markersize=4, markevery=[1]
-    )
+    axes.plot([start, end - 0.6], [y, y], color=colour, linewidth=0.9, marker=">", markersize=4, markevery=[1])

@@ -49,9 +49,7 @@ def _write_csv(contents: Contents, path: Path) -> None:
         columns = {"member": np.arange(contents.members)[:, None], **columns}
         for label, values in contents.member_inputs.items():
             is_text = values.dtype.kind in "OU"
-            columns[f"member.{label}"] = np.array([inert_cell(one) for one in values] if is_text else values)[
-                :, None
-            ]
+            columns[f"member.{label}"] = np.array([inert_cell(one) for one in values] if is_text else values)[:, None]
     for name in contents.arrays:
         values, unit = contents.values(name)
         if name.startswith(BY_SIZE):
@@ -66,6 +64,4 @@ def _write_csv(contents: Contents, path: Path) -> None:
         for first in range(0, rows, at_once):
             at = np.unravel_index(np.arange(first, min(first + at_once, rows)), shape)
             cells = [np.broadcast_to(values, shape)[at].tolist() for values in columns.values()]
-            writer.writerows(
-                ["" if cell != cell else cell for cell in row] for row in zip(*cells, strict=True)
-            )
+            writer.writerows(["" if cell != cell else cell for cell in row] for row in zip(*cells, strict=True))

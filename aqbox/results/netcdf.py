@@ -160,9 +160,7 @@ def _read(file: Any, path: Path) -> Contents:
         references=tuple(file.references.split("\n")) if file.references else (),
         notes=tuple(json.loads(file.notes)),
         members=len(file.dimensions["member"]) if "member" in file.dimensions else None,
-        member_inputs={
-            one.long_name: one[:] for name, one in variables.items() if name.startswith(MEMBER_INPUT)
-        },
+        member_inputs={one.long_name: one[:] for name, one in variables.items() if name.startswith(MEMBER_INPUT)},
         failures={int(member): reason for member, reason in json.loads(file.failures).items()},
     )
 

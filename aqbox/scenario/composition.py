@@ -49,9 +49,7 @@ def find_populations(flat: Flat, faults: Faults) -> tuple[str, ...]:
     named = {key.split(".")[0] for key, value in within(flat, "aerosol").items() if "." in key or value == {}}
     for name in sorted(named):
         if not _POPULATION_NAME.fullmatch(name) or name in _RESERVED:
-            faults.add(
-                f"aerosol.{name}", f"a population has a lower-case name such as 'coarse'. {VALUE_HINT}"
-            )
+            faults.add(f"aerosol.{name}", f"a population has a lower-case name such as 'coarse'. {VALUE_HINT}")
     if len(named) > MAX_POPULATIONS:
         faults.add("aerosol", f"the limit is {MAX_POPULATIONS} populations.")
         faults.raise_any()
@@ -62,11 +60,7 @@ def check_amounts(flat: Flat, faults: Faults) -> None:
     """What can be said of the amounts when the mechanism is at fault, so that their names cannot be checked."""
     for name, value in flat.items():
         is_amount = name.startswith(("gas.", "aerosol.", "drops.", "background."))
-        if (
-            is_amount
-            and not isinstance(value, Mapping)
-            and not name.endswith((".balance", ".residue", ".pH"))
-        ):
+        if is_amount and not isinstance(value, Mapping) and not name.endswith((".balance", ".residue", ".pH")):
             with faults.at(name):
                 number, unit = parse_quantity(value)
                 _AMOUNT.check_range(number, number, unit.text)
@@ -126,9 +120,7 @@ class CompositionReader:
         name, role = gas_name(self.system, key), "initial"
         if isinstance(value, Mapping):
             if value.keys() not in ({"held"}, {"initial"}):
-                raise InputError(
-                    "wanted an initial amount, or { held = ... } with a constant, a series or a file."
-                )
+                raise InputError("wanted an initial amount, or { held = ... } with a constant, a series or a file.")
             ((role, value),) = value.items()
         self._add(Stock(f"gas.{name}", "gas", self.system.matter(f"{name}(g)"), role), value)
 
@@ -157,9 +149,7 @@ class CompositionReader:
         phase, _, rest = key.partition(".")
         if phase == "gas" and rest:
             name = gas_name(self.system, rest)
-            self._add(
-                Stock(f"background.gas.{name}", "gas", self.system.matter(f"{name}(g)"), "background"), value
-            )
+            self._add(Stock(f"background.gas.{name}", "gas", self.system.matter(f"{name}(g)"), "background"), value)
         elif phase == "aerosol" and rest:
             self._aerosol(rest, value, "background.", "background")
         else:

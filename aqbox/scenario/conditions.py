@@ -40,9 +40,7 @@ def read_conditions(
         value = table.get(key, None if key in provided else spec.default)
         if value is not None:
             with faults.at(f"air.{key}"):
-                inputs[f"air.{key}"] = reader.read(
-                    f"air.{key}", value, spec, can_change=key != "lwc_threshold"
-                )
+                inputs[f"air.{key}"] = reader.read(f"air.{key}", value, spec, can_change=key != "lwc_threshold")
     return inputs
 
 

@@ -23,9 +23,7 @@ Flat = dict[str, Any]
 
 # What word processors and web pages put in place of spaces and quotes.
 _LOOK_ALIKES = str.maketrans("\u00a0\u2009\u202f\u3000“”„‘’", '    """\'\'', "\u200b\ufeff")
-_LONG_NAME = re.compile(
-    r"""^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){50}""", re.MULTILINE
-)
+_LONG_NAME = re.compile(r"""^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){50}""", re.MULTILINE)
 _HINTS = (
     (r"overwrite|twice|Duplicate|redefine", "Each name and each [table] may stand only once."),
     (r"Unescaped|hex value|Unicode scalar", "Write a path with /, or in 'single quotes'."),

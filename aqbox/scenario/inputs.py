@@ -47,9 +47,7 @@ class Input:
 
     def check_range(self) -> None:
         if self.spec:
-            bounds = np.array(
-                [(curve.values.min(), curve.values.max()) for curve in self.curves] or [(1.0, 1.0)]
-            )
+            bounds = np.array([(curve.values.min(), curve.values.max()) for curve in self.curves] or [(1.0, 1.0)])
             extremes = self.scale[:, None] * bounds
             if not np.isfinite(extremes).all():
                 raise InputError(f"is too large to be a finite number in {self.unit}.")

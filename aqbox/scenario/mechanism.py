@@ -1,7 +1,6 @@
 """Mechanism files: constants with their sources, and the chemistry that is on by default."""
 
 import functools
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -17,21 +16,9 @@ from aqbox.processes.parameters import Spec
 from aqbox.processes.process import Process
 from aqbox.processes.registry import Registry
 from aqbox.quantities.units import magnitude
-from aqbox.scenario.documents import FORMAT, Flat, beside, flatten, format_fault, named_files, read_document
+from aqbox.scenario.documents import FORMAT, Flat, beside, flatten, read_document
+from aqbox.scenario.mechanism_shape import check_shape
 
-_TABLES = ("named_species", "equilibrium", "reaction", "gas", "process")  # whose entries are tables too
-_KEYS = (
-    "format",
-    "title",
-    "reference",
-    "extends",
-    "borrow",
-    "species",
-    "aliases",
-    "families",
-    "held",
-    *_TABLES,
-)
 _EQUILIBRIUM_KEYS = ("equation", "K", "pK", "ln_K", "log10_K", "enthalpy", "B", "source", "valid", "note")
 _TEMPERATURE_KEYS = {"ln_K", "log10_K", "enthalpy", "B"}
 _GAS_PROPERTIES = {
@@ -40,7 +27,6 @@ _GAS_PROPERTIES = {
 }
 _MOLAR_MASS = Spec("parameter", "", None, "g/mol", 1, 1e9)
 _MAX_ANCESTORS = 10
-_MAX_EQUILIBRIA = 1000
 
 
 @attrs.frozen
@@ -88,9 +74,7 @@ def check_names(mechanism: Mechanism, system: ChemicalSystem) -> None:
     faults = Faults()
     for key, name in mechanism.to_check:
         if not any(system.spellings.find(name + phase) for phase in ("", "(g)")):
-            faults.add(
-                key, f"{quote(name)} is not a species of this mechanism." + suggest(name, system.species)
-            )
+            faults.add(key, f"{quote(name)} is not a species of this mechanism." + suggest(name, system.species))
     faults.raise_any()
 
 
@@ -112,11 +96,9 @@ def _equilibrium(name: str, table: Mapping[str, Any], inherited: Equilibrium | N
     return equilibrium(name=name, **given)
 
 
-def _build(
-    document: Mapping[str, Any], origin: str, folder: Path, registry: Registry, depth: int
-) -> Mechanism:
+def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Registry, depth: int) -> Mechanism:
     faults = Faults(origin)
-    _check_shape(document, faults)
+    check_shape(document, faults)
     portable = dict(document)
     base = Mechanism()
     if "extends" in document:
@@ -193,43 +175,6 @@ def _build(
     )
 
 
-def _check_shape(document: Mapping[str, Any], faults: Faults) -> None:
-    def is_names(value: object) -> bool:
-        return isinstance(value, list) and all(isinstance(one, str) for one in value)
-
-    faults.check_keys("", document, _KEYS)
-    unknown_keys = len(faults.problems)
-    if fault := format_fault(document):
-        faults.add("format", fault)
-    for name in named_files(document):
-        faults.add("file", f"a mechanism cannot read a table. Name {quote(name)} in the scenario.")
-    if not is_names(document.get("species", [])):
-        faults.add("species", 'wanted a list of formulas, such as ["Na+", "N2O(g)"].')
-    for section in ("borrow", "aliases", "families", "held", *_TABLES):
-        table = document.get(section, {})
-        if not isinstance(table, Mapping) or len(table) > _MAX_EQUILIBRIA:
-            faults.add(
-                section, f"wanted a table of at most {_MAX_EQUILIBRIA} entries, such as [{section}.NAME]."
-            )
-            continue
-        for name, value in table.items():
-            if section in _TABLES and not isinstance(value, Mapping):
-                faults.add(f"{section}.{name}", f"wanted a table, [{section}.NAME].")
-            elif section in ("equilibrium", "reaction") and not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
-                faults.add(f"{section}.{name}", "a name has only letters, digits and underscores.")
-            elif section in ("families", "named_species", "process") and not re.fullmatch(
-                r"[A-Za-z][\w()+-]*", name, re.ASCII
-            ):
-                faults.add(f"{section}.{name}", "a name starts with a letter, and has no spaces or dots.")
-            elif section == "aliases" and not isinstance(value, str):
-                faults.add(f"{section}.{name}", "wanted the name of a species.")
-            elif (section == "families" or (section == "borrow" and name != "from")) and not is_names(value):
-                faults.add(f"{section}.{name}", "wanted a list of names.")
-    # Unknown keys are no bar to checking the rest.
-    if len(faults.problems) > unknown_keys:
-        faults.raise_any()
-
-
 def _borrow(base: Mechanism, table: Mapping[str, Any], registry: Registry, depth: int) -> Mechanism:
     """Take the named equilibria, and all names and gas properties, from another mechanism; none of its processes."""
     faults = Faults()
@@ -238,9 +183,7 @@ def _borrow(base: Mechanism, table: Mapping[str, Any], registry: Registry, depth
     lender = _installed(str(table.get("from")), registry, depth + 1)
     for name in table.get("equilibria", []):
         if name not in lender.equilibria:
-            raise InputError(
-                f"{lender.name} has no equilibrium {quote(name)}." + suggest(name, lender.equilibria)
-            )
+            raise InputError(f"{lender.name} has no equilibrium {quote(name)}." + suggest(name, lender.equilibria))
     return attrs.evolve(
         base,
         equilibria={

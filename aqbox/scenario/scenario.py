@@ -58,9 +58,7 @@ class Scenario:
         the old one had.
         """
         if not isinstance(changes, Mapping):
-            raise InputError(
-                f"set: wanted names and values, such as {{'gas.SO2': '5 ppb'}}; got {quote(changes)}."
-            )
+            raise InputError(f"set: wanted names and values, such as {{'gas.SO2': '5 ppb'}}; got {quote(changes)}.")
         entries = dict(self._entries)
         held = {stock.name for stock in self._setup.composition.stocks if stock.role == "held"} | {"drops.pH"}
         changed = []
@@ -85,9 +83,7 @@ class Scenario:
             if (law := f"process.{process.name}.law") in changed:
                 stale = _lost_parameters(process, entries[law])
                 entries = {
-                    key: one
-                    for key, one in entries.items()
-                    if key in changed or not f"{key}.".startswith(stale)
+                    key: one for key, one in entries.items() if key in changed or not f"{key}.".startswith(stale)
                 }
         return Scenario(entries, self._origin, self._folder, self._plugins)
 
@@ -120,9 +116,7 @@ class Scenario:
         rows = [(name, value) for name, value in self._entries.items() if name not in ("format", "title")]
         rows.append(("processes", ", ".join(process.name for process in self._setup.processes)))
         cell = '<td style="text-align:left">{}</td>'.format
-        body = "".join(
-            f"<tr>{cell(html.escape(name))}{cell(html.escape(str(one)[:400]))}</tr>" for name, one in rows
-        )
+        body = "".join(f"<tr>{cell(html.escape(name))}{cell(html.escape(str(one)[:400]))}</tr>" for name, one in rows)
         return f"<table><caption><b>{html.escape(self.title or 'Scenario')}</b></caption>{body}</table>"
 
 
@@ -175,23 +169,17 @@ def _plain(value: Any, name: str, depth: int = 0) -> Any:
         return [_plain(inner, name, depth + 1) for inner in value]
     if value is None or isinstance(value, str | int | float | dt.date):
         return value
-    raise InputError(
-        f"set: {name}: wanted text such as '5 ppb', a number, a list or a table; got {quote(value)}."
-    )
+    raise InputError(f"set: {name}: wanted text such as '5 ppb', a number, a list or a table; got {quote(value)}.")
 
 
 def _lost_parameters(process: Selected, law: object) -> tuple[str, ...]:
     """The names, each with a closing dot, of the parameters that another law of a process lacks."""
-    offers = [
-        one.item for one in installed().processes if (one.item.name, one.item.law) == (process.name, law)
-    ]
+    offers = [one.item for one in installed().processes if (one.item.name, one.item.law) == (process.name, law)]
     lost = specs(process.offer.item).keys() - specs(offers[0]).keys() if offers else ()
     return tuple(f"process.{process.name}.{field}." for field in lost)
 
 
-def _read(
-    document: Mapping[str, Any], origin: str, folder: Path, plugins: Plugin | Iterable[Plugin]
-) -> Scenario:
+def _read(document: Mapping[str, Any], origin: str, folder: Path, plugins: Plugin | Iterable[Plugin]) -> Scenario:
     return Scenario(flatten(document, origin), origin, folder, load_plugins(plugins))
 
 

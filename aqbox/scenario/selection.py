@@ -25,9 +25,7 @@ class _NoValueYet:
     def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
         raise InputError("a parameter was used outside a rate function. Read it from that function's `self`.")
 
-    __bool__ = __float__ = __int__ = __array__ = __array_ufunc__ = __neg__ = __format__ = __lt__ = __gt__ = (
-        _refuse
-    )
+    __bool__ = __float__ = __int__ = __array__ = __array_ufunc__ = __neg__ = __format__ = __lt__ = __gt__ = _refuse
     __le__ = __ge__ = __eq__ = __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = _refuse
     __truediv__ = __rtruediv__ = __pow__ = __rpow__ = _refuse
 
@@ -65,9 +63,7 @@ class Selected:
         except InputError:
             raise
         except Exception as error:
-            raise InputError(
-                f"{self.offer.package} failed in {method}(): {type(error).__name__}: {error}"
-            ) from error
+            raise InputError(f"{self.offer.package} failed in {method}(): {type(error).__name__}: {error}") from error
         if strays := [one for one in declared if not isinstance(one, kinds)]:
             raise InputError(f"{method}() gave {quote(strays[0])}, which does not belong there.")
         return declared
@@ -93,9 +89,7 @@ def select_processes(
             if not isinstance(enabled, bool):
                 raise InputError(f"enabled: wanted true or false; got {quote(enabled)}.")
             inherited_law = inherited.pop("law", None)
-            offer = registry.process(
-                name, own.pop("law", passed[name].law if name in passed else inherited_law)
-            )
+            offer = registry.process(name, own.pop("law", passed[name].law if name in passed else inherited_law))
             if inherited:
                 inherited = _still_meant(inherited, registry.process(name, inherited_law).item, offer.item)
             template = passed[name] if type(passed.get(name)) is offer.item else None
@@ -108,9 +102,7 @@ def select_processes(
 def _still_meant(settings: Flat, old: type, new: type) -> Flat:
     """Under another law, only a field that both laws inherit still means the same."""
     before, after = specs(old), specs(new)
-    return {
-        key: value for key, value in settings.items() if old is new or _same(key.split(".")[0], before, after)
-    }
+    return {key: value for key, value in settings.items() if old is new or _same(key.split(".")[0], before, after)}
 
 
 def _same(field: str, before: Mapping[str, Spec], after: Mapping[str, Spec]) -> bool:
@@ -146,12 +138,12 @@ def read_parameters(process: Selected, reader: ValueReader, faults: Faults) -> d
     for field, spec in fields.items():
         with faults.at(f"{prefix}.{field}"):
             if spec.kind == "option" and field in process.settings:
-                arguments[field] = spec.check_option(process.settings[field])
+                if isinstance(value := process.settings[field], int) and abs(value) >= 2**63:
+                    raise InputError(f"is too large; got {quote(value)}.")
+                arguments[field] = spec.check_option(value)
             elif spec.kind == "parameter":
                 if (value := process.settings.get(field, spec.default)) is None:
-                    raise InputError(
-                        f'missing. Add {field} = "... {spec.unit}" ({spec.doc}) under [{prefix}].'
-                    )
+                    raise InputError(f'missing. Add {field} = "... {spec.unit}" ({spec.doc}) under [{prefix}].')
                 name = process.inputs[field] = f"{prefix}.{field}"
                 inputs[name] = reader.read(name, value, spec)
                 arguments[field] = float(inputs[name].at_start()[0])
@@ -196,10 +188,7 @@ def read_tables(
                     raise InputError(f"is {key} again, under another spelling.")
                 name = prefix if key == ALL else f"{prefix}.{key}"
                 inputs[name] = reader.read(name, value, spec)
-                if (
-                    spec.unit is None
-                    and measure(inputs[name].unit, matter.substance, per_time=True).basis == "water"
-                ):
+                if spec.unit is None and measure(inputs[name].unit, matter.substance, per_time=True).basis == "water":
                     raise InputError("wanted a rate in air or per area, such as ppb/h, ug/m3/s or umol/m2/h.")
                 table[key], table.units[key] = name, inputs[name].unit
         process.inputs[field] = table

@@ -62,7 +62,7 @@ def build_setup(
     _check_sections(flat, faults)
     timing, solver = read_timing(within(flat, "time"), faults), read_solver(within(flat, "solver"), faults)
     values = ValueReader(folder, timing.duration if timing else 0.0, timing.start if timing else None)
-    flat = expand_samples(flat, folder, values.notes, faults)
+    as_given, flat = flat, expand_samples(flat, folder, values.notes, faults)
     populations = find_populations(flat, faults)
 
     mechanism = system = None
@@ -72,12 +72,8 @@ def build_setup(
         mechanism = load_mechanism(flat.get("mechanism", DEFAULT_MECHANISM), folder, registry)
     if mechanism:
         offers = [Offer(kind, f"mechanism {mechanism.name}") for kind in mechanism.reactions.values()]
-        offers += [
-            Offer(kind := one if isinstance(one, type) else type(one), kind.__module__) for one in direct
-        ]
-        processes = select_processes(
-            flat, mechanism.processes, direct, registry.with_processes(offers), faults
-        )
+        offers += [Offer(kind := one if isinstance(one, type) else type(one), kind.__module__) for one in direct]
+        processes = select_processes(flat, mechanism.processes, direct, registry.with_processes(offers), faults)
         for process in processes:
             inputs |= read_parameters(process, values, faults)
         with faults.at("mechanism"):
@@ -94,20 +90,19 @@ def build_setup(
             check_names(mechanism, system)
     else:
         check_amounts(flat, faults)
+    if faults.problems and values.start and "time.start" not in flat:
+        # A dated file gave the start, perhaps after a series that needed it.
+        return build_setup({**as_given, "time.start": values.start}, origin, folder, registry, direct)
     faults.raise_any()
     assert timing
     assert mechanism
     assert system
 
-    portable = {name: values.portable(value) for name, value in flat.items()} | {
-        "mechanism": mechanism.portable
-    }
+    portable = {name: values.portable(value) for name, value in flat.items()} | {"mechanism": mechanism.portable}
     for process in processes:
         if process.name in {one.name for one in direct}:
             settings = {"law": process.offer.item.law, **process.settings}
-            portable |= {
-                f"process.{process.name}.{key}": values.portable(one) for key, one in settings.items()
-            }
+            portable |= {f"process.{process.name}.{key}": values.portable(one) for key, one in settings.items()}
     if values.start:
         portable["time.start"] = values.start
     timing = attrs.evolve(timing, start=values.start)
@@ -169,9 +164,7 @@ def _system_and_contributions(
     species, equilibria = dict(mechanism.species), dict(mechanism.equilibria)
 
     def current_system() -> ChemicalSystem:
-        return ChemicalSystem(
-            species.values(), list(equilibria.values()), mechanism.aliases, mechanism.families
-        )
+        return ChemicalSystem(species.values(), list(equilibria.values()), mechanism.aliases, mechanism.families)
 
     system = current_system()
     box = _box(system, mechanism, populations)
@@ -183,9 +176,7 @@ def _system_and_contributions(
                 if isinstance(one, Equilibrium):
                     name = one.name or f"{process.name}_{len(equilibria)}"
                     if equilibria.get(name, one).equation != one.equation:
-                        raise InputError(
-                            f"the equilibrium {name!r} already exists: {equilibria[name].equation.text}."
-                        )
+                        raise InputError(f"the equilibrium {name!r} already exists: {equilibria[name].equation.text}.")
                     equilibria[name] = attrs.evolve(one, name=name)
             system = current_system() if added else system
 
@@ -216,9 +207,7 @@ def _reactant(text: str, spellings: Spellings) -> Species:
     for old in known if found not in known else ():
         # Atoms in another order are nearly always a known species, and a second copy would never meet the first.
         if (old.elements, old.charge, old.phase) == (found.elements, found.charge, found.phase):
-            raise InputError(
-                f"{quote(text)} has the atoms of {old.name!r}. Spell it so, or declare it as a species."
-            )
+            raise InputError(f"{quote(text)} has the atoms of {old.name!r}. Spell it so, or declare it as a species.")
     return found
 
 
@@ -232,9 +221,7 @@ def _conditions_of(processes: Iterable[Selected]) -> tuple[dict[str, Any], set[s
                 for name, unit in map(split_unit, one.needs if isinstance(one, Computed) else ()):
                     if name.startswith("air.") and name != "air.fog":
                         plain = name.count(".") == 1
-                        needed[name.split(".")[1]] = (
-                            (unit or "1") if plain else needed.get(name.split(".")[1])
-                        )
+                        needed[name.split(".")[1]] = (unit or "1") if plain else needed.get(name.split(".")[1])
                 if isinstance(one, Diagnostic) and one.gives.startswith("air."):
                     provided.add(split_unit(one.gives)[0].removeprefix("air."))
     return needed, provided

@@ -45,16 +45,12 @@ def read_timing(table: Flat, faults: Faults) -> Timing | None:
         duration = seconds
     with faults.at("time.output_every"):
         seconds = (
-            magnitude(table["output_every"], "s")
-            if "output_every" in table
-            else (duration or 1) / DEFAULT_INTERVALS
+            magnitude(table["output_every"], "s") if "output_every" in table else (duration or 1) / DEFAULT_INTERVALS
         )
         if seconds <= 0:
             raise InputError(f"must be above zero; got {quote(table['output_every'])}.")
         if (count := (duration or 0) / seconds + 1) > MAX_OUTPUT_TIMES:
-            raise InputError(
-                f"gives {count:.3g} output times, and the limit is a million. Choose a longer interval."
-            )
+            raise InputError(f"gives {count:.3g} output times, and the limit is a million. Choose a longer interval.")
         every = seconds
     if duration is None:
         return None
@@ -76,9 +72,7 @@ def read_solver(table: Flat, faults: Faults) -> SolverSettings:
     faults.check_keys("solver", table, ("method", "rtol"))
     method, rtol = str(table.get("method", "default")), DEFAULT_TOLERANCE
     if method != "default" and method not in SCIPY_METHODS:
-        faults.add(
-            "solver.method", f"{quote(method)} is unknown." + suggest(method, ["default", *SCIPY_METHODS])
-        )
+        faults.add("solver.method", f"{quote(method)} is unknown." + suggest(method, ["default", *SCIPY_METHODS]))
     with faults.at("solver.rtol"):
         if not 1e-10 <= (rtol := magnitude(table.get("rtol", rtol), "1")) <= 1e-2:
             raise InputError(f"must lie between 1e-10 and 0.01; got {rtol:g}.")

@@ -43,9 +43,7 @@ class ValueReader:
         elif not can_change:
             raise InputError("is fixed at the start, so it cannot be a series.")
         else:
-            times, values, unit = (
-                self._file(name, value) if "file" in value else self._points(name, value, spec)
-            )
+            times, values, unit = self._file(name, value) if "file" in value else self._points(name, value, spec)
             if not isinstance(steps := value.get("steps", False), bool):
                 raise InputError(f"steps: wanted true or false; got {quote(steps)}.")
             self._count(len(times))
@@ -98,9 +96,7 @@ class ValueReader:
         _check_keys(table, ("at", "steps", "repeat", "file"))
         at = table.get("at")
         if not isinstance(at, Mapping) or not at:
-            raise InputError(
-                'wanted a value, a series such as { at = { "0 h" = "...", "1 h" = "..." } }, or a file.'
-            )
+            raise InputError('wanted a value, a series such as { at = { "0 h" = "...", "1 h" = "..." } }, or a file.')
         daily = [bool(_TIME_OF_DAY.fullmatch(str(key).strip())) for key in at]
         if any(daily) and not all(daily):
             raise InputError("a series has times of day for all its points or for none.")
@@ -116,9 +112,7 @@ class ValueReader:
         if abs(times).max() > 100 * MAX_DURATION:
             raise InputError("has a point more than 1000 years from the start.")
         if (np.diff(times) == 0).any():
-            raise InputError(
-                f"two points are at {times[np.argmin(np.diff(times))]:g} s. For a jump, use steps = true."
-            )
+            raise InputError(f"two points are at {times[np.argmin(np.diff(times))]:g} s. For a jump, use steps = true.")
         if all(daily) or "repeat" in table:
             period = magnitude(table.get("repeat", "24 h"), "s")
             if all(daily) and period != DAY:
@@ -157,9 +151,7 @@ class ValueReader:
             raise InputError(f"repeat must span all the points ({times[-1] - times[0]:g} s).")
         first, last = np.floor(-times[-1] / period) - 1, np.ceil((self.duration - times[0]) / period) + 1
         if self.points + (last - first) * len(times) > MAX_POINTS:
-            raise InputError(
-                f"repeats past the limit of {MAX_POINTS:,} points in all of a scenario's series."
-            )
+            raise InputError(f"repeats past the limit of {MAX_POINTS:,} points in all of a scenario's series.")
         cycles = np.arange(first, last + 1)
         # Rounding must not put one cycle's end after the next one's start.
         return np.maximum.accumulate((cycles[:, None] * period + times).ravel()), np.tile(values, len(cycles))

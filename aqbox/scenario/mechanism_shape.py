@@ -1,0 +1,58 @@
+"""Checks that a mechanism file has the right keys and kinds of table, before its chemistry is read."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from aqbox.errors import Faults, quote
+from aqbox.scenario.documents import format_fault, named_files
+
+_TABLES = ("named_species", "equilibrium", "reaction", "gas", "process")  # whose entries are tables too
+_KEYS = (
+    "format",
+    "title",
+    "reference",
+    "extends",
+    "borrow",
+    "species",
+    "aliases",
+    "families",
+    "held",
+    *_TABLES,
+)
+_MAX_ENTRIES = 1000
+
+
+def check_shape(document: Mapping[str, Any], faults: Faults) -> None:
+    def is_names(value: object) -> bool:
+        return isinstance(value, list) and all(isinstance(one, str) for one in value)
+
+    faults.check_keys("", document, _KEYS)
+    unknown_keys = len(faults.problems)
+    if fault := format_fault(document):
+        faults.add("format", fault)
+    for name in named_files(document):
+        faults.add("file", f"a mechanism cannot read a table. Name {quote(name)} in the scenario.")
+    if not is_names(document.get("species", [])):
+        faults.add("species", 'wanted a list of formulas, such as ["Na+", "N2O(g)"].')
+    for section in ("borrow", "aliases", "families", "held", *_TABLES):
+        table = document.get(section, {})
+        if not isinstance(table, Mapping) or len(table) > _MAX_ENTRIES:
+            faults.add(section, f"wanted a table of at most {_MAX_ENTRIES} entries, such as [{section}.NAME].")
+            continue
+        for name, value in table.items():
+            if section in _TABLES and not isinstance(value, Mapping):
+                faults.add(f"{section}.{name}", f"wanted a table, [{section}.NAME].")
+            elif section in ("equilibrium", "reaction") and not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+                faults.add(f"{section}.{name}", "a name has only letters, digits and underscores.")
+            elif section in ("families", "named_species", "process") and not re.fullmatch(
+                r"[A-Za-z][\w()+-]*", name, re.ASCII
+            ):
+                faults.add(f"{section}.{name}", "a name starts with a letter, and has no spaces or dots.")
+            elif section == "aliases" and not isinstance(value, str):
+                faults.add(f"{section}.{name}", "wanted the name of a species.")
+            elif (section == "families" or (section == "borrow" and name != "from")) and not is_names(value):
+                faults.add(f"{section}.{name}", "wanted a list of names.")
+    # Unknown keys are no bar to checking the rest.
+    if len(faults.problems) > unknown_keys:
+        faults.raise_any()

@@ -1,0 +1,66 @@
+import itertools
+import re
+from pathlib import Path
+
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from support.scenario_files import MET, SMALL, VALLEY, command
+
+import aqbox
+from aqbox.cli.schedule import SCENARIO, STATE, schedule_of
+from aqbox.cli.schedule_figure import schedule_figure
+from aqbox.engine.plan import Plan
+from aqbox.scenario.scenario import setup_of
+
+LARGE = {
+    "title": "$^$ " * 100,
+    "process.drop_spectrum.classes": 3,
+    "process.gas_absorption.law": "kinetic",
+    "process.droplet_deposition.law": "stokes",
+    "process.nucleation_scavenging.law": "lwc",
+}
+
+
+@pytest.fixture(params=["small", "large"])
+def setup(request):
+    Path("met.csv").write_text(MET)
+    return setup_of(aqbox.loads(SMALL) if request.param == "small" else aqbox.loads(VALLEY).set(LARGE))
+
+
+def test_text():
+    Path("fog.toml").write_text(SMALL)
+    settings = ["--set", "constants.henry_SO2=2 M/atm", "--set", "process.oxidation_o3.k0=1 1/M/s"]
+    status, out, _ = command("explain", "fog.toml", *settings, "--plot", "graph.svg")
+    assert status == 0
+    assert out.index("speciation: drops.pH") < out.index("oxidation_h2o2: rate of")
+    assert re.search(r"needs .*drops.H2O2 from speciation", out)
+    assert "oxidation_o3, law hoffmann" in out
+    assert re.search(r"k0 +1 1/M/s +\(default: 2.4e4 1/M/s\)", out)
+    assert re.search(r"henry_SO2 .* 2 M atm-1 .*K overridden, in place of", out)
+    assert re.search(r"gas.CO2 +420 ppm +held", out)
+    cited = out.partition("References to cite")[2]
+    assert all(reference in cited for reference in aqbox.run(aqbox.loads(SMALL)).references)
+    assert "<svg" in Path("graph.svg").read_text()
+
+
+def test_every_provider_of_a_value_runs_before_its_user(setup):
+    seen = {SCENARIO, STATE}
+    for step in schedule_of(Plan(setup)):
+        assert {one for one, names in step.needs.items() if any("." in name for name in names)} <= seen
+        seen.add(step.process)
+
+
+def test_the_graph_names_every_process_and_no_labels_overlap(setup):
+    figure = schedule_figure(schedule_of(Plan(setup)), setup)
+    renderer, texts = FigureCanvasAgg(figure).get_renderer(), figure.axes[0].texts
+    assert {process.name for process in setup.processes} <= {text.get_text() for text in texts}
+    boxes = [text.get_window_extent(renderer) for text in texts]
+    assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
+    assert all(figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1) for box in boxes)
+
+
+def test_a_model_that_cannot_work_is_refused():
+    Path("fog.toml").write_text(SMALL + "[process.droplet_deposition]")
+    status, out, err = command("explain", "fog.toml")
+    assert (status, out) == (2, "")
+    assert "mixing_height" in err
