@@ -44,9 +44,7 @@ def processes_of(catalog: Catalog, family: str, section: str = "budget") -> list
 
 def reactions_of(catalog: Catalog, family: str) -> list[str]:
     """Those of a family's processes that move no element into or out of the box."""
-    elements = {one for substance in catalog.species.values() for one in substance.elements} & {
-        *catalog.families
-    }
+    elements = {one for substance in catalog.species.values() for one in substance.elements} & {*catalog.families}
     moving = {"held", *processes_of(catalog, family, "ground")}
     moving.update(process for element in elements for process in processes_of(catalog, element))
     return [process for process in processes_of(catalog, family) if process not in moving]

@@ -95,9 +95,7 @@ class Contents:
             raise InputError("what lies on the ground is counted per area, such as ueq/m2 or kg N/ha.")
         if wanted.basis == "water" and entry.name.startswith(("gas.", "aerosol.")):
             what = entry.name.rpartition(".")[2]
-            raise InputError(
-                f"only what is in drops is counted per litre; use ppb or ug/m3, or drops.{what}."
-            )
+            raise InputError(f"only what is in drops is counted per litre; use ppb or ug/m3, or drops.{what}.")
         dry = self.arrays["air.fog"] == 0
         dry = dry[:, :, None] if by_size else dry
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -121,9 +119,7 @@ class Contents:
             litres = volume * condition("air.lwc") * 1e-3
             return litres[:, :, None] * self.arrays[f"{BY_SIZE}.water_share"] if by_size else litres
         if basis == "area":
-            factor = volume / convert(
-                condition("air.mixing_height"), self.catalog.units["air.mixing_height"], "m"
-            )
+            factor = volume / convert(condition("air.mixing_height"), self.catalog.units["air.mixing_height"], "m")
         else:
             factor = {"air": np.ones((1, 1)), "volume": volume, "pressure": ATMOSPHERE / pressure}[basis]
         return factor[:, :, None] if by_size else factor

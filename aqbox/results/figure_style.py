@@ -60,6 +60,7 @@ _STYLE: dict[Any, Any] = {
     "axes.labelcolor": INK,
     "axes.titlesize": 8.5,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # placing it automatically measures every tick label again
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-4, 5),
     "lines.linewidth": 1.4,
@@ -85,6 +86,7 @@ def styled() -> Iterator[None]:
     defaults = {key: value for key, value in mpl.rcParamsDefault.items() if "backend" not in key}
     with mpl.rc_context(defaults | _STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # the box drawn in its place says so
+        warnings.filterwarnings("ignore", 'Creating legend with loc="best" can be slow')
         yield
 
 

@@ -38,6 +38,13 @@ def median(values: Array) -> Array:
     return percentiles(values, 50)
 
 
+def mean(values: Array) -> Array:
+    """Over the members that have a value. Unlike medians, the means of a budget's terms add up."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        return np.nanmean(values, axis=0)
+
+
 def peak(values: Array) -> float:
     """The largest magnitude, or zero if there is no number."""
     return float(np.abs(values[np.isfinite(values)]).max(initial=0.0))
@@ -61,9 +68,7 @@ def main_ions(contents: Contents, outputs: NDArray[np.intp], most: int = 7) -> l
 
 def gases(contents: Contents) -> list[str]:
     """Those that are ever present, but for the bulk gases of the air."""
-    names = [
-        name for name in contents.arrays if name.startswith("gas.") and contents.catalog.find(name).substance
-    ]
+    names = [name for name in contents.arrays if name.startswith("gas.") and contents.catalog.find(name).substance]
     present = [name.removeprefix("gas.") for name in names if peak(contents.values(name)[0])]
     return [gas for gas in present if gas not in featured.BACKGROUND_GASES]
 

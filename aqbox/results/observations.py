@@ -17,6 +17,7 @@ from aqbox.results.periods import interpolated, midpoints, time_text
 from aqbox.tables.options import TableOptions, hint
 from aqbox.tables.reader import read_table
 from aqbox.tables.table import Column, Table
+from aqbox.tables.time_columns import holds_times_of_day
 from aqbox.tables.times import find_times, read_times
 
 _RUNNING_TOTALS = ("ground.", "budget.", "outside.")
@@ -107,6 +108,12 @@ def _times(table: Table, contents: Contents, notes: list[str]) -> tuple[Array, A
     times = read_times(table)
     if times.origin and not contents.start:
         notes.append(f"{table.origin}: the run has no time.start, so times count from the earliest row.")
+    if not times.origin and holds_times_of_day(table, times.columns[0]):
+        if contents.start:
+            raise InputError(
+                f"{table.where(times.columns[0])}: could be times of day or times into the run; add the dates."
+            )
+        notes.append(f"{table.where(times.columns[0])}: was read as hours and minutes into the run.")
     with (faults := Faults(table.origin)).at():
         times = times.since(contents.start)
     faults.raise_any()
@@ -172,9 +179,7 @@ def _as_analysed(catalog: Catalog, solute: str) -> str:
     family, substance = catalog.counted.get(solute, ("", None))
     if substance and family in catalog.families:
         whole = catalog.counted[family][1]
-        if whole.equivalents == substance.equivalents and math.isclose(
-            whole.molar_mass, substance.molar_mass
-        ):
+        if whole.equivalents == substance.equivalents and math.isclose(whole.molar_mass, substance.molar_mass):
             return family
     return solute
 

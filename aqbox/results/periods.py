@@ -69,9 +69,7 @@ class Period:
                     pace = _mean_where(paces, part == 1)
                 else:
                     at_end = np.where(here[:, 1:], rates[:, 1:], rates[:, :-1])
-                    pace = np.where(
-                        (here[:, 1:] | here[:, :-1]) & (at_end > 0), at_end, _mean_where(rates, here)
-                    )
+                    pace = np.where((here[:, 1:] | here[:, :-1]) & (at_end > 0), at_end, _mean_where(rates, here))
                 weights.append(part * pace)
             # A weather never seen at an output gets the gain only if the process is idle in the other.
             weighted = weights[0] / (weights[0] + weights[1])
@@ -80,9 +78,7 @@ class Period:
         return np.where((share == 0) | (share == 1) | np.isnan(weighted), share, weighted)
 
 
-def period_of(
-    contents: Contents, start: Moment = None, end: Moment = None, during: str | None = None
-) -> Period:
+def period_of(contents: Contents, start: Moment = None, end: Moment = None, during: str | None = None) -> Period:
     faults, ends = Faults(), [float(contents.times[0]), float(contents.times[-1])]
     for index, (key, moment) in enumerate((("start", start), ("end", end))):
         with faults.at(key):
@@ -159,9 +155,7 @@ def _seconds(moment: object, start: dt.datetime | None) -> float:
     if not isinstance(moment, dt.date) and not (isinstance(moment, str) and re.search(r"\d[-:/]\d", moment)):
         return magnitude(moment, "s")
     if start is None:
-        raise InputError(
-            f"{quote(moment)} is a clock time, but the run has no time.start; write it like '12 h'."
-        )
+        raise InputError(f"{quote(moment)} is a clock time, but the run has no time.start; write it like '12 h'.")
     clock = clock_time(moment.strip() if isinstance(moment, str) else moment)
     if clock.tzinfo and not start.tzinfo:
         raise InputError(f"{quote(moment)} has a time zone, but time.start has none; leave it out.")

@@ -10,7 +10,7 @@ from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results import budgets, featured
 from aqbox.results.contents import Contents
-from aqbox.results.highlights import gas_fate, gases, main_ions, median
+from aqbox.results.highlights import gas_fate, gases, main_ions, mean, median
 from aqbox.results.periods import WEATHERS, Moment, Period, period_of, time_text
 from aqbox.results.result import Result, contents_of
 from aqbox.tables.writing import printable
@@ -37,9 +37,7 @@ def result_html(contents: Contents) -> str:
     )
     title = html.escape(printable(contents.title))
     # The two classes keep a notebook from reading dollar signs as mathematics.
-    return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><b>aqbox.Result</b> {title}<table>{rows}</table></div>'
-    )
+    return f'<div class="tex2jax_ignore mathjax_ignore"><b>aqbox.Result</b> {title}<table>{rows}</table></div>'
 
 
 def _facts(contents: Contents) -> list[tuple[str, str]]:
@@ -96,7 +94,7 @@ def budget_text(
     unit, reason = (unit, "") if unit else fitting_unit(period, family)
     budget = budgets.close_budget(period, f"{family} [{unit}]")
     # Medians would not add up.
-    rows = {name: _mean(values) for name, values in budget.rows().items()}
+    rows = {name: float(mean(values)) for name, values in budget.rows().items()}
     changes = {name: rows[name] for name in budget.terms if rows[name]}
     sums = {gain: sum(one for one in changes.values() if (one > 0) == gain) for gain in (True, False)}
     table = [["start", number(rows["start"], 4), ""]]
@@ -194,10 +192,6 @@ def _when(period: Period) -> str:
     return text + (f", in {WEATHERS[period.during]}" if period.during else "")
 
 
-def _mean(values: Array) -> float:
-    return float(np.nanmean(values)) if np.isfinite(values).any() else np.nan
-
-
 def _span(values: Array, style: str) -> str:
     return " to ".join(dict.fromkeys(f"{one:{style}}" for one in (np.nanmin(values), np.nanmax(values))))
 
@@ -205,7 +199,6 @@ def _span(values: Array, style: str) -> str:
 def _aligned(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     cells = (
-        [cell.ljust(widths[at]) if at < left else cell.rjust(widths[at]) for at, cell in enumerate(row)]
-        for row in rows
+        [cell.ljust(widths[at]) if at < left else cell.rjust(widths[at]) for at, cell in enumerate(row)] for row in rows
     )
     return [("  " + "   ".join(row)).rstrip() for row in cells]

@@ -15,6 +15,7 @@ from aqbox.results import budgets
 from aqbox.results.contents import Contents
 from aqbox.results.periods import Moment, period_of
 from aqbox.scenario.scenario import Scenario, loads
+from aqbox.scenario.variation import member_scenario
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,6 +92,10 @@ class Result:
         """The scenario that ran, forcing included, ready to run again."""
         return loads(self._contents.scenario)
 
+    def member(self, index: int) -> Scenario:
+        """The scenario of one member of an ensemble, ready to run alone."""
+        return member_scenario(self.scenario, self._contents.member_inputs, index)
+
     def budget(self, family: str) -> "pd.DataFrame":
         """What each process has added to `total.<family>` so far: time by process.
 
@@ -157,9 +162,7 @@ class Result:
         from aqbox.results.figures.choice import plot
         from aqbox.tables.options import TableOptions
 
-        figure, notes = plot(
-            self._contents, names, path, observations, TableOptions.from_mapping(table_options), over
-        )
+        figure, notes = plot(self._contents, names, path, observations, TableOptions.from_mapping(table_options), over)
         for note in notes:
             warnings.warn(note, stacklevel=2)
         return figure

@@ -34,7 +34,7 @@ def formula(name: str) -> str:
     try:
         parse_species(name)
     except InputError:
-        return name
+        return name.replace("(-", "(−")
     bare, phase = split_phase(name)
     body, charge = readings(bare)[0]
     raised = (str(abs(charge)) if abs(charge) > 1 else "") + ("+" if charge > 0 else "-" if charge else "")
@@ -43,6 +43,8 @@ def formula(name: str) -> str:
 
 def unit_label(unit: str) -> str:
     """`ug/m3` gives µg m⁻³."""
+    if unit == "1":
+        return ""
     unit = re.sub(r"\bu(?=(?:g|mol|eq|M|m|L)\b)", "µ", unit).replace("degC", "°C").replace("degF", "°F")
     above, *below = unit.split("/")
     powers = [re.fullmatch(r"([^\W\d]+)\^?(\d?)", one.strip()) for one in below]

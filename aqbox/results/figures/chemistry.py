@@ -1,0 +1,201 @@
+"""The panels of a single run. Each function gives None where the run lacks what it needs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from aqbox.processes.contributions import Array
+from aqbox.results import featured
+from aqbox.results.budgets import processes_of
+from aqbox.results.contents import Contents
+from aqbox.results.figure_style import INK, PALE, PALETTE, literal, process_colours
+from aqbox.results.figures.frame import Panel, legend, line_style, logarithmic, positions, thinned
+from aqbox.results.highlights import gas_fate, gases, main_ions, mean, peak
+from aqbox.results.periods import period_of
+from aqbox.results.report import fitting_unit
+from aqbox.results.typesetting import formula, process_label, unit_label
+
+_VISIBLE = 2e-3  # of a stack's height
+_MOST_LINES = 10
+# Tol's light set, so that a species is not taken for a process.
+_FORM_COLOURS = ("#77AADD", "#EEDD88", "#44BB99", "#EE8866", "#99DDFF", "#FFAABB", "#AAAA00")
+
+Layers = Mapping[str, tuple[Array, str]]  # by label: values and colour
+
+
+def family_name(family: str) -> str:
+    return featured.PRODUCT_NAME.capitalize() if family == featured.PRODUCT else formula(family)
+
+
+def budget_panel(contents: Contents, family: str, unit: str | None = None) -> Panel:
+    """What each process has added so far: on top of the initial amount, or about zero if any removes some."""
+    unit = unit or fitting_unit(period_of(contents), family)[0]
+    processes = processes_of(contents.catalog, family)
+    terms = {one: mean(contents.values(f"budget.{family}.{one} [{unit}]")[0]) for one in processes}
+    net = sum(terms.values(), np.zeros(len(contents.times)))
+    height = peak(sum((np.abs(one) for one in terms.values()), 0 * net))
+    shown = sorted((one for one in terms if peak(terms[one]) > _VISIBLE * height), key=lambda one: -peak(terms[one]))
+    colours = process_colours(processes)
+    layers = {process_label(one): (terms[one], colours[one]) for one in shown}
+    has_sinks = any(np.nanmin(terms[one]) < -_VISIBLE * height for one in shown)
+    if not has_sinks:
+        layers = {"initial": (mean(contents.values(f"total.{family} [{unit}]")[0]) - net, PALE), **layers}
+
+    def draw(ax: Axes) -> None:
+        key = _stack(ax, contents, layers)
+        if has_sinks:
+            ax.axhline(0, color=INK, linewidth=0.5)
+            key.append((ax.plot(positions(contents), net, color=INK, linewidth=1.1)[0], "net change"))
+        else:
+            ax.set_ylim(bottom=0)
+        ax.set_ylabel(literal(unit_label(unit)))
+        legend(ax, key)
+
+    what = " gained and lost so far" if has_sinks else " by pathway" * bool(shown)
+    return Panel(family_name(family) + what + ", mean" * bool(contents.members), draw)
+
+
+def reservoirs_panel(contents: Contents, family: str) -> Panel | None:
+    places = {"aerosol": ("in aerosol", PALETTE[3]), "drops": ("in drops", PALETTE[0])}
+    layers = {
+        text: (contents.values(f"{place}.{family} [nmol/m3]")[0][0], colour)
+        for place, (text, colour) in places.items()
+        if contents.has(f"{place}.{family}")
+    }
+    layers = {text: layer for text, layer in layers.items() if peak(layer[0])}
+
+    def draw(ax: Axes) -> None:
+        legend(ax, _stack(ax, contents, layers))
+        ax.set(ylabel=unit_label("nmol/m3"), ylim=(0, None))
+
+    return Panel(f"{family_name(family)} in the air", draw) if layers else None
+
+
+def gases_panel(contents: Contents) -> Panel | None:
+    """In a closed box, the share that is left of each; otherwise, mixing ratios."""
+    amounts = {gas: contents.values(f"gas.{gas}")[0][0] for gas in gases(contents)}
+    fates = {gas: gas_fate(contents, gas) for gas in amounts}
+    # A gas that only reactions make was never there to be left.
+    given = {gas: fate for gas, fate in fates.items() if fate and fate.total[0, 0] > 0}
+    closed = all(fates.values()) and all(
+        not fate.held and fate.supplied.max() <= 1.01 * fate.total[0, 0] for fate in given.values()
+    )
+    if closed := closed and bool(given):
+        lines = {gas: 100 * fate.gas[0] / fate.supplied[0] for gas, fate in given.items()}
+    else:
+        highest = max(map(peak, amounts.values()), default=0.0)
+        lines = {gas: values for gas, values in amounts.items() if peak(values) > _VISIBLE * highest}
+
+    def draw(ax: Axes) -> None:
+        _lines(ax, contents, lines)
+        ax.set(ylabel="% of the initial total" if closed else "ppb", ylim=(-2, 103) if closed else (0, None))
+
+    return Panel("Gases left" if closed else "Gases", draw) if lines else None
+
+
+def ions_panel(contents: Contents) -> Panel | None:
+    wet = np.flatnonzero(contents.values("air.fog")[0][0] == 1)
+    ions = main_ions(contents, wet[[0, -1]], most=6) if wet.size else []
+    lines = {ion: contents.values(f"drops.{ion} [ueq/L]")[0][0] for ion in ions}
+
+    def over_time(ax: Axes) -> None:
+        _lines(ax, contents, lines)
+        ax.set(ylabel=unit_label("ueq/L"), ylim=(0, None))
+
+    def at_one_instant(ax: Axes) -> None:
+        _bars(ax, {formula(ion): (values, PALETTE[0]) for ion, values in lines.items()}, "ueq/L")
+
+    if not lines:
+        return None
+    if len(contents.times) > 1:
+        return Panel("Main ions", over_time)
+    ph = f" at pH {contents.values('drops.pH')[0][0, 0]:.2f}" if contents.has("drops.pH") else ""
+    return Panel(f"Main ions{ph}", at_one_instant, over_time=False)
+
+
+def forms_panel(contents: Contents, family: str) -> Panel | None:
+    """The share of each species in what the drops hold of a family."""
+    counts = contents.catalog.forms.get(family, {})
+    counts = {name: count for name, count in counts.items() if f"drops.{name}" in contents.catalog.units}
+    if len(counts) < 2 or not all(contents.has(f"drops.{name}") for name in counts):
+        return None
+    amounts = {name: count * contents.values(f"drops.{name}")[0][0] for name, count in counts.items()}
+    if not peak(total := sum(amounts.values(), np.zeros(1))):
+        return None
+    shares = {name: 100 * values / np.where(total > 0, total, np.nan) for name, values in amounts.items()}
+    ranked = sorted((name for name in shares if peak(shares[name]) > 0.5), key=lambda name: -np.nansum(shares[name]))
+    layers = {formula(name): (shares[name], colour) for name, colour in zip(ranked, _FORM_COLOURS, strict=False)}
+    if peak(rest := 100 - sum(values for values, _ in layers.values())) > 1:
+        layers["other"] = (rest, PALE)
+
+    def over_time(ax: Axes) -> None:
+        legend(ax, _stack(ax, contents, layers))
+        ax.set(ylabel="%", ylim=(0, 100))
+
+    title = f"Forms of {family} in drops"
+    if len(contents.times) == 1:
+        return Panel(title, lambda ax: _bars(ax, layers, "%"), over_time=False)
+    return Panel(title, over_time)
+
+
+def rates_panel(contents: Contents, family: str) -> Panel | None:
+    """At the first output."""
+    rates, unit = pathway_rates(contents, family)
+    colours = process_colours(rates)
+    bars = {
+        process_label(one): (rates[one][0], colours[one]) for one in sorted(rates, key=lambda one: -rates[one][0, 0])
+    }
+
+    def draw(ax: Axes) -> None:
+        _bars(ax, bars, unit, log=True)
+        logarithmic(ax.xaxis)
+
+    return Panel(f"{family_name(family)} production", draw, over_time=False) if bars else None
+
+
+def pathway_rates(contents: Contents, family: str) -> tuple[dict[str, Array], str]:
+    """Of the processes that are making a family at the first output: (member, 1); and their unit."""
+    if not contents.has(f"total.{family}") and not any(one.startswith(f"rate.{family}.") for one in contents.arrays):
+        return {}, ""
+    unit = "ppb/h" if (contents.values("air.fog")[0][:, 0] == 0).any() else "M/s"
+    names = {one: f"rate.{family}.{one}" for one in processes_of(contents.catalog, family, "rate")}
+    rates = {one: contents.values(f"{name} [{unit}]")[0][:, :1] for one, name in names.items() if contents.has(name)}
+    return {one: values for one, values in rates.items() if (values > 0).any()}, unit
+
+
+def _stack(ax: Axes, contents: Contents, layers: Layers) -> list[tuple[Any, str]]:
+    """Gains pile up from zero, and losses down. The legend's entries run from top to bottom."""
+    at = thinned(contents)
+    x, bases = positions(contents)[at], {1: np.zeros(len(at)), -1: np.zeros(len(at))}
+    above: list[tuple[Any, str]] = []
+    below: list[tuple[Any, str]] = []
+    for label, (values, colour) in layers.items():
+        parts = {1: np.maximum(values[at], 0), -1: np.minimum(values[at], 0)}
+        main = 1 if peak(parts[1]) >= peak(parts[-1]) else -1
+        for sign in (-main, main) if peak(parts[-main]) else (main,):
+            area = ax.fill_between(x, bases[sign], bases[sign] + parts[sign], color=colour, linewidth=0)
+            bases[sign] = bases[sign] + parts[sign]
+        (above if main > 0 else below).append((area, label))
+    return above[::-1] + below
+
+
+def _lines(ax: Axes, contents: Contents, lines: Mapping[str, Array]) -> None:
+    """The legend lists them as they stand at the end."""
+    names = sorted(lines, key=lambda name: -peak(lines[name]))[:_MOST_LINES]
+    names.sort(key=lambda name: np.nanmin(lines[name]) - np.nanmax(lines[name]))  # dashes go to the steadiest
+    drawn = {name: ax.plot(positions(contents), lines[name], **line_style(at))[0] for at, name in enumerate(names)}
+    last = {name: lines[name][np.isfinite(lines[name])][-1] for name in names}
+    legend(ax, [(drawn[name], formula(name)) for name in sorted(names, key=lambda name: -last[name])])
+
+
+def _bars(ax: Axes, bars: Layers, unit: str, *, log: bool = False) -> None:
+    lengths = [values[0] for values, _ in bars.values()]
+    drawn = ax.barh(range(len(bars)), lengths, 0.65, color=[colour for _, colour in bars.values()], log=log)
+    ax.bar_label(drawn, [f"{one:.0f}" if 100 <= one < 1e6 else f"{one:.3g}" for one in lengths], padding=2, size=7)
+    ax.set_yticks(range(len(bars)), [literal(label, 28) for label in bars])
+    ax.set(xlabel=unit_label(unit), xmargin=0.25, ylim=(max(len(bars), 4) - 0.4, -0.6))
+    ax.tick_params(axis="y", length=0)
+    if unit == "%":
+        ax.set(xlim=(0, 112), xticks=range(0, 101, 25))

@@ -1,0 +1,153 @@
+"""From what the user asks for to a figure."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+from matplotlib.figure import Figure
+
+from aqbox.engine.catalog import BY_SIZE
+from aqbox.errors import Faults, InputError, quote
+from aqbox.quantities.amounts import measure
+from aqbox.quantities.names import split_unit
+from aqbox.quantities.units import convert
+from aqbox.results.contents import Contents
+from aqbox.results.figure_style import save_figure, styled
+from aqbox.results.figures import SUFFIXES
+from aqbox.results.figures.chemistry import budget_panel
+from aqbox.results.figures.defaults import default_panels, headline_names, named_panel
+from aqbox.results.figures.frame import Panel, page
+from aqbox.results.figures.members import named_input
+from aqbox.results.figures.quantities import quantity_panel
+from aqbox.results.figures.sweeps import map_panel, response_panel
+from aqbox.results.observations import Observed, is_increment, read_observations
+from aqbox.tables.options import TableOptions
+from aqbox.tables.writing import check_output
+
+MOST_PANELS = 24
+
+
+def plot(
+    contents: Contents,
+    names: Sequence[str] = (),
+    path: str | os.PathLike[str] | None = None,
+    observations: Any = None,
+    options: TableOptions | None = None,
+    over: str | Sequence[str] | None = None,
+) -> tuple[Figure, list[str]]:
+    """The figure, and notes on the observations that it leaves out."""
+    if path is not None:
+        if not isinstance(path, str | os.PathLike):
+            raise InputError(f"path: wanted the name of a file; got {quote(path)}.")
+        check_output(Path(path), SUFFIXES)
+    if contents.members and len(contents.failures) == contents.members:
+        raise InputError("there is nothing to draw: every member failed.")
+    if observations is None and options not in (None, TableOptions()):
+        raise InputError("options for reading a table were given, but no observations.")
+    if over and observations is not None:
+        raise InputError("observations are drawn over time, so they cannot go with `over`.")
+    _check_names(contents, names)
+    notes: list[str] = []
+    if over:
+        panels = _over_inputs(contents, names, over)
+    elif observations is not None:
+        panels = _with_observations(
+            contents, names, read_observations(observations, options, contents, notes=notes), notes
+        )
+    else:
+        panels = [_panel(contents, label, at == 0) for at, label in enumerate(names)] or default_panels(contents)
+    if len(panels) > MOST_PANELS:
+        raise InputError(f"{len(panels)} panels are more than the limit of {MOST_PANELS}. Name fewer quantities.")
+    with styled():
+        figure = page(contents, panels)
+    if path is not None:
+        save_figure(figure, path)
+    return figure, notes
+
+
+def _budget_family(label: str) -> str | None:
+    """The family, if the label is `budget.<family>` with no process."""
+    section, *rest = split_unit(label)[0].split(".")
+    return rest[0] if section == "budget" and len(rest) == 1 else None
+
+
+def _check_names(contents: Contents, names: Sequence[str]) -> None:
+    faults = Faults()
+    for label in names[: MOST_PANELS + 1]:
+        with faults.at():
+            if family := _budget_family(label):
+                contents.catalog.stored_family(family)
+                if len(contents.times) == 1:
+                    raise InputError(f"{quote(label)}: a run of one instant has no budget; draw its rates.")
+            else:
+                contents.values(label)
+    faults.raise_any()
+
+
+def _panel(contents: Contents, label: str, keyed: bool) -> Panel:
+    if family := _budget_family(label):
+        return budget_panel(contents, family, split_unit(label)[1])
+    return named_panel(contents, label, keyed)
+
+
+def _over_inputs(contents: Contents, names: Sequence[str], over: str | Sequence[str]) -> list[Panel]:
+    labels = [over] if isinstance(over, str) else over
+    if not contents.members:
+        raise InputError("over: this result is of a single run, so no input varies.")
+    if not isinstance(labels, list | tuple) or len(labels) > 2 or len(set(map(str, labels))) < len(labels):
+        raise InputError(f"over: wanted the names of one or two different inputs; got {quote(over)}.")
+    inputs = [named_input(contents, label) for label in labels]
+    for label in names:
+        if label.strip().startswith(BY_SIZE) or _budget_family(label):
+            raise InputError(f"{quote(label)} is not one number for each member, so it cannot go with `over`.")
+    if len(inputs) == 1:
+        return [response_panel(contents, label, inputs[0]) for label in names or headline_names(contents)]
+    return [map_panel(contents, label, *inputs) for label in names or headline_names(contents)]
+
+
+def _with_observations(
+    contents: Contents, names: Sequence[str], observed: list[Observed], notes: list[str]
+) -> list[Panel]:
+    """A panel for each name; without names, for each quantity and unit in the table."""
+    panels: list[Panel] = []
+    drawn: set[str] = set()
+    keyed = True
+    for label in names or dict.fromkeys(f"{one.name} [{one.unit}]" for one in observed):
+        name, unit = split_unit(label)
+        variable = None if _budget_family(label) else contents.catalog.find(name).variable
+        same = [one for one in observed if contents.catalog.find(one.name).variable == variable]
+        same = same if names else [one for one in same if (one.name, one.unit) == (name, unit)]
+        if not same:
+            panels.append(_panel(contents, label, bool(contents.members) and not panels))
+            continue
+        unit = unit or same[0].unit
+        converted = [_in_unit(contents, one, name, unit) for one in same]
+        panels.append(quantity_panel(contents, f"{name} [{unit}]", converted, keyed))
+        drawn, keyed = drawn | {one.label for one in same}, False
+    if not drawn:
+        held = ", ".join(dict.fromkeys(one.name for one in observed))
+        raise InputError(f"the observations hold none of the quantities named; they hold {held}.")
+    if unused := [one.name for one in observed if one.label not in drawn]:
+        notes.append(f"observed but not named, and so not drawn: {', '.join(unused)}.")
+    return panels
+
+
+def _in_unit(contents: Contents, observed: Observed, name: str, unit: str) -> Observed:
+    """Never through the run's own water or air, which would make the observation depend on the model."""
+    if (observed.name, observed.unit) == (name, unit):
+        return observed
+    given, wanted = (contents.catalog.find(one).substance for one in (observed.name, name))
+    if not given or not wanted:
+        return attrs.evolve(observed, unit=unit, values=convert(observed.values, observed.unit, unit))
+    try:
+        source, target = measure(observed.unit, given), measure(unit, wanted)
+        if source.basis == target.basis and (unit == observed.unit or not is_increment(contents, observed)):
+            return attrs.evolve(observed, unit=unit, values=observed.values * source.scale / target.scale)
+    except InputError:
+        pass
+    raise InputError(
+        f"the column {quote(observed.label)} is in {observed.unit}, which does not convert to {unit} by itself; "
+        f"name '{observed.name} [{observed.unit}]' instead."
+    )

@@ -1,0 +1,101 @@
+"""The panels that suit a result when none are asked for."""
+
+import numpy as np
+
+from aqbox.engine.catalog import BY_SIZE
+from aqbox.results.budgets import processes_of
+from aqbox.results.contents import Contents
+from aqbox.results.featured import METAL, PRECURSOR, PRODUCT
+from aqbox.results.figures import chemistry
+from aqbox.results.figures.frame import Panel, is_long
+from aqbox.results.figures.members import is_grid, numeric_inputs
+from aqbox.results.figures.quantities import quantity_panel
+from aqbox.results.figures.sizes import size_panel
+from aqbox.results.figures.sweeps import map_panel, pathways_panel, response_panel
+from aqbox.results.highlights import gases, median, peak
+
+MOST_SELECTED = 8
+_CONDITIONS = ("air.", f"{BY_SIZE}.water_share", f"{BY_SIZE}.radius")
+
+
+def default_panels(contents: Contents) -> list[Panel]:
+    if contents.members and contents.members > 1:
+        return _of_ensemble(contents)
+    panels = [] if 0 < len(_selected(contents)) <= MOST_SELECTED else _of_run(contents)
+    return panels or [named_panel(contents, name) for name in _selected(contents)[:MOST_SELECTED] or ["air.lwc"]]
+
+
+def named_panel(contents: Contents, label: str, keyed: bool = True) -> Panel:
+    if label.strip().startswith(BY_SIZE):
+        return size_panel(contents, label)
+    return quantity_panel(contents, label, keyed=keyed)
+
+
+def headline_names(contents: Contents) -> list[str]:
+    """For an ensemble: what was selected; or else pH, sulfate and the gases in which members differ most."""
+    selected = [name for name in _selected(contents) if not name.startswith(BY_SIZE)]
+    if 0 < len(selected) <= MOST_SELECTED:
+        return selected
+    always_fog = not (contents.values("air.fog")[0] == 0).any()
+    sulfate = f"drops.{PRODUCT}" if always_fog and contents.has(f"drops.{PRODUCT}") else f"total.{PRODUCT} [nmol/m3]"
+    names = [name for name in ("drops.pH", sulfate) if _shows(contents, name)]
+
+    def change(gas: str) -> float:
+        values = contents.values(f"gas.{gas}")[0]
+        return peak(median(np.abs(values - values[:, :1]))) + peak(values[:, -1] - median(values[:, -1]))
+
+    names += [f"gas.{gas}" for gas in sorted(gases(contents), key=change, reverse=True)[: 4 - len(names)]]
+    return names or selected[:MOST_SELECTED] or ["air.lwc"]
+
+
+def _of_run(contents: Contents) -> list[Panel]:
+    forms = [chemistry.forms_panel(contents, family) for family in (PRECURSOR, METAL)]
+    if len(contents.times) == 1:
+        panels = [chemistry.ions_panel(contents), chemistry.rates_panel(contents, PRODUCT), *forms]
+        found = [panel for panel in panels if panel] + _by_size(contents)
+        return found or [quantity_panel(contents, f"gas.{gas}") for gas in gases(contents)[:MOST_SELECTED]]
+    ph = quantity_panel(contents, "drops.pH") if _shows(contents, "drops.pH") else None
+    budget = chemistry.budget_panel(contents, PRODUCT) if _has_budget(contents) else None
+    gas = chemistry.gases_panel(contents)
+    if is_long(contents):
+        panels = [ph, chemistry.reservoirs_panel(contents, PRODUCT), budget, gas]
+        return [panel for panel in panels if panel] + _by_size(contents)
+    found = [panel for panel in (ph, budget, gas, *forms) if panel]
+    if len(found) % 2 and (ions := chemistry.ions_panel(contents)):
+        found.insert(min(3, len(found)), ions)
+    return found + _by_size(contents)
+
+
+def _of_ensemble(contents: Contents) -> list[Panel]:
+    inputs, names, instant = numeric_inputs(contents), headline_names(contents), len(contents.times) == 1
+    if len(inputs) == 1 and (instant or inputs[0].name == "drops.pH"):
+        if pathways := pathways_panel(contents, PRODUCT, inputs[0]):
+            return [pathways]
+        if instant:
+            return [response_panel(contents, name, inputs[0]) for name in names]
+    if len(inputs) == 2 and is_grid(*inputs):
+        maps = [map_panel(contents, name, *inputs) for name in (names if instant else names[:2])]
+        return maps if instant else [named_panel(contents, name, at == 0) for at, name in enumerate(names[:2])] + maps
+    return [named_panel(contents, name, at == 0) for at, name in enumerate(names)] + _by_size(contents)
+
+
+def _by_size(contents: Contents) -> list[Panel]:
+    names = (f"{BY_SIZE}.pH", f"{BY_SIZE}.{PRODUCT}")
+    return [size_panel(contents, name) for name in names if _shows(contents, name)]
+
+
+def _selected(contents: Contents) -> list[str]:
+    """Nothing, unless `select` chose among the quantities."""
+    if len(contents.arrays) == len(contents.catalog.units):
+        return []
+    return [name for name in contents.arrays if not name.startswith(_CONDITIONS)]
+
+
+def _shows(contents: Contents, label: str) -> bool:
+    return contents.has(label.partition(" [")[0]) and bool(peak(contents.values(label)[0]))
+
+
+def _has_budget(contents: Contents) -> bool:
+    return _shows(contents, f"total.{PRODUCT}") and all(
+        contents.has(f"budget.{PRODUCT}.{process}") for process in processes_of(contents.catalog, PRODUCT)
+    )
