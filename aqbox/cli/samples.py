@@ -20,21 +20,15 @@ def _option(metavar: str, description: str, *names: str) -> Any:
 
 @with_table_options
 def samples(
-    table: Annotated[
-        Path, typer.Argument(metavar="TABLE", help="One row for each sample.", show_default=False)
-    ],
-    output: Annotated[
-        Path | None, _option("OUT.csv", "Write the table with the results.", "-o", "--output")
-    ] = None,
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="One row for each sample.", show_default=False)],
+    output: Annotated[Path | None, _option("OUT.csv", "Write the table with the results.", "-o", "--output")] = None,
     plot: Annotated[Path | None, _option("FIG.png", "Draw the ion balance, pH and composition.")] = None,
     temperature: Annotated[str | None, _option("VALUE", "By default the table's, or else '25 degC'.")] = None,
     pressure: Annotated[str | None, _option("VALUE", "By default the table's, or else '1 atm'.")] = None,
     co2: Annotated[str | None, _option("VALUE", "Such as '340 ppm'; by default the mechanism's.")] = None,
     mechanism: Annotated[str, _option("NAME", "Whose constants to use: a name or a file.")] = "standard",
     activity: Annotated[str, _option("MODEL", "davies, the default, or ideal.")] = "davies",
-    air_flow: Annotated[
-        str | None, _option("VALUE", "The collector's, such as '5 m3/min'; gives the LWC.")
-    ] = None,
+    air_flow: Annotated[str | None, _option("VALUE", "The collector's, such as '5 m3/min'; gives the LWC.")] = None,
     efficiency: Annotated[str | None, _option("SHARE", "The share of the water that it catches.")] = None,
     events: Annotated[Path | None, _option("OUT.csv", "Write volume-weighted means by event.")] = None,
     event: Annotated[str | None, _option("COLUMN", "The column that names each sample's event.")] = None,
@@ -85,10 +79,6 @@ def _check_paths(inputs: list[Path | None], tables: list[Path], plot: Path | Non
         from aqbox.results.figures import SUFFIXES
 
         check_output(plot, SUFFIXES)
-    taken = {os.path.realpath(path) for path in inputs if path}
-    for path in tables:
-        if os.path.realpath(path) in taken:
-            raise InputError(
-                f"{path}: is already an input or an output of this command; choose another name."
-            )
-        taken.add(os.path.realpath(path))
+    check_not_inputs(tables, filter(None, inputs))
+    if len(set(map(os.path.realpath, tables))) < len(tables):
+        raise InputError("-o, --events and --deposition each need a file of their own.")

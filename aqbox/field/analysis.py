@@ -104,9 +104,7 @@ def _note_columns(data: Measurements) -> None:
     if metals := [name for name in data.amounts[data.medium] if name in NOT_IONS]:
         data.notes.append(f"The balances and equilibria leave out {', '.join(metals)}.")
     if data.medium != "water":
-        data.notes.append(
-            "These are not concentrations in water, so the ratio has no H+ and nothing is speciated."
-        )
+        data.notes.append("These are not concentrations in water, so the ratio has no H+ and nothing is speciated.")
         return
     unknown = [
         quote(column.name)
@@ -118,9 +116,7 @@ def _note_columns(data: Measurements) -> None:
     ]
     if unknown:
         remedy = hint("rename", f"{{ {unknown[0]} = '...' }}")
-        data.notes.append(
-            f"Not known as solutes, and not used: {', '.join(unknown[:8])}. If one is, add {remedy}."
-        )
+        data.notes.append(f"Not known as solutes, and not used: {', '.join(unknown[:8])}. If one is, add {remedy}.")
 
 
 def _production(data: Measurements, around: Circumstances) -> dict[str, Any]:
@@ -143,9 +139,7 @@ def _deposition(source: Any, data: Measurements, in_air: dict[str, Any]) -> Shee
         surfaces = read_measurements(read_table(source, options))
     except InputError as error:
         scope = f"Of the table options, only {', '.join(_SHARED_OPTIONS)} apply to the fluxes."
-        raise InputError(
-            *(f"fluxes: {one} {scope * ('(--' in one)}".strip() for one in error.problems)
-        ) from None
+        raise InputError(*(f"fluxes: {one} {scope * ('(--' in one)}".strip() for one in error.problems)) from None
     columns: dict[str, Any] = over_exposures(surfaces, data.table, in_air)
     data.notes += [f"fluxes: {note}" for note in surfaces.notes]
     return _sheet(columns | {"flags": surfaces.flags.by_row()}, surfaces, source)

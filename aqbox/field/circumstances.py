@@ -1,6 +1,8 @@
 """When, where and from how much air each sample was taken."""
 
+import contextlib
 import functools
+from typing import Any
 
 import attrs
 import numpy as np
@@ -10,7 +12,7 @@ from aqbox.errors import Faults, InputError, quote
 from aqbox.field.measurements import Measurements
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import air_density, measure
-from aqbox.quantities.units import convert, magnitude
+from aqbox.quantities.units import Unit, convert, magnitude, parse_quantity
 from aqbox.scenario.conditions import CONDITIONS
 from aqbox.tables.options import hint
 from aqbox.tables.solutes import TEMPERATURE, WATER_CONTENT, find_named, gas_named, substance_of
@@ -24,6 +26,8 @@ DURATION = r"(?:sampl(?:e|ing) )?duration"
 PRESSURE = r"(?:air )?pressure"
 LABORATORY = "25 degC"
 WATER_DENSITY = 1000.0  # g/L
+# Water may be weighed or measured, and air counted in litres: another kind of unit, and its size.
+_ALSO_IN = {"L": ("g", 1 / WATER_DENSITY), "g/m3": ("L/m3", WATER_DENSITY), "m3/s": ("L/s", 1e-3)}
 
 
 @attrs.frozen(kw_only=True)
@@ -89,7 +93,7 @@ class Circumstances:
     @functools.cached_property
     def sulfur_dioxide(self) -> Array | None:
         """Moles in each m3 of air."""
-        column = next((one for one in self.table.columns if (gas_named(one) or "").upper() == "SO2"), None)
+        column = next((one for one in self.table.columns if (gas_named(self.table, one) or "").upper() == "SO2"), None)
         if column is None:
             return None
         faults, unit = Faults(self.table.where(column)), self.table.unit(column)
@@ -123,24 +127,18 @@ class Circumstances:
     def _collected_water(self) -> Array:
         faults = Faults()
         with faults.at("air_flow"):
-            if (flow := magnitude(self.settings.air_flow, "m3/s")) <= 0:
+            if (flow := _in_unit(*parse_quantity(self.settings.air_flow, "m3/min"), "m3/s")) <= 0:
                 raise InputError(f"must be above zero; got {quote(self.settings.air_flow)}.")
         with faults.at("efficiency"):
             given = self.settings.efficiency
             if not 0 < (efficiency := 1.0 if given is None else magnitude(given, "1")) <= 1:
-                raise InputError(
-                    f"wanted a share above 0 and up to 1, such as 0.6 or '60 %'; got {quote(given)}."
-                )
+                raise InputError(f"wanted a share above 0 and up to 1, such as 0.6 or '60 %'; got {quote(given)}.")
         faults.raise_any()
         if self.volume is None:
             remedy = hint("rename", "{ COLUMN = 'volume [mL]' }")
-            raise InputError(
-                f"{self.table.origin}: air_flow needs a column such as 'volume [mL]'; add {remedy}."
-            )
+            raise InputError(f"{self.table.origin}: air_flow needs a column such as 'volume [mL]'; add {remedy}.")
         if given is None:
-            self.data.notes.append(
-                "The collector is taken to catch all the water, since no efficiency is given."
-            )
+            self.data.notes.append("The collector is taken to catch all the water, since no efficiency is given.")
         self.data.flags.add("no duration", ~(self.duration > 0))
         return self.volume / np.where(self.duration > 0, self.duration * flow * efficiency, np.nan)
 
@@ -162,22 +160,28 @@ class Circumstances:
         self.data.flags.add(f"{name} taken as {default}", np.isnan(values))
         return np.where(np.isnan(values), value, values)
 
-    def _column(
-        self, column: Column | None, label: str, unit: str, low: object, high: object
-    ) -> Array | None:
+    def _column(self, column: Column | None, label: str, unit: str, low: object, high: object) -> Array | None:
         if column is None:
             return None
         try:
             stated = self.table.unit(column)
             try:
-                convert(1.0, stated, unit)
+                _in_unit(1.0, stated, unit)
             except InputError as error:
                 raise InputError(f"{self.table.where(column)}: {error}") from None
         except InputError as error:
             self.data.notes.append(f"{error} It is not used.")
             return None
-        values = convert(self.data.read(column, label)[0], stated, unit)
+        values = _in_unit(self.data.read(column, label)[0], stated, unit)
         return self.data.keep_within(values, low, high, column, label)
+
+
+def _in_unit(values: Any, given: str | Unit, unit: str) -> Any:
+    if unit in _ALSO_IN:
+        other, size = _ALSO_IN[unit]
+        with contextlib.suppress(InputError):
+            return convert(values, given, other) * size
+    return convert(values, given, unit)
 
 
 def sites(table: Table) -> list[str]:
@@ -187,7 +191,5 @@ def sites(table: Table) -> list[str]:
 def labels(table: Table, column: Column | None) -> list[str]:
     if column is None:
         return [""] * len(table)
-    tidied = {
-        cell: "" if table.notation.is_missing(cell) else " ".join(cell.split()) for cell in set(column.cells)
-    }
+    tidied = {cell: "" if table.notation.is_missing(cell) else " ".join(cell.split()) for cell in set(column.cells)}
     return [tidied[cell] for cell in column.cells]

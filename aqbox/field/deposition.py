@@ -45,9 +45,7 @@ def over_exposures(surfaces: Measurements, samples: Table, in_air: Mapping[str, 
     amounts = np.array(list(in_air.values()))
     sampled, exposed = read_times(samples), read_times(surfaces.table)
     if (sampled.origin is None) != (exposed.origin is None):
-        raise InputError(
-            f"{surfaces.table.origin} and {samples.origin}: one has dates, and the other has not."
-        )
+        raise InputError(f"{surfaces.table.origin} and {samples.origin}: one has dates, and the other has not.")
     starts, ends = _intervals(samples, sampled)
     exposures = zip(*_intervals(surfaces.table, exposed.since(sampled.origin)), strict=True)
     own_sites, their_sites = np.array(sites(samples)), sites(surfaces.table)

@@ -1,5 +1,6 @@
 """Samples as the members of a scenario of no duration, so that the engine and a mechanism speciate them."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from aqbox.scenario.variation import vary
 
 CHUNK = 4000
 REPORTED_GASES = ("NH3", "SO2")
+_SCENARIO_KEY = re.compile(r"^(?:gas|process\.speciation)\.(CO2|activity)")  # the user wrote only the last part
 # Measured as a total, but held as this ion from pH 2.2 to 7.2.
 _PREVAILING = {"PO4-3": "H2PO4-"}
 
@@ -73,9 +75,8 @@ class Speciator:
             except InputError:
                 self._added.append(parse_species(_PREVAILING.get(name, name)))
                 self._standard[name] = self._added[-1].name
-                notes.append(
-                    f"The mechanism has no constants for {name}, which counts as {self._standard[name]}."
-                )
+                if not np.isnan(totals[name]).all():
+                    notes.append(f"The mechanism lacks {name}, so it counts as {self._standard[name]} at any pH.")
         self._totals, self._rows = dict(totals), len(temperature)
         self.system = setup_of(self._scenario(binds=True)).system
 
@@ -110,11 +111,8 @@ class Speciator:
         charges = np.array([setup.system.species[name].charge for name in names])
         for first in range(0, len(rows), CHUNK):
             part = slice(first, first + CHUNK)
-            found = {
-                name[6:]: values[:, 0]
-                for name, values in simulation.run(setup.of_members(part)).arrays.items()
-                if name.startswith("drops.")
-            }
+            arrays = simulation.run(setup.of_members(part)).arrays
+            found = {name.removeprefix("drops."): values[:, 0] for name, values in arrays.items()}
             at = rows[part]
             into.ph[at] = found["pH"]
             if held_ph is None:
@@ -158,4 +156,7 @@ class Speciator:
             "air.lwc": "1 g/m3",
             "process.speciation.activity": settings.activity,
         }
-        return Scenario(entries, "samples", Path.cwd(), (Sample,))
+        try:
+            return Scenario(entries, "", Path.cwd(), (Sample,))
+        except InputError as error:
+            raise InputError(*(_SCENARIO_KEY.sub(lambda key: key[1].lower(), one) for one in error.problems)) from None

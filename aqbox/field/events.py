@@ -22,7 +22,7 @@ def event_means(data: Measurements, around: Circumstances) -> dict[str, Any]:
     weights, flags = _weights(data, around), Flags(len(keys))
 
     def total(values: Array) -> Array:
-        return np.bincount(index[index >= 0], np.nan_to_num(values[index >= 0]), len(keys))
+        return np.bincount(index[index >= 0], np.nan_to_num(values[index >= 0]), len(keys)).astype(float)
 
     def mean(name: str, values: Array, by: Array = weights) -> Array:
         weight = total(by * ~np.isnan(values))

@@ -32,18 +32,20 @@ _COLOURS = dict(
 
 def draw(data: Measurements, columns: Mapping[str, Any]) -> Figure:
     has_ph = bool(np.isfinite(data.ph).any())
+    title = Path(data.table.origin).name
     with styled():
-        figure, axes = new_figure(
-            2, 2, title=Path(data.table.origin).name, size=(PAGE_WIDTH, 5.8), height_ratios=(5, 4)
-        )
-        grid = axes[0].get_gridspec()
-        for unused in axes[2 if has_ph else 1 :]:
-            unused.remove()
-        verdicts = np.array(columns["ion_balance"] if has_ph else ["pass"] * len(data.table))
-        _balance(axes[0], data, columns if has_ph else {}, verdicts)
         if has_ph:
+            figure, axes = new_figure(2, 2, title=title, size=(PAGE_WIDTH, 5.8), height_ratios=(5, 4))
+            wide = figure.add_subplot(axes[0].get_gridspec()[1, :])
+            for replaced in axes[2:]:
+                replaced.remove()
+            verdicts = np.array(columns["ion_balance"])
+            _balance(axes[0], data, columns, verdicts)
             _acidity(axes[1], data.ph, columns["pH_predicted"], verdicts)
-        _composition(figure.add_subplot(grid[1, :]), data, columns)
+        else:
+            figure, (square, wide) = new_figure(1, 2, title=title, size=(PAGE_WIDTH, 2.8), width_ratios=(3, 4))
+            _balance(square, data, {}, np.full(len(data.table), "pass"))
+        _composition(wide, data, columns)
     return figure
 
 
@@ -111,24 +113,18 @@ def _composition(axes: Any, data: Measurements, columns: Mapping[str, Any]) -> N
     whole = sum(charges.values(), np.zeros(len(data.table)))
     counted = np.add.reduceat((whole > 0) * 1.0, firsts)
     shares = {
-        name: np.nan_to_num(
-            100 * quotient(np.add.reduceat(np.nan_to_num(quotient(one, whole)), firsts), counted)
-        )
+        name: np.nan_to_num(100 * quotient(np.add.reduceat(np.nan_to_num(quotient(one, whole)), firsts), counted))
         for name, one in charges.items()
     }
     edges, handles = np.append(firsts, len(data.table)) + 0.5, []
     for sign, named in ((1, _CATIONS), (-1, _ANIONS)):
         layers = [(formula(name), _COLOURS[name], shares[name]) for name in named if name in shares]
         rest = [one for name, one in shares.items() if name not in named and charge_of(name) * sign > 0]
-        layers.append(
-            ("other " + ("cations" if sign > 0 else "anions"), PALE, sum(rest, np.zeros(len(firsts))))
-        )
+        layers.append(("other " + ("cations" if sign > 0 else "anions"), PALE, sum(rest, np.zeros(len(firsts)))))
         base, drawn = np.zeros(len(firsts)), []
         for label, colour, share in (layer for layer in layers if layer[2].any()):
             drawn.append(
-                axes.stairs(
-                    base + sign * share, edges, baseline=base, fill=True, color=colour, lw=0, label=label
-                )
+                axes.stairs(base + sign * share, edges, baseline=base, fill=True, color=colour, lw=0, label=label)
             )
             base = base + sign * share
         handles += drawn[::-sign]

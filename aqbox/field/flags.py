@@ -23,8 +23,5 @@ class Flags:
             return [""] * self.rows
         texts, raised = np.array(list(self._raised)), np.column_stack(list(self._raised.values()))
         keys = [row.tobytes() for row in np.packbits(raised, axis=1)]
-        joined = {
-            key: "; ".join(texts[raised[row]])
-            for key, row in {key: row for row, key in enumerate(keys)}.items()
-        }
+        joined = {key: "; ".join(texts[raised[row]]) for key, row in {key: row for row, key in enumerate(keys)}.items()}
         return [joined[key] for key in keys]

@@ -71,18 +71,14 @@ class SampleReport:
         data, added = self._data, self._rows.added
         kind = {"water": "water", "volume": "air"}.get(data.medium, "deposit")
         count = len(data.table)
-        lines = [
-            f"{count:,} sample{'s' * (count != 1)} of {kind}, with {', '.join(data.amounts[data.medium])}"
-        ]
+        lines = [f"{count:,} sample{'s' * (count != 1)} of {kind}, with {', '.join(data.amounts[data.medium])}"]
         lines += _spread("Anions over cations", added["anion_cation_ratio"], ".2f")
         if "ion_balance" in added:
             verdicts = Counter(added["ion_balance"])
             tally = ", ".join(f"{verdicts[one]:,} {one}" for one in ("pass", "fail", "incomplete"))
             lines.append(f"Ion balance against {CRITERION}: {tally}")
             complete = np.array(added["ion_balance"]) != "incomplete"
-            lines += _spread(
-                "Predicted less measured pH", (added["pH_predicted"] - data.ph)[complete], "+.2f"
-            )
+            lines += _spread("Predicted less measured pH", (added["pH_predicted"] - data.ph)[complete], "+.2f")
         if "sulfate_production [%/h]" in added:
             lines += _spread("Sulfate production in %/h", added["sulfate_production [%/h]"], ".2g")
         if flags := Counter(data.flags.counts()).most_common():
@@ -98,9 +94,7 @@ def sheet_of(report: SampleReport, part: str) -> Sheet:
     if part == "events":
         return Sheet(event_means(report._data, report._around))
     if part != "deposition":
-        raise InputError(
-            f"part: {quote(part)} is unknown." + suggest(str(part), ("table", "events", "deposition"))
-        )
+        raise InputError(f"part: {quote(part)} is unknown." + suggest(str(part), ("table", "events", "deposition")))
     if report._deposition is None:
         raise InputError(f"deposition: needs a table of fluxes; add {hint('fluxes', quote('...'))}.")
     return report._deposition
@@ -110,6 +104,4 @@ def _spread(label: str, values: np.ndarray, style: str) -> list[str]:
     if not len(values := values[~np.isnan(values)]):
         return []
     low, middle, high = np.percentile(values, [25, 50, 75])
-    return [
-        f"{label}: median {middle:{style}}, quartiles {low:{style}} and {high:{style}}, of {len(values):,}"
-    ]
+    return [f"{label}: median {middle:{style}}, quartiles {low:{style}} and {high:{style}}, of {len(values):,}"]

@@ -35,9 +35,7 @@ class Sheet:
             return pd.concat([own, pd.DataFrame(dict(self.added), index=own.index)], axis=1)
         as_read = self.source.as_read if self.source else {}
         columns = [as_read.get(one.position, cells) for one, cells in self._own()] + list(self.added.values())
-        frame = pd.DataFrame(
-            {at: one if isinstance(one, np.ndarray) else list(one) for at, one in enumerate(columns)}
-        )
+        frame = pd.DataFrame({at: one if isinstance(one, np.ndarray) else list(one) for at, one in enumerate(columns)})
         return frame.set_axis(self._headers(), axis=1)
 
     def write(self, path: Path) -> None:

@@ -49,8 +49,7 @@ def _balance(data: Measurements, solution: Solution, has_ph: Mask) -> dict[str, 
     difference, limit = ion_difference(anions, cations), difference_limit(anions, cations)
     complete = ~np.isnan(difference)
     for name in MAIN_IONS:
-        if name in data.ions:
-            complete &= ~np.isnan(data.ions[name]) | data.undetected[name]
+        complete &= ~np.isnan(data.ions.get(name, data.blank())) | data.undetected.get(name, False)
     fails = complete & (np.abs(difference) > limit)
     data.flags.add("ion balance fails", fails)
     return {
@@ -69,14 +68,10 @@ def _sulfur_and_gases(data: Measurements, solution: Solution) -> dict[str, Array
         bound = np.minimum(quotient(solution.species["HMSA"], ions["S(IV)"]), 1)
         columns["HMSA_share [%]"] = np.where(known, 100 * bound, np.nan)
     elif "S(IV)" in ions:
-        data.notes.append(
-            "With no column of CH2O or HMSA, all S(IV) counts as free, so its SO2 is an upper bound."
-        )
+        data.notes.append("With no column of CH2O or HMSA, all S(IV) counts as free, so its SO2 is an upper bound.")
     for gas, source in _SOURCE_OF_GAS.items():
         if source in ions and gas in solution.gases:
-            columns[f"equilibrium_{gas} [ppb]"] = np.where(
-                np.isnan(ions[source]), np.nan, solution.gases[gas]
-            )
+            columns[f"equilibrium_{gas} [ppb]"] = np.where(np.isnan(ions[source]), np.nan, solution.gases[gas])
     return columns
 
 

@@ -73,9 +73,7 @@ class _Row:
 
     def add_to(self, section: str) -> None:
         in_drops = section == "drops"
-        self.notes.append(
-            f"read from line {self.table.row_numbers[self.index]} of {Path(self.table.origin).name}."
-        )
+        self.notes.append(f"read from line {self.table.row_numbers[self.index]} of {Path(self.table.origin).name}.")
         solutes = find_solutes(self.table, self.notes, of_water=in_drops)
         media = ("water", "volume") if in_drops else ("volume", "air")
         medium = next((one for one in media if any(solute.medium == one for solute in solutes)), None)
@@ -109,22 +107,18 @@ class _Row:
                 moles[name] = max(moles[name] - moles["HMSA"], 0.0)
         if "HMSA" not in moles and moles.get("S(IV)") and moles.get("CH2O"):
             self.notes.append("with no HMSA in the row, S(IV) and CH2O are put in unbound.")
-        self.entries |= {
-            f"{section}.{name}": f"{amount * factor:.12g} {unit}" for name, amount in moles.items()
-        }
+        self.entries |= {f"{section}.{name}": f"{amount * factor:.12g} {unit}" for name, amount in moles.items()}
 
     def _add_gases(self, section: str) -> None:
         by_folded = {gas.casefold(): gas for gas in self.system.gases}
         for column in self.table.columns:
-            if name := gas_named(column):
+            if name := gas_named(self.table, column):
                 try:
                     gas = split_phase(self.system.gas(by_folded.get(name.casefold(), name)))[0]
                 except InputError:
                     self.notes.append(f"{quote(name)} is not a gas of the mechanism, and is left out.")
                     continue
-                if not self._is_written(section, f"{gas}(g)") and not math.isnan(
-                    value := self._value(column)
-                ):
+                if not self._is_written(section, f"{gas}(g)") and not math.isnan(value := self._value(column)):
                     amount = f"{value:.12g} {self.table.unit(column)}"
                     is_held = section == "gas" and gas in ("CO2", "O2")
                     self.entries[f"{section}.{gas}"] = {"held": amount} if is_held else amount

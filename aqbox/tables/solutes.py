@@ -17,6 +17,10 @@ from aqbox.tables.table import Column, Table
 # Per litre of water, per m3 of air, per mole of air, or per m2 and second.
 Medium = Literal["water", "volume", "air", "flux"]
 
+# Names of columns, for `find_named`.
+WATER_CONTENT = r"(?:air )?lwc|liquid water(?: content)?"
+TEMPERATURE = r"(?:air )?temp(?:erature)?|t ?air"
+
 # An analysis finds all forms of a solute together, whichever of them names the column.
 _SAME_TOTAL = {
     "S(VI)": "SO4-2",
@@ -39,6 +43,7 @@ _FORMULAS = {
     "Fe(III)": "Fe+3",
     "Mn(II)": "Mn+2",
 }
+_ONLY_GASES = ("SO2", "NH3", "HNO3", "HONO", "HCL", "O3")
 _VOLATILE = ("CH2O", "H2O2", "HCOOH", "CH3COOH")
 _BY_MASS_OF_WATER = {
     "ppm": "mg",
@@ -72,16 +77,25 @@ def charge_of(name: str) -> int:
     return parse_species(_FORMULAS.get(name, name)).charge
 
 
-def gas_named(column: Column) -> str | None:
+def gas_named(table: Table, column: Column) -> str | None:
     """`NH3` for `NH3(g)`, `gas.NH3` or `NH3 [ppb]`. The caller checks that it is a gas."""
     if match := _GAS_NAME.fullmatch(column.name):
         return match[1] or match[2]
-    if column.unit and is_unit(column.unit) and column.ion in (None, *_VOLATILE):
-        is_mixing_ratio = parse_unit(column.unit).dimensions == parse_unit("ppb").dimensions
-        if is_mixing_ratio or (column.ion is None and column.name.upper() in ("SO2", "NH3", "HNO3")):
-            in_water = "water" in dict(parse_unit(column.unit).dimensions)
-            return None if in_water else column.name
-    return None
+    if not column.unit or not is_unit(column.unit):
+        return None
+    dimensions = parse_unit(column.unit).dimensions
+    if dimensions != parse_unit("ppb").dimensions:
+        in_air = dict(dimensions).get("length") == -3
+        return column.name if in_air and column.name.upper() in _ONLY_GASES else None
+    if column.ion is None:
+        return column.name
+    # NO2 or HCHO in ppb is a gas, unless the table gives its ions in ppb too.
+    like_ions = any(one.ion and one.unit == column.unit and not _may_be_gas(one) for one in table.columns)
+    return column.name if _may_be_gas(column) and not like_ions else None
+
+
+def _may_be_gas(column: Column) -> bool:
+    return column.ion in _VOLATILE or fold(column.name) == "no2"
 
 
 def find_solutes(table: Table, notes: list[str], *, of_water: bool) -> list[Solute]:
@@ -91,7 +105,7 @@ def find_solutes(table: Table, notes: list[str], *, of_water: bool) -> list[Solu
     for column in table.columns:
         match = _FLUX_NAME.fullmatch(column.name)
         ion, element = identify(match[1] or match[2]) if match else (column.ion, identify(column.name)[1])
-        if ion in (None, "pH") or gas_named(column) or _holds_nothing(table, column):
+        if ion in (None, "pH") or gas_named(table, column) or _holds_nothing(table, column):
             continue
         assert ion
         try:
@@ -102,6 +116,8 @@ def find_solutes(table: Table, notes: list[str], *, of_water: bool) -> list[Solu
             else:
                 unit = table.unit(column)
             new = _solute(table, column, ion, unit, element)
+            if fold(column.name) == "no2" and new.medium in ("volume", "air"):
+                notes.append(f"{column.name} is read as nitrite; the gas is written NO2(g).")
             old = found.setdefault((new.name, new.medium), new)
             if old is not new:
                 found[new.name, new.medium] = _the_total(table, old, new)
@@ -152,9 +168,7 @@ def _the_total(table: Table, first: Solute, second: Solute) -> Solute:
 
 def find_named(table: Table, pattern: str) -> Column | None:
     """The one column whose whole name, in lower case and with spaces between its words, fits `pattern`."""
-    found = [
-        one for one in table.columns if re.fullmatch(pattern, re.sub(r"[_.]", " ", fold(one.name)).strip())
-    ]
+    found = [one for one in table.columns if re.fullmatch(pattern, re.sub(r"[_.]", " ", fold(one.name)).strip())]
     if len(found) > 1:
         remedy = hint("rename", f"{{ 'column {found[1].position}' = 'other' }}")
         raise InputError(
@@ -162,7 +176,3 @@ def find_named(table: Table, pattern: str) -> Column | None:
             f"thing; set one aside with {remedy}."
         )
     return found[0] if found else None
-
-
-WATER_CONTENT = r"(?:air )?lwc|liquid water(?: content)?"
-TEMPERATURE = r"(?:air )?temp(?:erature)?|t ?air"

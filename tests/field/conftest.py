@@ -1,0 +1,3 @@
+from support.samples import analyse
+
+__all__ = ["analyse"]
