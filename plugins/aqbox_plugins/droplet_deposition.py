@@ -117,7 +117,7 @@ def cylinder_efficiency(stokes: Array) -> Array:
 
 
 def fir_efficiency(stokes: Array) -> Array:
-    """Waldman's Eq. 2.6. The fit turns up again below its cutoff; past its peak it collapses, so it is held."""
+    """Waldman's Eq. 2.6. The fit turns up below its cutoff, and collapses past its peak, where it is held."""
     x = np.log(np.clip(stokes, FIR_CUTOFF, FIR_PEAK))
     return np.where(stokes < FIR_CUTOFF, 0.0, np.exp(-1.84 + x * (0.90 - x * (0.11 + 0.04 * x))))
 

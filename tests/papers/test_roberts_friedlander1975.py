@@ -1,4 +1,4 @@
-"""Roberts and Friedlander (1975). Their hourly inputs are not published, so the tests are of their equations."""
+"""Roberts and Friedlander (1975). Their hourly inputs are not published, so these test their equations."""
 
 import numpy as np
 import pytest
