@@ -121,9 +121,7 @@ class Given(aqbox.Process):
         classes = [_read_class(number, table, box) for number, table in enumerate(self.classes, 1)]
         radii, waters, nuclei = zip(*classes, strict=True)
         if abs(sum(waters) - 1) > 0.005:
-            raise aqbox.InputError(
-                f"classes: their shares of the water sum to {sum(waters):.1%}; wanted 100 %."
-            )
+            raise aqbox.InputError(f"classes: their shares of the water sum to {sum(waters):.1%}; wanted 100 %.")
         if len(set(radii)) < len(radii):
             raise aqbox.InputError("classes: two have the same radius, by which results tell them apart.")
         values = {"drops.radius [um]": np.array(radii), "drops.water_share": np.array(waters) / sum(waters)}

@@ -68,9 +68,7 @@ class Kinetic(aqbox.Process):
                 raise aqbox.InputError(f"{gas} does not dissolve in this mechanism.")
             if missing := self._missing(gas, box):
                 wanted = " and ".join(f"{name}.{gas}" for name in missing)
-                raise aqbox.InputError(
-                    f"the mechanism has no {missing[0]} for {gas}. Add {wanted} to this table."
-                )
+                raise aqbox.InputError(f"the mechanism has no {missing[0]} for {gas}. Add {wanted} to this table.")
         complete = [gas for gas in box.soluble_gases if not self._missing(gas, box)]
         return [gas for gas in complete if gas in chosen or not chosen]
 

@@ -24,6 +24,7 @@ from aqbox_plugins.rate_terms import (
 FORMATION = "CH2O + HSO3- -> HMSA"
 LOSS = "HMSA + OH- -> CH2O + SO3-2 + H2O"
 LOSS_NEEDS = [TEMPERATURE, "drops.HMSA [M]", "drops.OH- [M]"]
+MOCH_NEEDS = [TEMPERATURE, BISULFITE, SULFITE, "drops.CH2O [M]"]
 FORMALDEHYDE = "drops.formaldehyde [M]"
 DIOL = "CH2(OH)2"
 BOYCE_HOFFMANN = "Boyce and Hoffmann 1984, J. Phys. Chem. 88, 4740"
@@ -54,6 +55,7 @@ class Moch(_DecomposedByBase):
     B1: float = slope("-4900 K")
     B2: float = slope("-1800 K")
 
+    @aqbox.reaction(FORMATION, needs=MOCH_NEEDS)
     def formation(self, temperature: Array, bisulfite: Array, sulfite: Array, free: Array) -> Array:
         k1 = self.k1 * aqbox.temperature_factor(temperature, self.B1)
         return (k1 * bisulfite + self.k2 * aqbox.temperature_factor(temperature, self.B2) * sulfite) * free
@@ -64,9 +66,9 @@ class Moch(_DecomposedByBase):
         return self.formation(temperature, bisulfite, sulfite, total / (1 + hydration))
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
-        yield from super().contributions(box)
-        rate = Moch.formation if DIOL in box.species else Moch.from_total
-        yield aqbox.reaction(FORMATION, needs=[TEMPERATURE, BISULFITE, SULFITE, "drops.CH2O [M]"])(rate)
+        formation = Moch.formation if DIOL in box.species else Moch.from_total
+        yield aqbox.reaction(LOSS, needs=LOSS_NEEDS)(Moch.loss)
+        yield aqbox.reaction(FORMATION, needs=MOCH_NEEDS)(formation)
 
 
 @attrs.frozen

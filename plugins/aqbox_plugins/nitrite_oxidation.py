@@ -18,9 +18,7 @@ class NitriteOxidation(aqbox.Process):
     k_o3: float = aqbox.parameter("5e5 1/M/s", "at 298.15 K")
     activation_energy_o3: float = aqbox.parameter("13.8 kcal/mol")
 
-    @aqbox.reaction(
-        "HNO2 + H2O2 -> NO3- + H+ + H2O", needs=[TEMPERATURE, PROTON, "drops.H2O2 [M]", "drops.HNO2 [M]"]
-    )
+    @aqbox.reaction("HNO2 + H2O2 -> NO3- + H+ + H2O", needs=[TEMPERATURE, PROTON, "drops.H2O2 [M]", "drops.HNO2 [M]"])
     def by_peroxide(self, temperature: Array, proton: Array, peroxide: Array, hono: Array) -> Array:
         return self.k_h2o2 * arrhenius(temperature, self.activation_energy_h2o2) * proton * peroxide * hono
 

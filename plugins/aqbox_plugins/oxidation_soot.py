@@ -16,9 +16,7 @@ class OxidationSoot(aqbox.Process):
     k: float = aqbox.parameter("2.54e7 M-1.69 L/g/s", "at 298.15 K")
     activation_energy: float = aqbox.parameter("11.7 kcal/mol")
 
-    @aqbox.reaction(
-        "HSO3- + 0.5 O2 -> SO4-2 + H+", needs=[TEMPERATURE, FREE_S_IV, "drops.O2 [M]", "drops.soot [g/L]"]
-    )
+    @aqbox.reaction("HSO3- + 0.5 O2 -> SO4-2 + H+", needs=[TEMPERATURE, FREE_S_IV, "drops.O2 [M]", "drops.soot [g/L]"])
     def rate(self, temperature: Array, s_iv: Array, oxygen: Array, soot: Array) -> Array:
         coverage = s_iv * s_iv / (1 + s_iv * (3.06e6 + 1.5e12 * s_iv))
         return self.k * arrhenius(temperature, self.activation_energy) * oxygen**0.69 * soot * coverage

@@ -20,9 +20,7 @@ SULFITE = "drops.SO3-2 [M]"
 FREE_S_IV = "drops.SO2 + drops.HSO3- + drops.SO3-2 [M]"  # without HMSA or complexes
 
 JACOB_HOFFMANN = "Jacob and Hoffmann 1983, J. Geophys. Res. 88, 6611"
-LIN = (
-    "Lin 1994, A Cloud Chemistry Model: Simulation of Cloud Water Acidity and Its Dependence on Droplet Size"
-)
+LIN = "Lin 1994, A Cloud Chemistry Model: Simulation of Cloud Water Acidity and Its Dependence on Droplet Size"
 WALDMAN = "Waldman 1986, Depositional Aspects of Pollutant Behavior in Fog, Ph.D. thesis, Caltech"
 
 STEP_WIDTH = 0.02  # in pH
@@ -49,9 +47,7 @@ def blend(below: Array | float, above: Array | float, distance: Array, width: fl
     return (1 - weight) * below + weight * above
 
 
-def ramp(
-    below: Array | float, above: Array | float, ph: Array, start: float, width: float = STEP_WIDTH
-) -> Array:
+def ramp(below: Array | float, above: Array | float, ph: Array, start: float, width: float = STEP_WIDTH) -> Array:
     """`below` up to pH `start`, then a straight line to `above`.
 
     A published step is taken as a short ramp: a fog can settle on the step, where a jump would stall the run.

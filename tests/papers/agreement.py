@@ -35,10 +35,7 @@ def urban_fog():
         for example, table in jacob1983.SOLVED_SCAVENGED.items()
         for gas, solved in table.items()
     ]
-    ph = [
-        (at(run_example(name), "drops.pH", list(by)), list(by.values()))
-        for name, by in jacob1983.SOLVED_PH.items()
-    ]
+    ph = [(at(run_example(name), "drops.pH", list(by)), list(by.values())) for name, by in jacob1983.SOLVED_PH.items()]
     amounts = [
         (run_example(example)[f"{name} [uM]"].values[-1], float(solved))
         for example, name, solved in jacob1983.SOLVED_AT_THE_END

@@ -35,9 +35,7 @@ def test_less_acid_classes_favour_ozone():
 
 def test_the_example_has_the_classes_that_its_comment_describes():
     derived = aqbox.run(aqbox.example("rising-parcel").set(as_changes(*parcel_classes())))
-    assert parcel_outcome(run_example("rising-parcel-sizes")) == pytest.approx(
-        parcel_outcome(derived), rel=1e-3
-    )
+    assert parcel_outcome(run_example("rising-parcel-sizes")) == pytest.approx(parcel_outcome(derived), rel=1e-3)
 
 
 @pytest.mark.parametrize("example", ["urban-fog", "urban-fog-event", "rising-parcel", "drop-sizes"])

@@ -43,6 +43,16 @@ class TestSolvedValues:
         assert at(result, "drops.pH", minutes) == pytest.approx(ph, abs=0.002)
         assert sulfate == pytest.approx(made, rel=0.002)
 
+    def test_held_so2_brings_two_protons_for_each_sulfate(self):
+        # Resupplied as HSO3- it would bring one, and the event would be 0.4 to 0.7 less acid.
+        result = run_example("urban-fog-event")
+        acids = {"H+": 1, "HSO4-": 1, "NH3": -1, "FeOH+2": -1, "Fe(OH)2+": -2, "Fe2(OH)2+4": -2}
+        acids |= {"Fe(OH)3(s)": -3, "HSO3-": -1, "HMSA": -1, "SO3-2": -2, "FeSO3+": -2, "NO2-": -1}
+        protons = sum(count * at(result, f"drops.{name} [ppb]", [60, 180]) for name, count in acids.items())
+        protons += at(result, "gas.HNO3", [60, 180]) - at(result, "gas.NH3", [60, 180])
+        sulfate = at(result, "total.S(VI) [ppb]", [60, 180])
+        assert (protons[1] - protons[0]) / (sulfate[1] - sulfate[0]) == pytest.approx(2, rel=0.001)
+
 
 class TestPublishedStatements:
     def test_figure_1_peroxide_and_metals_lead(self):

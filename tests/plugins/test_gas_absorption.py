@@ -49,9 +49,7 @@ def test_uptake_tends_to_equilibrium_as_drops_shrink():
     assert (np.diff(gap) < 0).all()
     assert gap[0] > 0.05
     assert gap[-1] < 0.002
-    assert at(result, "drops.pH", minutes)[-1] == pytest.approx(
-        at(equilibrium, "drops.pH", minutes), abs=0.002
-    )
+    assert at(result, "drops.pH", minutes)[-1] == pytest.approx(at(equilibrium, "drops.pH", minutes), abs=0.002)
 
 
 def test_only_the_chosen_gases_are_limited():
@@ -68,9 +66,7 @@ def test_small_drops_take_up_nitric_acid_first():
     assert (np.diff(result["drops_by_size.N(V)"].values[-1]) < 0).all()
 
 
-@pytest.mark.parametrize(
-    ("gas", "message"), [("O2", "no diffusivity for O2"), ("N2O", "N2O does not dissolve")]
-)
+@pytest.mark.parametrize(("gas", "message"), [("O2", "no diffusivity for O2"), ("N2O", "N2O does not dissolve")])
 def test_a_gas_that_cannot_be_limited_is_refused(gas, message):
     with pytest.raises(aqbox.InputError, match=message):
         kinetic({"process.gas_absorption.gases": [gas]})

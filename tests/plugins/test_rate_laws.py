@@ -43,9 +43,7 @@ def test_every_law_makes_its_product_under_every_mechanism(kind, mechanism):
     assert kind.reference in result.references
 
 
-@pytest.mark.parametrize(
-    "law", ["moch", "boyce_hoffmann", "boyce_hoffmann_dehydration", "jacob1983", "munger"]
-)
+@pytest.mark.parametrize("law", ["moch", "boyce_hoffmann", "boyce_hoffmann_dehydration", "jacob1983", "munger"])
 def test_hmsa_laws_tell_free_from_total_formaldehyde_in_every_mechanism(law):
     per_reactant = []
     for mechanism in MECHANISMS:
@@ -61,8 +59,7 @@ def test_dehydration_delays_the_equilibrium_but_does_not_move_it():
     changes = {"drops.pH": {"held": 7}, "time.duration": "2 d", "time.output_every": "1 min"}
     closed = aqbox.example("cloud-box").set(changes | {"gas.H2O2": None, "gas.O3": None, "gas.CH2O": "5 ppb"})
     free, limited = (
-        aqbox.run(closed.set({"process.hmsa.law": law}))
-        for law in ("boyce_hoffmann", "boyce_hoffmann_dehydration")
+        aqbox.run(closed.set({"process.hmsa.law": law})) for law in ("boyce_hoffmann", "boyce_hoffmann_dehydration")
     )
     assert limited["drops.HMSA"].values[1] < 0.1 * free["drops.HMSA"].values[1]
     assert limited["gas.CH2O"].values[-1] == pytest.approx(free["gas.CH2O"].values[-1], rel=0.005)

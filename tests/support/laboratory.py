@@ -65,12 +65,8 @@ _CHECKS = {  # the rows that are not named "<pathway> <law>"
     "methyl hydroperoxide": (_ORGANIC, held(CH3OOH=1)),
     "peracetic acid": (_ORGANIC, held(CH3CO3H=1)),
     "metals martin_good with sulfate": _law("metals", "martin_good", {"drops.H2SO4": "100 uM"}),
-    "metals ibusuki_takeuchi salt 4": _law(
-        "metals", "ibusuki_takeuchi", {"drops.NaCl": "0 M"}, salt_effect=4
-    ),
-    "metals ibusuki_takeuchi salt 6": _law(
-        "metals", "ibusuki_takeuchi", {"drops.NaCl": "0 M"}, salt_effect=6
-    ),
+    "metals ibusuki_takeuchi salt 4": _law("metals", "ibusuki_takeuchi", {"drops.NaCl": "0 M"}, salt_effect=4),
+    "metals ibusuki_takeuchi salt 6": _law("metals", "ibusuki_takeuchi", {"drops.NaCl": "0 M"}, salt_effect=6),
     "hmsa formation": ("rate.HMSA.hmsa [M/s]", held(CH2O=1)),
     "hmsa loss": ("rate.formaldehyde.hmsa [M/s]", {"drops.HMSA": "1 uM"}),
 }
