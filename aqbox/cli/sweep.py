@@ -82,7 +82,7 @@ def sweep(
     table_options: TableOptions,
 ) -> None:
     """Run a scenario over a grid, a table or a sample of inputs, or rank the inputs by sensitivity."""
-    faults, varied, outputs = Faults(), dict[str, Any](), outputs or []
+    faults, varied, outputs, over = Faults(), dict[str, Any](), outputs or [], over or []
     check_outputs(outputs, files.SUFFIXES, plot, [file, table, *(plugins or ())], faults)
     with faults.at():
         scenario = load_scenario(file, settings, plugins)
@@ -115,7 +115,7 @@ def sweep(
         axes += [_rows(table, table_options)] if table else []
         axes += [sample(drawn, count, seed=seed)] if drawn else []
         members = grid(*axes)
-        _check_over(over or [], members.columns)
+        _check_over(over, members.columns)
         result = run(scenario, members, select=select or None, **how)
         text = "\n".join(summary_lines(contents_of(result), select or ()))
     for path in (one for one in outputs if one is not streamed):
@@ -125,7 +125,7 @@ def sweep(
         indices.plot(path=plot)
     elif plot:
         names = [label for label in select or () if label in result]
-        result.plot(*names, path=plot, over=tuple(over) if over else None)
+        result.plot(*names, path=plot, over=(over[0], over[1]) if len(over) == 2 else next(iter(over), None))
 
 
 def _values(text: str) -> Any:

@@ -52,7 +52,7 @@ def outline(scenario: Scenario, setups: Sequence[Setup], catalog: Catalog) -> Co
 
 
 def merged(catalogs: Sequence[Catalog], *, by_size: bool) -> Catalog:
-    """The names of several models. A parameter on which they differ is a variable; one whose unit differs is left out."""
+    """The names of several models. A parameter that differs becomes a variable, unless its unit differs too."""
     if len(catalogs) == 1:
         return catalogs[0]
     units: dict[str, set[str]] = {}

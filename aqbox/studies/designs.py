@@ -40,7 +40,7 @@ def grid(*axes: "Mapping[str, Any] | pd.DataFrame") -> "pd.DataFrame":
     lengths = [len(next(iter(columns.values()))) for columns in read]
     if (count := math.prod(lengths)) > MAX_MEMBERS:
         raise InputError(f"grid: it has {count:,} members, and the limit is {MAX_MEMBERS:,}.")
-    crossed = {}
+    crossed: dict[str, Any] = {}
     for at, columns in enumerate(read):
         rows = np.arange(count) // math.prod(lengths[at + 1 :]) % lengths[at]
         crossed |= {label: values[rows] for label, values in columns.items()}

@@ -163,7 +163,7 @@ def _least_squares(
     return point(found.x), [] if found.success else [unsettled]
 
 
-def _by_row(targets: Sequence[Target], each: Sequence[Any]) -> Array:
+def _by_row(targets: Sequence[Target], each: Iterable[Any]) -> Array:
     pairs = zip(targets, each, strict=True)
     return np.concatenate([np.broadcast_to(one, target.observed.values.shape) for target, one in pairs])
 
@@ -176,7 +176,7 @@ def _own_scatter(targets: Sequence[Target], there: Evaluation, parameters: int) 
     return _by_row(targets, np.maximum(scatter, [RESOLUTION * one.size for one in targets]))
 
 
-def _has_effect(unknowns: Sequence[Unknown], point: Array, targets: Sequence[Target], there: Evaluation) -> Array:
+def _has_effect(unknowns: Sequence[Unknown], point: Array, targets: Sequence[Target], there: Evaluation) -> Any:
     sizes = [one.size(max(value, one.start, key=abs)) for one, value in zip(unknowns, point, strict=True)]
     typical = np.maximum(np.abs(there.values), RESOLUTION * _by_row(targets, [one.size for one in targets]))
     return (np.abs(there.slopes) * sizes > RESOLUTION / 10 * typical[:, None]).any(axis=0)

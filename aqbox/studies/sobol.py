@@ -143,7 +143,7 @@ def _complete(values: Array, label: str, result: Result, notes: list[str]) -> Ar
                 f"{len(failures):,} members failed, too many for indices. Member {first}: {failures[first]}"
             )
         raise InputError(f"{label} has no value in members that have no drops then. Choose another time with `at`.")
-    notes.append(f"{label}: {lost.sum()} of {len(lost)} base points lack a value, and others stand in for them.")
+    notes.append(f"{label}: {lost.sum()} of {lost.size} base points lack a value, and others stand in for them.")
     values = values.copy()
     values[:, lost] = values[:, ~lost][:, : lost.sum()]
     return values

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import os
+import queue
 import sys
 import threading
 import time
@@ -57,7 +58,7 @@ class Processes(Workers):
             env=_ONE_THREAD,
         )
         try:
-            yield from _submitted(pool.submit, loky.wait, runners, chunks, 2 * self.count)
+            yield from _submitted(pool.submit, runners, chunks, 2 * self.count)
         except loky.BrokenProcessPool as error:
             raise SolverError(f"a worker process died, perhaps for want of memory. {error}") from error
         except BaseException:
@@ -103,7 +104,7 @@ class Cluster(Workers):
             return self._client.submit(*call, pure=False)
 
         try:
-            yield from _submitted(submit, distributed.wait, runners, chunks, 4 * max(self.count, 4))
+            yield from _submitted(submit, runners, chunks, 4 * max(self.count, 4))
         except (distributed.KilledWorker, CancelledError, ImportError) as error:
             raise SolverError(f"the Dask cluster could not finish the run: {error}") from error
 
@@ -140,23 +141,18 @@ def _connected(address: str) -> Any:
         raise InputError(f"workers: no Dask scheduler answers at {quote(address)}: {error}") from None
 
 
-def _submitted(
-    submit: Callable[..., Any],
-    wait: Callable[..., Any],
-    runners: Sequence[Runner],
-    chunks: Sequence[Chunk],
-    most: int,
-) -> Done:
+def _submitted(submit: Callable[..., Any], runners: Sequence[Runner], chunks: Sequence[Chunk], most: int) -> Done:
     """With at most `most` chunks under way, so that outcomes do not pile up."""
-    waiting, running = iter(chunks), dict[Any, Chunk]()
+    waiting, running, finished = iter(chunks), dict[Any, Chunk](), queue.SimpleQueue[Any]()
     try:
         while True:
             for chunk in itertools.islice(waiting, most - len(running)):
-                running[submit(run_packed, runners[chunk.group].packed, chunk)] = chunk
+                running[future := submit(run_packed, runners[chunk.group].packed, chunk)] = chunk
+                future.add_done_callback(finished.put)
             if not running:
                 return
-            for future in wait(list(running), return_when="FIRST_COMPLETED").done:
-                yield running.pop(future), future.result()
+            future = finished.get()
+            yield running.pop(future), future.result()
     finally:
         for future in running:
             future.cancel()
