@@ -15,6 +15,9 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "arcp"}}
+_OPTIONS["no_cfunc_wrapper"] = True
+# A helper allocates nothing, so it needs no reference counts; they and the wrappers would triple the compile time.
+_HELPER_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -35,9 +38,14 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = chosen
 
 
+def helper(function: Function) -> Function:
+    """As `inlined`, for one too large to copy into each caller."""
+    return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
+
+
 def inlined(function: Function) -> Function:
     """A helper of the kernels in its own folder. Its file must have "kernel" in its name."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
 
 
 @functools.cache

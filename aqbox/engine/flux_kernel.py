@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from aqbox.chemistry.kernel import DRY, SKIPPED, WET
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.compiled import inlined, kernel
+from aqbox.compiled import helper, inlined, kernel
 from aqbox.engine.arrays import (
     FAILED,
     NEGATIVE_RATE,
@@ -130,7 +130,7 @@ def add_fluxes(fluxes: FluxPlan, extent: Floats, total: Floats) -> None:
             total[fluxes.count_slot[term]] += fluxes.count[term] * extent[flux]
 
 
-@kernel
+@helper
 def apply_limited(
     fluxes: FluxPlan, old: Floats, extent: Floats, new: Floats, deficit: Floats, taken: Floats
 ) -> bool:
@@ -166,6 +166,11 @@ def apply_limited(
                     factor = min(factor, max(left, 0.0) / taken[slot])
             extent[flux] *= factor
     return True
+
+
+@kernel
+def limited_state(fluxes: FluxPlan, old: Floats, extent: Floats, new: Floats) -> None:
+    apply_limited(fluxes, old, extent, new, np.empty(len(old)), np.empty(len(old)))
 
 
 @kernel

@@ -8,7 +8,7 @@ from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED, FRESH, RUNNING, Int
 from aqbox.engine.batch import Batch
 from aqbox.engine.course import PRECISE, Course
 from aqbox.engine.jacobian_kernel import load_nudged, take_differences
-from aqbox.engine.methods import METHODS, STAGES, STIFF
+from aqbox.engine.methods import EXPLICIT, METHODS, STAGES, STIFF
 from aqbox.engine.step_kernel import judge_step, take_stage
 
 NUDGED_BOXES = 4096  # at once, counting each class; more would leave the processor's cache
@@ -59,7 +59,7 @@ class Integrator:
             self._update_jacobians()
         shared = (plan.fluxes, plan.rows, METHODS, track, self.trial)
         boxes = (batch.members, batch.mode, batch.unsolved)
-        for stage in range(STAGES):
+        for stage in range(METHODS.stages[STIFF if any_stiff else EXPLICIT]):
             weather = take_stage(stage, *shared, self.blocks, batch.values, *boxes)
             if any_stiff and stage == STAGES - 1:
                 batch.tolerance[track.method[batch.members] == STIFF] = PRECISE

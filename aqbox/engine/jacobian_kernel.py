@@ -9,7 +9,7 @@ import math
 
 from aqbox.chemistry.kernel import DRY, WET, WET_FROZEN_GAS
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.compiled import inlined, kernel
+from aqbox.compiled import helper, inlined, kernel
 from aqbox.engine.arrays import Blocks, Integers, Rows, Track, Trial
 from aqbox.engine.flux_kernel import Modes, flux_rate, load_forcing, load_state, put
 from aqbox.engine.ledger import FluxPlan
@@ -86,7 +86,7 @@ def take_differences(
         track.has_jacobian[member] = 1
 
 
-@kernel
+@helper
 def factorise(fluxes: FluxPlan, blocks: Blocks, member: int, gamma_step: float) -> None:
     """The LU factors of 1 - gamma h J."""
     classes, positions = blocks.slot_at.shape
@@ -142,7 +142,7 @@ def _forward(matrix: Floats, pivots: Integers, vector: Floats, k: int, first: in
             vector[k, row] -= matrix[k, row, pivot] * vector[k, pivot]
 
 
-@kernel
+@helper
 def add_implicit_part(
     fluxes: FluxPlan, blocks: Blocks, member: int, step: float, right: Floats, vector: Floats, moved: Floats
 ) -> None:

@@ -7,7 +7,7 @@ from aqbox.compiled import inlined
 from aqbox.engine.arrays import Records, Rows, Track, Trial
 from aqbox.engine.flux_kernel import applies, apply_limited
 from aqbox.engine.ledger import FluxPlan
-from aqbox.engine.methods import STAGES, Methods
+from aqbox.engine.methods import POWERS, STAGES, Methods
 
 
 @inlined
@@ -18,14 +18,15 @@ def book_step(
     """An output at the very end of a step is left to the next, so that it shows the box after any event there."""
     step, method, start = trial.size[member], track.method[member], track.since_corner[member]
     end = track.corners[member, 1] - track.corners[member, 0] if arrived else start + step
-    cubic, extent = flux_scratch[:3], flux_scratch[3]
+    curve, extent = flux_scratch[:POWERS], flux_scratch[POWERS]
     for flux in range(len(extent)):
         # Any scaling back goes into the linear term, so the curve ends where the step does.
-        cubic[0, flux], cubic[1, flux], cubic[2, flux] = trial.extent[member, flux], 0.0, 0.0
-        for power in range(1, 3):
+        curve[0, flux] = trial.extent[member, flux]
+        for power in range(1, POWERS):
+            curve[power, flux] = 0.0
             for stage in range(STAGES + 1):
-                cubic[power, flux] += methods.dense[method, power, stage] * trial.moved[member, stage, flux]
-            cubic[0, flux] -= cubic[power, flux]
+                curve[power, flux] += methods.dense[method, power, stage] * trial.moved[member, stage, flux]
+            curve[0, flux] -= curve[power, flux]
     column = _column_parabola(track, member, methods.advance[method, 0, 0], 1 / values[rows.per_area, box, 0])
 
     for at in range(track.next_output[member], len(records.times)):
@@ -35,7 +36,7 @@ def book_step(
         fraction = max(since - start, 0.0) / step
         for flux in range(len(extent)):
             extent[flux] = fraction * (
-                cubic[0, flux] + fraction * (cubic[1, flux] + fraction * cubic[2, flux])
+                curve[0, flux] + fraction * (curve[1, flux] + fraction * curve[2, flux])
             )
         apply_limited(
             fluxes, track.state[member], extent, records.state[at, member], slot_scratch[0], slot_scratch[1]
@@ -45,7 +46,7 @@ def book_step(
         for entry in range(track.ground.shape[1]):
             records.ground[at, member, entry] = track.ground[member, entry]
         _enter(
-            fluxes, extent, cubic, column, fraction, records.ledger[at, member], records.ground[at, member]
+            fluxes, extent, curve, column, fraction, records.ledger[at, member], records.ground[at, member]
         )
         for one in range(track.level.shape[1]):
             records.level[at, member, one] = track.level[member, one] + track.slope[member, one] * since
@@ -59,7 +60,7 @@ def book_step(
         records.wet[at, member] = track.wet[member]
         track.next_output[member] += 1
 
-    _enter(fluxes, trial.extent[member], cubic, column, 1.0, track.ledger[member], track.ground[member])
+    _enter(fluxes, trial.extent[member], curve, column, 1.0, track.ledger[member], track.ground[member])
     for slot in range(track.state.shape[1]):
         track.state[member, slot] = trial.state[member, slot]
     track.since_corner[member] = end
@@ -79,17 +80,17 @@ def _column_parabola(
 
 @inlined
 def _enter(
-    fluxes: FluxPlan, extent: Floats, cubic: Floats, column: tuple[float, float, float], fraction: float,
+    fluxes: FluxPlan, extent: Floats, curve: Floats, column: tuple[float, float, float], fraction: float,
     ledger: Floats, ground: Floats,
 ) -> None:  # fmt: skip
     for flux in range(len(extent)):
         ledger[fluxes.entry[flux]] += extent[flux]
         if fluxes.to_ground[flux]:
             per_area, raised = column[0] * extent[flux], fraction
-            for power in range(1, 4):
+            for power in range(1, POWERS + 1):
                 raised *= fraction
                 change = column[1] / (power + 1) + column[2] * fraction / (power + 2)
-                per_area += power * cubic[power - 1, flux] * raised * change
+                per_area += power * curve[power - 1, flux] * raised * change
             ground[fluxes.entry[flux]] += per_area
 
 

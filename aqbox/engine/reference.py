@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 from aqbox.chemistry.kernel_plan import Floats
 from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED
 from aqbox.engine.course import Course
-from aqbox.engine.flux_kernel import apply_limited
+from aqbox.engine.flux_kernel import limited_state
 from aqbox.engine.step_kernel import SMALLEST_AMOUNT
 from aqbox.scenario.timing import SCIPY_METHODS
 
@@ -83,7 +83,7 @@ class ReferenceIntegrator:
 
     def _book(self, old: Floats, unknowns: Floats, new: Floats, ledger: Floats, ground: Floats) -> None:
         extent = unknowns[self.slots : self.slots + self.count].copy()
-        apply_limited(self.fluxes, old, extent, new, np.empty(self.slots), np.empty(self.slots))
+        limited_state(self.fluxes, old, extent, new)
         np.add.at(ledger, self.fluxes.entry, extent)
         np.add.at(ground, self.fluxes.entry[self.depositing], unknowns[self.slots + self.count :])
 

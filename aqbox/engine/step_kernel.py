@@ -37,7 +37,7 @@ from aqbox.engine.flux_kernel import (
 )
 from aqbox.engine.jacobian_kernel import add_implicit_part, factorise
 from aqbox.engine.ledger import FluxPlan
-from aqbox.engine.methods import EXPLICIT, STAGES, STIFF, Methods
+from aqbox.engine.methods import ERROR_EXPONENT, EXPLICIT, POWERS, STAGES, STIFF, Methods
 from aqbox.engine.record_kernel import book_step, note_ranges
 
 # An amount counts as at least this share of its peak, and this many mol/mol, when its error is judged.
@@ -96,6 +96,9 @@ def take_stage(
         moved, change = trial.moved[member, stage], trial.change[member, stage]
         if stage == 0:
             mode[box] = SKIPPED if track.status[member] != RUNNING else WET if track.wet[member] else DRY
+        elif stage >= methods.stages[track.method[member]]:
+            weather |= mode[box]
+            continue
         elif mode[box] != SKIPPED and not read_rates(fluxes, track, values, unsolved, box, member, moved):
             mode[box] = SKIPPED
         if mode[box] == SKIPPED:
@@ -117,7 +120,7 @@ def take_stage(
         fraction = 0.0
         for earlier in range(stage + 1):
             fraction += methods.advance[method, stage, earlier]
-        if stage < STAGES - 1:
+        if stage < methods.stages[method] - 1:
             for slot in range(slots):
                 amount = track.state[member, slot]
                 for earlier in range(stage + 1):
@@ -128,7 +131,7 @@ def take_stage(
             extent = trial.extent[member]
             for flux in range(len(extent)):
                 extent[flux] = 0.0
-                for earlier in range(STAGES):
+                for earlier in range(stage + 1):
                     extent[flux] += (
                         methods.advance[method, stage, earlier] * trial.moved[member, earlier, flux]
                     )
@@ -184,7 +187,7 @@ def judge_step(
 ) -> None:  # fmt: skip
     """Accept or reject each member's step, and size its next."""
     slots, count = track.state.shape[1], len(fluxes.scale)
-    rates, flux_scratch, slot_scratch = np.empty(count), np.empty((4, count)), np.empty((2, slots))
+    rates, flux_scratch, slot_scratch = np.empty(count), np.empty((POWERS + 1, count)), np.empty((2, slots))
     for box in range(len(members)):
         member = members[box]
         if track.status[member] != RUNNING:
@@ -200,7 +203,7 @@ def judge_step(
             error, worst, stiffness = _state_error(rows, methods, track, trial, values, box, member)
             error = max(error, _ledger_error(fluxes, methods, track, trial, member)) / rtol
         factor = (
-            min(5.0, max(0.05, 0.9 * error ** -methods.error_exponent[method])) if error < math.inf else 0.25
+            min(5.0, max(0.05, 0.9 * error ** -ERROR_EXPONENT)) if error < math.inf else 0.25
         )
 
         if error <= 1.0:
@@ -256,7 +259,7 @@ def _state_error(
         if not error <= largest:
             largest, worst = error if math.isfinite(error) else math.inf, slot
         rate_gap += (
-            weight * (trial.change[member, STAGES, slot] - trial.change[member, STAGES - 1, slot])
+            weight * (trial.change[member, STAGES, slot] - trial.change[member, methods.stages[EXPLICIT] - 1, slot])
         ) ** 2
         state_gap += (weight * (trial.state[member, slot] - max(trial.last_stage[member, slot], 0.0))) ** 2
     return largest, worst, math.sqrt(rate_gap / state_gap)
