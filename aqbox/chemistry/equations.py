@@ -27,9 +27,7 @@ def parse_equation(text: str) -> Equation:
     """Read `"HSO3- + 0.5 O2 -> SO4-2 + H+"`. With `=` or `<=>` it may run either way."""
     parts = _ARROW.split(text) if isinstance(text, str) and len(text) <= _MAX_LENGTH else []
     if len(parts) != 3:
-        raise InputError(
-            f"{quote(text)} is not an equation such as 'A + 2 B -> C', with spaces round + and ->."
-        )
+        raise InputError(f"{quote(text)} is not an equation such as 'A + 2 B -> C', with spaces round + and ->.")
     terms = []
     for sign, side in ((-1, parts[0]), (1, parts[2])):
         for term in re.split(r"\s\+\s", side):
@@ -42,8 +40,7 @@ def parse_equation(text: str) -> Equation:
 def check_balance(equation: Equation, lookup: Callable[[str], Species]) -> None:
     """Refuse an equation whose sides differ in any element or in charge."""
     left, right = (
-        _contents((lookup(name), abs(count)) for name, count in equation.terms if count * sign > 0)
-        for sign in (-1, 1)
+        _contents((lookup(name), abs(count)) for name, count in equation.terms if count * sign > 0) for sign in (-1, 1)
     )
     gaps = [
         f"{key} is {left[key]:g} on the left and {right[key]:g} on the right"

@@ -121,9 +121,7 @@ def temperature_span(valid: Sequence[str] | None) -> tuple[float, float] | None:
 
 def _formula(terms: Mapping[str, float], scale: float) -> tuple[float, ...]:
     if not isinstance(terms, Mapping):
-        raise InputError(
-            'a formula in T is a table of coefficients, such as { "1" = -10.25, "1/T" = 3121.7 }.'
-        )
+        raise InputError('a formula in T is a table of coefficients, such as { "1" = -10.25, "1/T" = 3121.7 }.')
     for term in terms:
         if term not in TERMS:
             raise InputError(f"{term!r} is not a term of a formula in T." + suggest(term, TERMS))

@@ -57,12 +57,13 @@ def ion_name(body: str, charge: int) -> str:
     return body + sign + (str(abs(charge)) if abs(charge) > 1 else "")
 
 
-def readings(text: str) -> list[tuple[str, int]]:
+@functools.lru_cache(maxsize=4096)
+def readings(text: str) -> tuple[tuple[str, int], ...]:
     """Each (formula, charge) that a spelling may mean, likeliest first: `SO42-` is SO4 with -2, or SO42 with -1."""
     text = unicodedata.normalize("NFKC", _SUPERSCRIPT_CHARGE.sub(r"^\1", text.strip()[: 4 * _MAX_LENGTH]))
     text = re.sub(r"\^(?=[+-]\d)", "", text.replace("−", "-").replace("–", "-"))
     if not (match := _CHARGE.fullmatch(text)):
-        return [(text, 0)]
+        return ((text, 0),)
     body, sign_first, size_last, size_first, sign_last, signs = match.groups()
     sign = 1 if (sign_first or sign_last or signs)[0] == "+" else -1
     found = [(body.strip(), sign * (len(signs) if signs else int(size_last or size_first or 1)))]
@@ -70,7 +71,7 @@ def readings(text: str) -> list[tuple[str, int]]:
         size_in_body = (body[:-1], sign * int(body[-1]))
         likely = re.fullmatch(r"[A-Z][a-z]\d|.*\d\d", body)  # Ca2+ and SO42-, but not NH4+
         found.insert(0 if likely else 1, size_in_body)
-    return found
+    return tuple(found)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -87,6 +88,7 @@ def composition(body: str) -> tuple[Mapping[str, float], float]:
     raise InputError(f"{quote(body)} is not a chemical formula.")
 
 
+@functools.lru_cache(maxsize=4096)
 def parse_species(text: str) -> Species:
     """A species from its formula, under the standard spelling."""
     bare, phase = split_phase(text.strip())

@@ -62,13 +62,13 @@ def equilibrate(
         for attempt in range(2):
             cold = attempt == 1 or math.isnan(guess[box, 0, plan.proton])
             _start(plan, values, box, guess, cold, x, total, offset, water)
-            converged = _iterate(
-                plan, values, box, frozen, tolerance[box], x, step, total, amount, gas, matrix, water
-            )
+            converged = _iterate(plan, values, box, frozen, tolerance[box], x, step, total, amount, gas, matrix, water)
             if converged or cold:
                 break
         if converged:
             _write(plan, values, box, guess, x, step, total, offset, amount, gas, water)
+            for k in range(classes if plan.proton < len(plan.row_start) - 1 else 0):
+                values[plan.softness_row, box, k] = matrix[k, plan.row_start[plan.proton]]
         failed[box] = not converged
 
 
@@ -107,7 +107,7 @@ def _iterate(
     for iteration in range(MAX_ITERATIONS):
         _speciate(plan, values, box, x, amount, gas, water)
         far_off = _assemble(plan, values, box, frozen, size < 0.5, x, total, amount, gas, matrix, water)
-        if far_off and rescalings < 2:
+        if far_off and rescalings < 1 + (iteration > 20):
             _rescale(plan, frozen, x, total, amount, gas)
             rescalings += 1
             size = 1.0
@@ -146,9 +146,7 @@ def _speciate(
             amount[k, species] = math.exp(min(logarithm, 300.0)) if logarithm > -650.0 else 0.0
     for v in range(len(plan.kind)):
         if plan.kind[v] == SHARED:
-            gas[v] = (
-                math.exp(min(x[0, v], 300.0)) / values[plan.pressure_row, box, 0] if x[0, v] > -650.0 else 0.0
-            )
+            gas[v] = math.exp(min(x[0, v], 300.0)) / values[plan.pressure_row, box, 0] if x[0, v] > -650.0 else 0.0
 
 
 @inlined
@@ -215,18 +213,10 @@ def _davies(plan: KernelPlan, coefficient: float, ionic_strength: float) -> tupl
 
 
 @inlined
-def _power(plan: KernelPlan, species: int, v: int) -> float:
-    for term in range(plan.term_start[species], plan.term_start[species + 1]):
-        if plan.term_variable[term] == v:
-            return plan.term_power[term]
-    return 0.0
-
-
-@inlined
 def _in_solids(plan: KernelPlan, x: Floats, k: int, v: int) -> float:
     held = 0.0
     for solid in range(len(plan.solid_variable)):
-        power = _power(plan, len(plan.half_charge_squared) + solid, v)
+        power = plan.power[v, len(plan.half_charge_squared) + solid]
         if power != 0.0:
             for each in range(k, len(x) if plan.kind[v] == SHARED else k + 1):
                 held += power * x[each, plan.solid_variable[solid]]
@@ -244,16 +234,18 @@ def _rescale(plan: KernelPlan, frozen: bool, x: Floats, total: Floats, amount: F
                 continue
             last = classes if shared else first + 1
             found = slope = gas[v] + 1e-300
-            for species in range(dissolved):
-                power = _power(plan, species, v)
-                for k in range(first, last):
+            for k in range(first, last):
+                for species in range(dissolved):
+                    power = plan.power[v, species]
                     found += power * amount[k, species]
                     slope += power * power * amount[k, species]
             change = max(-100.0, min(100.0, math.log(total[first, v] / found) * (found / slope)))
+            if abs(change) < 0.1:
+                continue
             for k in range(first, last):
                 x[k, v] += change
             for species in range(dissolved):
-                power = _power(plan, species, v)
+                power = plan.power[v, species]
                 if power != 0.0:
                     factor = math.exp(power * change)
                     for k in range(first, last):
@@ -341,9 +333,7 @@ def _write(
             values[plan.species_row + species, box, k] = concentration
             ionic_strength += plan.half_charge_squared[species] * concentration
         for solid in range(solids):
-            values[plan.species_row + dissolved + solid, box, k] = (
-                x[k, plan.solid_variable[solid]] * per_litre
-            )
+            values[plan.species_row + dissolved + solid, box, k] = x[k, plan.solid_variable[solid]] * per_litre
         values[plan.species_row + dissolved + solids, box, k] = -x[k, plan.proton] / LN10
         values[plan.species_row + dissolved + solids + 1, box, k] = ionic_strength
         for v in range(len(plan.kind)):
@@ -358,10 +348,8 @@ def _write(
 @inlined
 def _write_dry(plan: KernelPlan, values: Floats, box: int) -> None:
     for k in range(values.shape[2]):
-        for species in range(len(plan.term_start) + 1):
+        for species in range(len(plan.term_start) + 2):
             values[plan.species_row + species, box, k] = 0.0
         for v in range(len(plan.kind)):
             if plan.gas_row[v]:
-                values[plan.gas_row[v], box, k] = (
-                    values[plan.source_row[v], box, 0] if plan.kind[v] == SHARED else 0.0
-                )
+                values[plan.gas_row[v], box, k] = values[plan.source_row[v], box, 0] if plan.kind[v] == SHARED else 0.0

@@ -31,6 +31,7 @@ class KernelPlan(NamedTuple):
     term_start: Indices  # for each dissolved species, then each solid
     term_variable: Indices
     term_power: Floats
+    power: Floats  # the same again, as (variable, species)
     half_charge_squared: Floats
     solid_variable: Indices
     entry_start: Indices  # what each of them adds to the matrix
@@ -42,7 +43,8 @@ class KernelPlan(NamedTuple):
     class_unknowns: int  # so many variables are eliminated class by class; the rest couple the classes
     proton: int
     constant_row: int  # the first of the ln K of formation
-    species_row: int  # the first concentration; pH and ionic strength follow the last
+    species_row: int  # the first concentration; pH, ionic strength and softness follow the last
+    softness_row: int  # the change in ln H+ for a mole of acid per mole of air: the inverse of the buffering
     water_row: int
     pressure_row: int
     linear_term: float
@@ -86,15 +88,11 @@ def plan_kernel(
         coupled.add_edges_from(combinations_with_replacement(unknown, 2))
     # Few neighbours first keeps the fill small. With one class, shared gases need not wait for H+.
     stage = {SHARED: 0.0 if classes == 1 else 4.5, LOCAL: 0.0}
-    order = sorted(
-        kind, key=lambda n: (stage.get(kind[n], kind[n]), coupled.degree(n) if n in coupled else 0, n)
-    )
+    order = sorted(kind, key=lambda n: (stage.get(kind[n], kind[n]), coupled.degree(n) if n in coupled else 0, n))
     index = {name: at for at, name in enumerate(order)}
     unknowns = len(coupled)
 
-    rows = [
-        {at, unknowns} | {index[n] for n in coupled[order[at]] if index[n] > at} for at in range(unknowns)
-    ]
+    rows = [{at, unknowns} | {index[n] for n in coupled[order[at]] if index[n] > at} for at in range(unknowns)]
     for at, row in enumerate(rows):
         for later in row - {at, unknowns}:
             rows[later] |= {other for other in row if other > later}
@@ -112,9 +110,7 @@ def plan_kernel(
     for name, one in zip(species, terms, strict=True):
         free = [(at, power) for at, power in one if at < unknowns]
         if name in solids:
-            entries.append(
-                [(position[min(at, index[name]), max(at, index[name])], power) for at, power in free]
-            )
+            entries.append([(position[min(at, index[name]), max(at, index[name])], power) for at, power in free])
         else:
             products = combinations_with_replacement([*free, (unknowns, 1.0)], 2)
             entries.append([(position[i, j], p * q) for (i, p), (j, q) in products if i != unknowns])
@@ -122,6 +118,7 @@ def plan_kernel(
     return KernelPlan(
         *(indices(variables[name][field] for name in order) for field in range(3)),
         *packed(terms),
+        np.array([[one.get(name, 0.0) for one in powers] for name in order], dtype=float),
         np.array([system.species[name].charge ** 2 / 2 for name in species if name not in solids]),
         indices(index[name] for name in solids),
         *packed(entries),

@@ -85,18 +85,10 @@ class ChemicalSystem:
         labels = [f"{one.name} ({one.equation.text})" for one in equilibria]
         self.formation = reduce_to_components(self.species, equations, labels)
         if HYDROXIDE in self.formation[HYDROXIDE].components:
-            raise InputError(
-                "the mechanism has no equilibrium for water. Add H2O = H+ + OH-, or extend another."
-            )
-        self.components = tuple(
-            sorted(name for name in self.species if name in self.formation[name].components)
-        )
-        self.gases = tuple(
-            split_phase(name)[0] for name in self.components if self.species[name].phase == "g"
-        )
-        self.in_drops = tuple(
-            name for name, one in self.species.items() if one.phase != "g" and name != WATER
-        )
+            raise InputError("the mechanism has no equilibrium for water. Add H2O = H+ + OH-, or extend another.")
+        self.components = tuple(sorted(name for name in self.species if name in self.formation[name].components))
+        self.gases = tuple(split_phase(name)[0] for name in self.components if self.species[name].phase == "g")
+        self.in_drops = tuple(name for name, one in self.species.items() if one.phase != "g" and name != WATER)
         self.soluble = frozenset(part for name in self.in_drops for part in self.formation[name].components)
         self.counted_as = {name: self.species[name] for name in self.components}
         self.families = self._declared_families(families) | self._elements()
@@ -128,9 +120,7 @@ class ChemicalSystem:
         families = {}
         for element in sorted(atoms.keys() - {"H", "O"}):
             charges = {abs(self.counted_as[name].charge) / count for name, count in atoms[element].items()}
-            substance = Substance(
-                molmass.ELEMENTS[element].mass, max(charges) * (len(charges) == 1), {element: 1.0}
-            )
+            substance = Substance(molmass.ELEMENTS[element].mass, max(charges) * (len(charges) == 1), {element: 1.0})
             families[element] = Matter(atoms[element], substance)
         return families
 
@@ -139,6 +129,15 @@ class ChemicalSystem:
         """Anions less cations, with each component as the ion it is counted as. Negative for alkaline matter."""
         weights = {name: -float(one.charge) for name, one in self.counted_as.items() if one.charge}
         return Matter(weights, self.species[PROTON].substance)
+
+    def forms(self, family: Matter) -> dict[str, float]:
+        """The moles of a family in a mole of each species in drops that has any."""
+        found: dict[str, float] = {}
+        for name in self.in_drops:
+            for part, count in self.formation[name].components.items():
+                if part in family.components:
+                    found[name] = found.get(name, 0.0) + count * family.components[part]
+        return found
 
     def sole_component(self, species: str) -> str | None:
         parts = self.formation[species].components
@@ -150,11 +149,7 @@ class ChemicalSystem:
             return name
         dissolved = self.spellings.find(text)
         neutral = dissolved and not self.species[dissolved].charge
-        hint = (
-            f' It takes an equilibrium, "{text}(g) = {text}", to add it.'
-            if neutral
-            else suggest(text, self.gases)
-        )
+        hint = f' It takes an equilibrium, "{text}(g) = {text}", to add it.' if neutral else suggest(text, self.gases)
         raise InputError(f"{quote(text)} is not a gas of this mechanism.{hint}")
 
     def matter(self, text: str) -> Matter:
@@ -169,16 +164,12 @@ class ChemicalSystem:
             return self._weighed(parts, Substance(molar_mass, 0, elements), 0)
         ions = [name for name in self.in_drops if self.species[name].charge]
         hint = suggest(text, [*ions, *self.in_drops, *self.gases])
-        raise InputError(
-            f"{quote(text)} is not a species of this mechanism, nor a neutral salt of its ions.{hint}"
-        )
+        raise InputError(f"{quote(text)} is not a species of this mechanism, nor a neutral salt of its ions.{hint}")
 
     def _weighed(self, parts: Mapping[str, float], substance: Substance, charge: int) -> Matter:
         components: Counter[str] = Counter()
         for name, count in parts.items():
-            components.update(
-                {part: share * count for part, share in self.formation[name].components.items()}
-            )
+            components.update({part: share * count for part, share in self.formation[name].components.items()})
         if not substance.equivalents:
             charges = [self.counted_as[part].charge * count for part, count in components.items()]
             equivalents = max(sum(z for z in charges if z > 0), -sum(z for z in charges if z < 0))
@@ -195,6 +186,4 @@ class ChemicalSystem:
         if name and self.sole_component(name):
             return self.matter(name)
         known = [*self.families, *(split_phase(one.name)[0] for one in self.counted_as.values()), *self.gases]
-        raise InputError(
-            f"{quote(text)} is not a family or an element of this mechanism." + suggest(text, known)
-        )
+        raise InputError(f"{quote(text)} is not a family or an element of this mechanism." + suggest(text, known))

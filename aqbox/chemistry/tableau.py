@@ -38,14 +38,10 @@ def reduce_to_components(
     for index, row in enumerate(rows):
         present = np.flatnonzero(np.abs(row[: len(names)]) > _ZERO)
         if not len(present):
-            raise InputError(
-                f"the equilibrium {labels[index]} follows from the others; remove it or override them."
-            )
+            raise InputError(f"the equilibrium {labels[index]} follows from the others; remove it or override them.")
         pivot = present[0]
         if species[names[pivot]].phase == "g" or names[pivot] in (PROTON, WATER):
-            raise InputError(
-                f"the equilibrium {labels[index]} ties one gas to others; write it as a reaction."
-            )
+            raise InputError(f"the equilibrium {labels[index]} ties one gas to others; write it as a reaction.")
         row /= row[pivot]
         for other in np.flatnonzero(rows[:, pivot]):
             if other != index:
@@ -62,9 +58,7 @@ def reduce_to_components(
         basis = [names[at] for at in present if at < len(names) and names[at] not in (name, PROTON, WATER)]
         components = {other: round(-row[column[other]], 9) for other in basis}
         if min(components.values(), default=1) < 0:
-            raise InputError(
-                f"the equilibrium {labels[defined_by[name]]} leaves {name} with a negative part."
-            )
+            raise InputError(f"the equilibrium {labels[defined_by[name]]} leaves {name} with a negative part.")
         weights = {int(at) - len(names): float(row[at]) for at in present if at >= len(names)}
         formations[name] = Formation(components, weights)
     return formations
@@ -72,12 +66,6 @@ def reduce_to_components(
 
 def _basis_rank(species: Species) -> tuple[int, float, float, str]:
     """Lowest is most wanted as a basis."""
-    kind = (
-        0
-        if species.name == WATER
-        else 1
-        if species.name == PROTON
-        else {"g": 2, "aq": 3}.get(species.phase, 4)
-    )
+    kind = 0 if species.name == WATER else 1 if species.name == PROTON else {"g": 2, "aq": 3}.get(species.phase, 4)
     heavy_atoms = sum(count for element, count in species.elements.items() if element not in "HO")
     return kind, heavy_atoms, species.molar_mass, species.name

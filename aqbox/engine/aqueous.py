@@ -25,13 +25,11 @@ class AqueousPhase:
         self.names, self.process, self.settings = names, process, settings
         system, layout, new_row = names.system, names.layout, names.schedule.new_row
         self.components = sorted(part for reservoir, part in layout.reached if reservoir == DROPS)
-        present = [
-            name for name in system.in_drops if system.formation[name].components.keys() <= {*self.components}
-        ]
+        present = [name for name in system.in_drops if system.formation[name].components.keys() <= {*self.components}]
         self.species = sorted(present, key=lambda name: system.species[name].phase)
         in_drops = Traits(by_class=True, changes=True, needs_drops=True)
         self.concentration = {name: new_row(in_drops) for name in self.species}
-        self.ph, self.ionic_strength = new_row(in_drops), new_row(in_drops)
+        self.ph, self.ionic_strength, self.softness = (new_row(in_drops) for _ in range(3))
         volatile = [part for part in self.components if system.species[part].phase == "g"]
         shared = [part for part in volatile if part in layout.shared and part not in layout.held]
         self.gas = {part: new_row(Traits(changes=True)) for part in shared}
@@ -61,7 +59,7 @@ class AqueousPhase:
         for row, terms in zip(constants, formation, strict=True):
             schedule.linear(terms, into=row)
         water, pressure = names.per_air("water"), names.row("air.pressure", "atm")
-        gives = [*self.concentration.values(), self.ph, self.ionic_strength]
+        gives = [*self.concentration.values(), self.ph, self.ionic_strength, self.softness]
         gives += [*self.gas.values(), *self.surface_pressure.values()]
         needs = [water, pressure, *constants, *(source for _, source, _ in variables.values())]
         schedule.add(Solve(f"{self.process} (equilibrium solve)", gives, needs, self.process))
@@ -72,6 +70,7 @@ class AqueousPhase:
             layout.classes,
             constant_row=constants[0],
             species_row=gives[0],
+            softness_row=self.softness,
             water_row=water,
             pressure_row=pressure,
             linear_term=float(self.settings.linear_term),
@@ -95,7 +94,5 @@ def log_constant_terms(names: "Names", index: int) -> list[tuple[int, float]]:
         terms += [(logarithm, 1.0), (ONE, -math.log(one.reference_value))]
     if (name := f"constants.{one.name}.B") in names.setup.inputs:
         distance = schedule.linear([(names.temperature_term(1), 1.0), (ONE, -1 / REFERENCE_TEMPERATURE)])
-        terms.append(
-            (schedule.linear([(names.input(name), 1.0), (ONE, -one.reference_slope)], distance), 1.0)
-        )
+        terms.append((schedule.linear([(names.input(name), 1.0), (ONE, -one.reference_slope)], distance), 1.0))
     return terms

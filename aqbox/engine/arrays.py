@@ -20,6 +20,7 @@ class Rows(NamedTuple):
 
     slot_row: Indices
     slot_class: Integers  # -1 for a slot of the whole box
+    slot_acidity: Floats  # moles of acid in a mole of each class's slot
     forcing_row: Indices  # (value or tendency, input); 0 where nothing needs it
     range_row: Indices
     range_bounds: Floats
@@ -27,6 +28,7 @@ class Rows(NamedTuple):
     fog: int
     per_area: int  # 0 if nothing deposits
     water_share: int
+    softness: int
 
 
 class Forcing(NamedTuple):
@@ -89,9 +91,7 @@ class Blocks(NamedTuple):
 
     position: Integers  # of each slot in its block; -1 if nothing changes it
     slot_at: Integers  # (class, position)
-    dissolved_row: (
-        Indices  # for each position of the box, the amount of that shared gas in a class; 0 if none
-    )
+    dissolved_row: Indices  # for each position of the box, the amount of that shared gas in a class; 0 if none
     class_size: int
     flux_slope: Floats  # (member, flux, position); time comes after the last position
     dissolved_slope: Floats  # (member, class, position of the box, position of the class)

@@ -13,6 +13,7 @@ from aqbox.chemistry.kernel_plan import Floats, indices, packed
 from aqbox.engine.model import Model
 from aqbox.engine.scheduler import ONE, ZERO, Call, Linear, Node, Solve
 from aqbox.engine.table_kernel import combine_rows
+from aqbox.errors import quote
 from aqbox.scenario.setup import Setup
 
 
@@ -27,9 +28,7 @@ class Program:
         schedule = model.names.schedule
         self.nodes = schedule.order(wanted)
         changing = {node: schedule.traits(node.gives[0]).changes for node in self.nodes}
-        self.once, self.always = (
-            _fused([node for node in self.nodes if changing[node] == flag]) for flag in (0, 1)
-        )
+        self.once, self.always = (_fused([node for node in self.nodes if changing[node] == flag]) for flag in (0, 1))
 
 
 def _fused(nodes: list[Node]) -> list[Any]:
@@ -38,9 +37,7 @@ def _fused(nodes: list[Node]) -> list[Any]:
     for is_linear, stretch in groupby(nodes, key=lambda node: isinstance(node, Linear)):
         group: list[Any] = list(stretch)
         if is_linear:
-            table = indices(
-                part for node in group for part in (*node.gives, node.times, node.over, node.pooled)
-            )
+            table = indices(part for node in group for part in (*node.gives, node.times, node.over, node.pooled))
             steps.append((table.reshape(-1, 4), *packed(node.terms for node in group)))
         else:
             steps += group
@@ -76,9 +73,7 @@ class Batch:
             for step in program.once:
                 self._bind(step)()
             steps = [(self._bind(step), self._wanted_in(step)) for step in program.always]
-            self._bound[program] = {
-                any_of: [run for run, wanted in steps if wanted & any_of] for any_of in range(4)
-            }
+            self._bound[program] = {any_of: [run for run, wanted in steps if wanted & any_of] for any_of in range(4)}
         for run in self._bound[program][weather]:
             run()
 
@@ -94,9 +89,7 @@ class Batch:
             arrays = (self.values, self.guess, self.mode, self.tolerance, self.unsolved)
             return functools.partial(equilibrate, self.model.kernel, *arrays)  # type: ignore[arg-type]
         if not isinstance(step, Call):
-            return functools.partial(
-                combine_rows, self.values.reshape(len(self.values), -1), self.classes, *step
-            )
+            return functools.partial(combine_rows, self.values.reshape(len(self.values), -1), self.classes, *step)
         arguments: list[Any] = [self._view(row) for row in step.needs[: step.arguments]]
         if step.process:
             arguments.insert(0, self._process(step.process))
@@ -104,18 +97,20 @@ class Batch:
 
         def call() -> None:
             try:
-                np.copyto(result, function(*arguments))
-            except Exception as error:
+                returned = function(*arguments)
+            except (Exception, SystemExit) as error:
                 raise PluginFailure(f"{step.label} raised {type(error).__name__}: {error}") from error
+            try:
+                np.copyto(result, returned)
+            except (TypeError, ValueError):
+                what = f"an array of shape {returned.shape}" if isinstance(returned, np.ndarray) else quote(returned)
+                hint = "Is `return` missing?" if returned is None else "Wanted real numbers shaped like its needs."
+                raise PluginFailure(f"{step.label} returned {what}. {hint}") from None
 
         return call
 
     def _view(self, row: int) -> Floats:
-        return (
-            self._read_only[row]
-            if self.model.names.schedule.traits(row).by_class
-            else self._read_only[row, :, :1]
-        )
+        return self._read_only[row] if self.model.names.schedule.traits(row).by_class else self._read_only[row, :, :1]
 
     def _process(self, name: str) -> Any:
         def value_of(input_name: str) -> Any:
@@ -123,18 +118,12 @@ class Batch:
             return float(self.setup.inputs[input_name].scale[0]) if row is None else self._view(row)
 
         if name not in self._processes:
-            self._processes[name] = next(one for one in self.setup.processes if one.name == name).bound(
-                value_of
-            )
+            self._processes[name] = next(one for one in self.setup.processes if one.name == name).bound(value_of)
         return self._processes[name]
 
     def first_not_finite(self, rows: Iterable[int], box: int) -> Node | None:
         """The earliest process behind these rows whose value in this box is not a number."""
         for node in self.model.names.schedule.order(rows):
-            if (
-                isinstance(node, Call)
-                and node.process
-                and not np.isfinite(self.values[node.gives[0], box]).all()
-            ):
+            if isinstance(node, Call) and node.process and not np.isfinite(self.values[node.gives[0], box]).all():
                 return node
         return None

@@ -40,10 +40,9 @@ class Catalog:
     units: Mapping[str, str]  # of every variable that the model has, whether or not it was selected
     constants: Mapping[str, tuple[float, str]]
     species: Mapping[str, Substance]
-    counted: Mapping[
-        str, tuple[str, Substance]
-    ]  # a family or species, and the family under which it is stored
+    counted: Mapping[str, tuple[str, Substance]]  # a family or species, and the family under which it is stored
     families: tuple[str, ...]
+    forms: Mapping[str, Mapping[str, float]]  # the moles of each family in a mole of each species in drops
     aliases: Mapping[str, str]
     processes: tuple[str, ...]
     populations: tuple[str, ...]
@@ -60,30 +59,22 @@ class Catalog:
             return Entry(name, variable if variable in self.units else None, AMOUNT_UNITS[section], substance)
         if name in self.units:
             return Entry(name, name, self.units[name])
-        raise InputError(
-            f"{quote(name)} is not in this result." + suggest(name, [*self.units, *self.constants])
-        )
+        raise InputError(f"{quote(name)} is not in this result." + suggest(name, [*self.units, *self.constants]))
 
     def stored_family(self, name: str) -> str:
         """The name under which a family, an element or all forms of a species are stored."""
         if found := self._amount("total", [name]):
             return found[0].removeprefix("total.")
-        raise InputError(
-            f"{quote(name)} is not a family or an element of this result." + suggest(name, self.counted)
-        )
+        raise InputError(f"{quote(name)} is not a family or an element of this result." + suggest(name, self.counted))
 
     def _amount(self, section: str, parts: list[str]) -> tuple[str, Substance] | None:
-        before = (
-            [parts.pop(0)] if section == "aerosol" and len(parts) > 1 and parts[0] in self.populations else []
-        )
+        before = [parts.pop(0)] if section == "aerosol" and len(parts) > 1 and parts[0] in self.populations else []
         what, *after = parts
         needs_process, may_have_process = (
             section in ("budget", "rate"),
             section in ("budget", "rate", "ground"),
         )
-        if not needs_process <= len(after) <= may_have_process or (
-            after and after[0] not in (*self.processes, "held")
-        ):
+        if not needs_process <= len(after) <= may_have_process or (after and after[0] not in (*self.processes, "held")):
             return None
         species = self.standard(what)
         if section == "gas":
@@ -119,6 +110,7 @@ class Catalog:
             constants={name: tuple(one) for name, one in plain["constants"].items()},
             species={name: Substance(**one) for name, one in plain["species"].items()},
             counted={name: (family, Substance(**one)) for name, (family, one) in plain["counted"].items()},
+            forms=plain["forms"],
             aliases=plain["aliases"],
             has_classes=plain["has_classes"],
             **{key: tuple(plain[key]) for key in ("families", "processes", "populations")},

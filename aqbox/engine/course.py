@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.chemistry.kernel import SKIPPED
-from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED, FRESH, Records, Track
+from aqbox.chemistry.kernel_plan import Floats
+from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED, FRESH, Integers, Records, Track
 from aqbox.engine.batch import Batch, Program
 from aqbox.engine.failures import at_time, describe_fault, not_finite, takes_what_is_absent
 from aqbox.engine.flux_kernel import apply_event, load_boxes
@@ -30,8 +31,9 @@ class Course:
         self.batch = Batch(plan.model, setup, np.arange(setup.members))
         self.track, self.records = self._allocate()
         self.failures: dict[int, str] = {}
-        self.notes: list[str] = []
+        self.notes = list(plan.model.notes)
         self._started = False
+        self._fog_edges: list[tuple[Integers, Floats, Floats]] = []  # members, times, and +1 for forming or -1
 
     def _allocate(self) -> tuple[Track, Records]:
         members, times, plan = self.setup.members, self.setup.timing.output_times, self.plan
@@ -60,9 +62,7 @@ class Course:
             **{"peak": (slots,), "rates": (len(plan.fluxes.scale),), "jump": (inputs,), "since_corner": (), "next_step": ()},
         }  # fmt: skip
         integers = {
-            name: {"fault": (3,), "attempts": (2,)}.get(name, ())
-            for name in Track._fields
-            if name not in floats
+            name: {"fault": (3,), "attempts": (2,)}.get(name, ()) for name in Track._fields if name not in floats
         }
         track = Track(
             **{name: np.zeros((members, *shape)) for name, shape in floats.items()},
@@ -74,9 +74,7 @@ class Course:
     def time(self, member: int) -> float:
         return float(self.track.corners[member, 0] + self.track.since_corner[member])
 
-    def evaluate(
-        self, program: Program, members: Mask, tolerance: NDArray[np.float64] | float = PRECISE
-    ) -> None:
+    def evaluate(self, program: Program, members: Mask, tolerance: float = PRECISE) -> None:
         """Run a program where these members now are."""
         track, batch = self.track, self.batch
         chosen = np.where(members[batch.members], batch.members, -1)
@@ -110,13 +108,13 @@ class Course:
         wet = track.wet.astype(bool)
         if not self._started:
             self.evaluate(self.plan.initial, arrived)
-            track.state[:], self.notes = initial_state(
-                self.model, self.setup, self.batch, self.plan.initial_rows
-            )
+            track.state[:], notes = initial_state(self.model, self.setup, self.batch, self.plan.initial_rows)
+            self.notes += notes
         changed = arrived & (wet != was_wet)
         if (ending := changed & was_wet).any():
             self._end_fog(ending)
         if changed.any():
+            self._fog_edges.append((np.flatnonzero(changed), track.corners[changed, 0], 2.0 * wet[changed] - 1))
             self.batch.guess[changed[self.batch.members]] = np.nan
             track.method[changed], track.stiff_steps[changed], track.next_step[changed] = EXPLICIT, 0, 0.0
             self._fire("fog_forms", changed & wet)
@@ -137,6 +135,14 @@ class Course:
             for name in Records._fields[1:]:
                 getattr(self.records, name)[-1, finished] = getattr(track, name)[finished]
 
+    def fog_time(self) -> Floats:
+        """Seconds in fog so far, as (member, output time)."""
+        times = self.records.times
+        offset = np.zeros((self.setup.members, len(times)))
+        for members, edges, signs in self._fog_edges:
+            offset[members, np.searchsorted(times, edges)] -= signs * edges
+        return offset.cumsum(axis=1) + self.records.wet.T * times
+
     def _end_fog(self, ending: Mask) -> None:
         """The last drops hold the threshold's water, even when the forcing falls in one jump."""
         track, water = self.track, self.forcing.water
@@ -152,9 +158,7 @@ class Course:
     def _fire_jumps(self, jumping: Mask) -> None:
         inputs, batch = self.model.names.inputs, self.batch
         rows = {
-            at: inputs[name, "jump"]
-            for at, name in enumerate(changing_inputs(self.model))
-            if (name, "jump") in inputs
+            at: inputs[name, "jump"] for at, name in enumerate(changing_inputs(self.model)) if (name, "jump") in inputs
         }
         for at, row in rows.items():
             batch.values[row] = self.track.jump[batch.members, at, None]
@@ -172,9 +176,7 @@ class Course:
         batch, fluxes = self.batch, self.plan.event_fluxes[index]
         batch.unsolved[:] = False
         self.evaluate(self.plan.events[index], members & (self.track.status != FAILED))
-        apply_event(
-            fluxes, self.plan.per_area, self.track, batch.values, batch.members, batch.mode, batch.unsolved
-        )
+        apply_event(fluxes, self.plan.per_area, self.track, batch.values, batch.members, batch.mode, batch.unsolved)
         self.describe_failures(fluxes)
         self.track.next_step[members] = 0.0
 
@@ -187,20 +189,10 @@ class Course:
         wet = self.track.wet[batch.members].astype(bool)
         for flux in self.model.idle:
             rate = batch.values[flux.rate]
-            applies = (
-                (batch.mode != SKIPPED)
-                & ~batch.unsolved
-                & (flux.during != np.where(wet, IN_CLEAR_AIR, IN_FOG))
-            )
+            applies = (batch.mode != SKIPPED) & ~batch.unsolved & (flux.during != np.where(wet, IN_CLEAR_AIR, IN_FOG))
             for box in np.flatnonzero(applies & (rate != 0).any(axis=1)):
                 sign = 1 if rate[box].max() > 0 or not flux.reversible else -1
-                absent = [
-                    at
-                    for at, n in flux.counts.items()
-                    if n * sign < 0 and in_box(at[0]) and at not in reached
-                ]
+                absent = [at for at, n in flux.counts.items() if n * sign < 0 and in_box(at[0]) and at not in reached]
                 source = batch.first_not_finite([flux.rate], box)
-                reason = (
-                    not_finite(source.label) if source else takes_what_is_absent(self.model, flux, absent[0])
-                )
+                reason = not_finite(source.label) if source else takes_what_is_absent(self.model, flux, absent[0])
                 self.fail(int(batch.members[box]), reason)

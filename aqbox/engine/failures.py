@@ -23,6 +23,8 @@ def describe_fault(batch: Batch, track: Track, box: int, plan: FluxPlan, ledger:
     if flux and kind == NEGATIVE_RATE:
         return f"{flux.process} gave a negative rate. Only a reaction written with <=> may run backwards."
     place = model.names.layout.place(slot)
+    if flux and kind == NOTHING_LEFT and plan.entry[at] >= len(model.fluxes):
+        return f"an event of {flux.process} takes more {_name(model, place)} than there is. A share is at most 1."
     if flux and kind == NOTHING_LEFT:
         return takes_what_is_absent(model, flux, place)
     users = sorted({one.process for one in model.fluxes if any(part == place[1] for _, part in one.counts)})

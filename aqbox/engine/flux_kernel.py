@@ -46,9 +46,7 @@ def load_state(rows: Rows, values: Floats, box: int, state: Floats, at: int) -> 
 
 
 @inlined
-def load_forcing(
-    rows: Rows, values: Floats, box: int, level: Floats, slope: Floats, at: int, time: float
-) -> None:
+def load_forcing(rows: Rows, values: Floats, box: int, level: Floats, slope: Floats, at: int, time: float) -> None:
     for one in range(level.shape[1]):
         value = level[at, one] + slope[at, one] * time
         # A ramp down to zero must not miss it by rounding.
@@ -86,9 +84,7 @@ def flux_rate(fluxes: FluxPlan, values: Floats, box: int, flux: int, wet: int) -
     if not applies(fluxes.during[flux], wet):
         return 0.0
     k = fluxes.size_class[flux]
-    return (
-        fluxes.scale[flux] * values[fluxes.rate_row[flux], box, k] * values[fluxes.weight_row[flux], box, k]
-    )
+    return fluxes.scale[flux] * values[fluxes.rate_row[flux], box, k] * values[fluxes.weight_row[flux], box, k]
 
 
 @inlined
@@ -131,9 +127,7 @@ def add_fluxes(fluxes: FluxPlan, extent: Floats, total: Floats) -> None:
 
 
 @helper
-def apply_limited(
-    fluxes: FluxPlan, old: Floats, extent: Floats, new: Floats, deficit: Floats, taken: Floats
-) -> bool:
+def apply_limited(fluxes: FluxPlan, old: Floats, extent: Floats, new: Floats, deficit: Floats, taken: Floats) -> bool:
     """Set `new` to `old` changed by `extent`, after scaling back any flux that would overdraw a slot.
 
     State and ledger both follow the scaled extents, so nothing is lost. `deficit` gets the overdrafts there would

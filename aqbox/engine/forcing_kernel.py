@@ -38,9 +38,7 @@ def _follow_curve(forcing: Forcing, track: Track, member: int, at: int, now: flo
     before = first = max(after - 1, 0)
     while first > 0 and times[first - 1] == now:
         first -= 1
-    slope = (
-        (values[after] - values[before]) / (times[after] - times[before]) if 0 < after < len(times) else 0.0
-    )
+    slope = (values[after] - values[before]) / (times[after] - times[before]) if 0 < after < len(times) else 0.0
     track.level[member, at] = scale * (values[before] + slope * (now - times[before]))
     track.slope[member, at] = scale * slope
     track.jump[member, at] = scale * (values[before] - values[first]) if now > 0 else 0.0

@@ -13,6 +13,7 @@ from aqbox.engine.step_kernel import judge_step, take_stage
 
 NUDGED_BOXES = 4096  # at once, counting each class; more would leave the processor's cache
 REGROUP_BELOW = 0.7  # once so few of a batch's members are still going, a smaller batch pays for itself
+STIFF_TOLERANCE = 0.2  # of the explicit method's, whose estimate overstates its error by more
 
 
 class Integrator:
@@ -24,6 +25,7 @@ class Integrator:
         self.trial = Trial(*(np.zeros((members, *shape)) for shape in shapes))
         self.blocks = self.plan.blocks(members)
         self.rtol = course.setup.solver.rtol
+        self.tolerance = self.rtol * np.array([1.0, STIFF_TOLERANCE])
         self._nudged: Batch | None = None
 
     def run(self) -> None:
@@ -64,7 +66,7 @@ class Integrator:
             if any_stiff and stage == STAGES - 1:
                 batch.tolerance[track.method[batch.members] == STIFF] = PRECISE
             batch.run(plan.stepping, weather)
-        judge_step(*shared, self.course.records, batch.values, batch.guess, *boxes, self.rtol)
+        judge_step(*shared, self.course.records, batch.values, batch.guess, *boxes, self.tolerance)
 
     def _update_jacobians(self) -> None:
         plan, track = self.plan, self.track

@@ -20,9 +20,7 @@ SMALLEST_SCALE = 1e-17  # mol/mol
 
 @inlined
 def _nudge(track: Track, trial: Trial, member: int, slot: int) -> float:
-    scale = max(
-        track.state[member, slot], abs(trial.change[member, 0, slot]), 1e-4 * track.peak[member, slot]
-    )
+    scale = max(track.state[member, slot], abs(trial.change[member, 0, slot]), 1e-4 * track.peak[member, slot])
     return NUDGE * max(min(scale, track.peak[member, slot]), SMALLEST_SCALE)
 
 
@@ -95,9 +93,7 @@ def factorise(fluxes: FluxPlan, blocks: Blocks, member: int, gamma_step: float) 
         for row in range(positions):
             for column in range(positions):
                 coupling = classes > 1 and column < own <= row
-                matrix[k, row, column] = (
-                    blocks.dissolved_slope[member, k, row - own, column] if coupling else 0.0
-                )
+                matrix[k, row, column] = blocks.dissolved_slope[member, k, row - own, column] if coupling else 0.0
             matrix[k, row, row] = 1.0 if row < own or k == 0 else 0.0
     for flux in range(len(fluxes.scale)):
         k = fluxes.size_class[flux]

@@ -42,9 +42,7 @@ class Layout:
     def _home(self, place: Place) -> Place | None:
         reservoir, part = place
         reservoir = GAS if reservoir == DROPS and part in self.shared else reservoir
-        return (
-            None if not in_box(reservoir) or (reservoir == GAS and part in self.held) else (reservoir, part)
-        )
+        return None if not in_box(reservoir) or (reservoir == GAS and part in self.held) else (reservoir, part)
 
     def slot(self, place: Place, size_class: int = 0) -> int | None:
         home = self._home(place)
@@ -54,11 +52,7 @@ class Layout:
 
     def place(self, slot: int) -> Place:
         in_classes = slot - len(self.box_places)
-        return (
-            self.box_places[slot]
-            if in_classes < 0
-            else self.class_places[in_classes % len(self.class_places)]
-        )
+        return self.box_places[slot] if in_classes < 0 else self.class_places[in_classes % len(self.class_places)]
 
     def is_open(self, route: Route) -> bool:
         """False for a route with nothing to act on, whatever happens in the run."""
@@ -75,9 +69,7 @@ class Layout:
         composition, system = setup.composition, setup.system
         own = [stock for stock in composition.stocks if stock.role != "background"]
         reached = {(stock.reservoir, part) for stock in own for part in stock.matter.components}
-        reached |= {
-            (at, part) for at, ion in composition.balance.items() for part in system.matter(ion).components
-        }
+        reached |= {(at, part) for at, ion in composition.balance.items() for part in system.matter(ion).components}
         fog_can_end = setup.inputs["air.lwc"].varies_in_time
         while True:
             before = len(reached)

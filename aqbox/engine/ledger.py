@@ -54,9 +54,7 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
         kind, name = route.share_of
         per_class = kind in (DROPS, "species")
         if kind == BACKGROUND:
-            weight = names.stock(
-                next(stock for stock in names.setup.composition.stocks if stock.name == name)
-            )
+            weight = names.stock(next(stock for stock in names.setup.composition.stocks if stock.name == name))
         elif kind == "species":
             weight = linear([(names.solved(name).concentration.get(name, ZERO), 1.0)], names.per_air("water"))
         else:
@@ -71,11 +69,7 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
     if by_class and not per_class:
         # What comes from the box as a whole is split among the classes.
         source = next((reservoir for (reservoir, _), count in route.counts.items() if count < 0), "")
-        share = (
-            f"nuclei_share.{source.removeprefix('aerosol.')}"
-            if source.startswith("aerosol.")
-            else "water_share"
-        )
+        share = f"nuclei_share.{source.removeprefix('aerosol.')}" if source.startswith("aerosol.") else "water_share"
         weight = linear([(weight, 1.0)], names.row(f"drops.{share}", "1"))
     when = IN_CLEAR_AIR if during == "clear" else IN_FOG if during == "fog" else ALWAYS
     if in_drops or traits(rate).needs_drops:
@@ -87,11 +81,7 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
 def _nuclei_gained(route: Route, names: Names) -> dict[Place, float]:
     gained: dict[Place, float] = {}
     for tracer, reservoir in names.layout.tracers.items():
-        taken = {
-            part: -count
-            for (source, part), count in route.counts.items()
-            if source == reservoir and count < 0
-        }
+        taken = {part: -count for (source, part), count in route.counts.items() if source == reservoir and count < 0}
         if taken and DROPS in route.reservoirs:
             mass = sum(count * names.system.counted_as[part].molar_mass for part, count in taken.items())
             gained |= {(DROPS, tracer): mass, ("pooled", tracer): mass}
@@ -115,9 +105,7 @@ def drying_fluxes(names: Names) -> Iterator[Flux]:
         volatile = {
             name
             for name, parts in forms.items()
-            if parts.keys() == {part}
-            and system.species[name].phase == "aq"
-            and not system.species[name].charge
+            if parts.keys() == {part} and system.species[name].phase == "aq" and not system.species[name].charge
         }
         to_gas, to_particles = (
             linear([(solved[name], forms[name].get(part, 0.0)) for name in group], names.per_air("water"))
@@ -145,9 +133,7 @@ def drying_fluxes(names: Names) -> Iterator[Flux]:
 
 
 def plan_fluxes(fluxes: Sequence[Flux], first_entry: int, layout: Layout) -> FluxPlan:
-    each = [
-        (at, one, k) for at, one in enumerate(fluxes) for k in range(layout.classes if one.by_class else 1)
-    ]
+    each = [(at, one, k) for at, one in enumerate(fluxes) for k in range(layout.classes if one.by_class else 1)]
     return FluxPlan(
         indices(one.rate for _, one, _ in each),
         indices(one.weight for _, one, _ in each),

@@ -1,5 +1,6 @@
 """Builds a runnable model from a scenario, refusing one that cannot work before any step is taken."""
 
+import inspect
 import re
 from collections.abc import Iterator
 from typing import Any, TypeVar
@@ -11,7 +12,7 @@ from aqbox.engine.aqueous import AqueousPhase
 from aqbox.engine.layout import Layout
 from aqbox.engine.ledger import ALWAYS, IN_CLEAR_AIR, IN_FOG, Flux, drying_fluxes, flux_along, nuclei_lost
 from aqbox.engine.names import Names, Plain
-from aqbox.engine.routes import DROPS, Route, reaction_route, transfer_routes
+from aqbox.engine.routes import BACKGROUND, DROPS, Route, reaction_route, transfer_routes
 from aqbox.engine.scheduler import ZERO, Call, Traits
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes.contributions import (
@@ -65,10 +66,9 @@ class Model:
     has_spectrum: bool
     fluxes: list[Flux] = attrs.field(factory=list)
     occasions: list[Occasion] = attrs.field(factory=list)
-    idle: list[Flux] = attrs.field(
-        factory=list
-    )  # with a reactant that never appears, so their rates must be zero
+    idle: list[Flux] = attrs.field(factory=list)  # with a reactant that never appears, so their rates must be zero
     ranges: list[Range] = attrs.field(factory=list)
+    notes: list[str] = attrs.field(factory=list)
     stepping_rows: int = 0  # rows after these serve only the outputs
 
     @property
@@ -78,10 +78,7 @@ class Model:
 
 def build_model(setup: Setup) -> Model:
     faults = Faults(setup.origin)
-    routes = {
-        (process.name, id(one)): _routes(process, one, setup, faults)
-        for process, one in _all(setup, Computed)
-    }
+    routes = {(process.name, id(one)): _routes(process, one, setup, faults) for process, one in _all(setup, Computed)}
     solver, spectrum = (_sole(setup, kind, value, faults) for kind, value in _SOLE_VALUES.items())
     layout = _layout(setup, [route for group in routes.values() for route in group], solver, spectrum, faults)
     names = Names(setup, layout)
@@ -111,6 +108,7 @@ def build_model(setup: Setup) -> Model:
             model.ranges += _process_ranges(model, process)
     faults.raise_any()
     model.ranges += _equilibrium_ranges(names)
+    model.notes += _inputs_without_effect(model)
     names.input("air.lwc")
     return model
 
@@ -119,12 +117,7 @@ _SOLE_VALUES: dict[type, str] = {Speciation: "drops.pH", SizeClasses: "the size 
 
 
 def _all(setup: Setup, kind: type[Kind]) -> Iterator[tuple[Selected, Kind]]:
-    return (
-        (process, one)
-        for process in setup.processes
-        for one in process.contributions
-        if isinstance(one, kind)
-    )
+    return ((process, one) for process in setup.processes for one in process.contributions if isinstance(one, kind))
 
 
 def _sole(setup: Setup, kind: type, value: str, faults: Faults) -> tuple[Selected, Any] | None:
@@ -152,9 +145,7 @@ def _layout(setup: Setup, routes: list[Route], solver: Any, spectrum: Any, fault
     for process, uptake in _all(setup, InstantUptake):
         with faults.at(f"process.{process.name}"):
             if not solver:
-                raise InputError(
-                    "it needs drops.pH, which no process provides. Turn on [process.speciation]."
-                )
+                raise InputError("it needs drops.pH, which no process provides. Turn on [process.speciation].")
             shared |= {setup.system.gas(gas) for gas in uptake.gases} & setup.system.soluble
     classes = spectrum[1].count if spectrum else 1
     if not 1 <= classes <= MAX_CLASSES:
@@ -170,23 +161,15 @@ def _claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Dia
     solved = ("pH", "ionic_strength", *setup.system.in_drops, *setup.system.families)
     owners |= {f"drops.{name}": names.aqueous.process if names.aqueous else "the engine" for name in solved}
     owners |= {f"gas.{name}": "the engine" for name in setup.system.gases}
-    owners |= {
-        f"{at}.{name}": "the engine"
-        for at in ("total", "aerosol", "ground")
-        for name in setup.system.families
-    }
+    owners |= {f"{at}.{name}": "the engine" for at in ("total", "aerosol", "ground") for name in setup.system.families}
     claimed = []
     for process, diagnostic in _all(setup, Diagnostic):
         with faults.at(f"process.{process.name}"):
             name, unit = split_unit(diagnostic.gives)
             if not re.fullmatch(r"[A-Za-z]\w*(\.[\w()+-]+)+", name, re.ASCII):
-                raise InputError(
-                    f"a diagnostic has a dotted name such as 'drops.my_value'; got {quote(name)}."
-                )
+                raise InputError(f"a diagnostic has a dotted name such as 'drops.my_value'; got {quote(name)}.")
             if name in ("air.lwc", "air.fog", "air.lwc_threshold"):
-                raise InputError(
-                    f"{name} can only come from the scenario, since steps must end where fog does."
-                )
+                raise InputError(f"{name} can only come from the scenario, since steps must end where fog does.")
             if name in owners:
                 raise InputError(_rivals(name, owners[name], process.name))
             parse_unit(unit or "1")
@@ -202,11 +185,13 @@ def _add_call(names: Names, process: Selected, one: Computed, row: int, what: st
     for need in one.needs:
         with faults.at():
             needs.append(names.need(need))
+    try:
+        inspect.signature(one.function).bind(None, *one.needs)
+    except TypeError:
+        faults.add("", f"{what} has {len(one.needs)} needs, so its function takes self and as many more arguments.")
     faults.raise_any()
     inputs = [
-        name
-        for named in process.inputs.values()
-        for name in (named.values() if isinstance(named, Table) else [named])
+        name for named in process.inputs.values() for name in (named.values() if isinstance(named, Table) else [named])
     ]
     varied = [name for name in inputs if names.setup.inputs[name].varies]
     rows = [*needs, *map(names.input, varied)]
@@ -261,6 +246,16 @@ def _when(process: Selected, when: str, setup: Setup) -> str | float:
     except InputError:
         hint = suggest(str(when), [*TRIGGERS, *process.inputs])
         raise InputError(f"an event's {quote(when)} is not a time, a trigger or a parameter.{hint}") from None
+
+
+def _inputs_without_effect(model: Model) -> Iterator[str]:
+    setup = model.setup
+    takes_background = any(one.source == BACKGROUND for _, one in _all(setup, Transfer))
+    if not takes_background and any(stock.role == BACKGROUND for stock in setup.composition.stocks):
+        yield "background: no process brings this air in. See [process.ventilation] and [process.entrainment]."
+    height = setup.inputs.get("air.mixing_height")
+    if height and height.varies_in_time and ("air.mixing_height", "tendency") not in model.names.inputs:
+        yield "air.mixing_height: it changes, but no process dilutes the layer as it rises. See [process.entrainment]."
 
 
 def _process_ranges(model: Model, process: Selected) -> Iterator[Range]:

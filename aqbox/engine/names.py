@@ -16,7 +16,7 @@ from aqbox.quantities.amounts import ATMOSPHERE, GAS_CONSTANT, Basis, Substance,
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import conversion, parse_unit
 from aqbox.scenario.composition import Stock
-from aqbox.scenario.conditions import EXAMPLES
+from aqbox.scenario.conditions import CONDITIONS, EXAMPLES
 from aqbox.scenario.setup import Setup
 
 ELAPSED = "time.elapsed"
@@ -44,9 +44,7 @@ class Names:
         self.schedule = Schedule()
         self.fog = self.schedule.new_row(Traits(changes=True))
         places = layout.box_places + layout.class_places
-        self.state = {
-            at: self.schedule.new_row(Traits(by_class=at[0] == DROPS, changes=True)) for at in places
-        }
+        self.state = {at: self.schedule.new_row(Traits(by_class=at[0] == DROPS, changes=True)) for at in places}
         self.inputs: dict[tuple[str, str], int] = {}
         self.diagnostics: dict[str, Plain] = {}
         self.aqueous: AqueousPhase | None = None
@@ -68,9 +66,7 @@ class Names:
 
     def need(self, label: str) -> int:
         name, unit = split_unit(label)
-        return self.schedule.linear(
-            [(self.row(term.strip(), unit or "1"), 1.0) for term in name.split(" + ")]
-        )
+        return self.schedule.linear([(self.row(term.strip(), unit or "1"), 1.0) for term in name.split(" + ")])
 
     def row(self, name: str, unit: str) -> int:
         value = self._resolve(name)
@@ -102,14 +98,10 @@ class Names:
         if basis == "pressure":
             return linear([(ONE, ATMOSPHERE)], over=self.row("air.pressure", "Pa"))
         if basis == "volume":
-            return linear(
-                [(self.row("air.temperature", "K"), GAS_CONSTANT)], over=self.row("air.pressure", "Pa")
-            )
+            return linear([(self.row("air.temperature", "K"), GAS_CONSTANT)], over=self.row("air.pressure", "Pa"))
         if basis == "area":
             return linear([(self.per_air("volume"), 1.0)], over=self.row("air.mixing_height", "m"))
-        in_all = linear(
-            [(linear([(self.row("air.lwc", "g/m3"), 1e-3)], self.per_air("volume")), 1.0)], self.fog
-        )
+        in_all = linear([(linear([(self.row("air.lwc", "g/m3"), 1e-3)], self.per_air("volume")), 1.0)], self.fog)
         return linear([(in_all, 1.0)], self.row("drops.water_share", "1"))
 
     def temperature_term(self, index: int) -> int:
@@ -137,17 +129,12 @@ class Names:
             return self.schedule.linear(self.in_solution({part: 1.0}, ("aq", "s")), self.per_air("water"))
         return self.state.get(place, ZERO)
 
-    def in_solution(
-        self, parts: Mapping[str, float], phases: tuple[str, ...] = ("aq",)
-    ) -> list[tuple[int, float]]:
+    def in_solution(self, parts: Mapping[str, float], phases: tuple[str, ...] = ("aq",)) -> list[tuple[int, float]]:
         """The concentration of a family, as a sum over its species."""
         return [
             (
                 row,
-                sum(
-                    parts.get(part, 0.0) * count
-                    for part, count in self.system.formation[name].components.items()
-                ),
+                sum(parts.get(part, 0.0) * count for part, count in self.system.formation[name].components.items()),
             )
             for name, row in self.solved("dissolved matter").concentration.items()
             if self.system.species[name].phase in phases
@@ -158,16 +145,12 @@ class Names:
         terms = []
         for part, weight in parts.items():
             # Where a gas and the drops are both wanted, their one slot is exact.
-            whole = (
-                part in self.layout.shared and part not in self.layout.held and {GAS, DROPS} <= {*reservoirs}
-            )
+            whole = part in self.layout.shared and part not in self.layout.held and {GAS, DROPS} <= {*reservoirs}
             for place in ((reservoir, part) for reservoir in reservoirs):
                 if whole and place[0] in (GAS, DROPS):
                     terms.append((self.state.get(place, ZERO), weight))
                 else:
-                    terms.append(
-                        (self.pooled(self.amount(place)) if place[0] == DROPS else self.amount(place), weight)
-                    )
+                    terms.append((self.pooled(self.amount(place)) if place[0] == DROPS else self.amount(place), weight))
         return self.schedule.linear(terms)
 
     def pooled(self, row: int, weight: int = ONE) -> int:
@@ -198,6 +181,8 @@ class Names:
             return Plain(self.fog, "1")
         if (name := f"air.{condition}") not in self.setup.inputs or aspect not in ("", *ASPECTS):
             hint = f' Add {condition} = "{EXAMPLES.get(condition, "...")}", say, under [air].'
+            if (close := suggest(condition, CONDITIONS)).startswith(" Did") and condition not in CONDITIONS:
+                hint = close + hint.replace(" Add", " If not, add")
             raise InputError(f"it needs air.{key}, which neither the scenario nor a process provides.{hint}")
         unit = self.setup.inputs[name].unit
         return Plain(self.input(name, aspect or "value"), f"{unit}/s" if aspect == "tendency" else unit)
@@ -237,9 +222,7 @@ class Names:
             return Amount(row, "water", self.system.species[species].substance)
         if family := self.system.families.get(key):
             if self.aqueous:
-                return Amount(
-                    self.schedule.linear(self.in_solution(family.components)), "water", family.substance
-                )
+                return Amount(self.schedule.linear(self.in_solution(family.components)), "water", family.substance)
             terms = [(self.amount((DROPS, part)), weight) for part, weight in family.components.items()]
             return Amount(self.schedule.linear(terms), "air", family.substance)
         return None

@@ -29,8 +29,7 @@ class Plan:
         self.fluxes = plan_fluxes(model.fluxes, 0, layout)
         first_entries = np.cumsum([len(model.fluxes), *(len(one.fluxes) for one in model.occasions)])
         self.event_fluxes: list[FluxPlan] = [
-            plan_fluxes(one.fluxes, first, layout)
-            for one, first in zip(model.occasions, first_entries, strict=False)
+            plan_fluxes(one.fluxes, first, layout) for one, first in zip(model.occasions, first_entries, strict=False)
         ]
         self.idle_fluxes = plan_fluxes(model.idle, 0, layout)
 
@@ -64,13 +63,13 @@ class Plan:
         """Ask for this only once the outputs have claimed their inputs."""
         names, layout, ranges = self.model.names, self.model.names.layout, self.model.ranges
         changing = changing_inputs(self.model)
-        forcing = [
-            names.inputs.get((name, aspect), 0) for aspect in ("value", "tendency") for name in changing
-        ]
+        forcing = [names.inputs.get((name, aspect), 0) for aspect in ("value", "tendency") for name in changing]
         in_classes = np.repeat(np.arange(layout.classes), len(layout.class_places))
+        places, acidity = [layout.place(slot) for slot in range(layout.size)], names.system.acidity.components
         return Rows(
-            indices(names.state[layout.place(slot)] for slot in range(layout.size)),
+            indices(names.state[place] for place in places),
             np.concatenate([np.full(len(layout.box_places), -1), in_classes]).astype(np.int64),
+            np.array([acidity.get(part, 0.0) * (reservoir == DROPS) for reservoir, part in places], dtype=float),
             indices(forcing).reshape(2, -1),
             indices(one.row for one in ranges),
             np.array([(one.low, one.high) for one in ranges], dtype=float).reshape(-1, 2),
@@ -78,26 +77,21 @@ class Plan:
             names.fog,
             self.per_area,
             self.initial_rows["share"],
+            names.aqueous.softness if names.aqueous else ZERO,
         )
 
     def blocks(self, members: int) -> Blocks:
         layout = self.model.names.layout
         moving = {layout.place(slot) for slot in self.fluxes.count_slot.tolist()}
         moving |= {(GAS, part) for part in self._dissolved}
-        own, common = (
-            [at for at in places if at in moving] for places in (layout.class_places, layout.box_places)
-        )
-        slot_at = np.array(
-            [[layout.slot(at, k) for at in own + common] for k in range(layout.classes)], np.int64
-        )
+        own, common = ([at for at in places if at in moving] for places in (layout.class_places, layout.box_places))
+        slot_at = np.array([[layout.slot(at, k) for at in own + common] for k in range(layout.classes)], np.int64)
         position = np.full(layout.size, -1, dtype=np.int64)
         position[slot_at] = np.arange(slot_at.shape[1])
         return Blocks(
             position,
             slot_at,
-            indices(
-                self._dissolved.get(part, ZERO) if reservoir == GAS else ZERO for reservoir, part in common
-            ),
+            indices(self._dissolved.get(part, ZERO) if reservoir == GAS else ZERO for reservoir, part in common),
             len(own),
             np.empty((members, len(self.fluxes.scale), slot_at.shape[1] + 1)),
             np.empty((members, layout.classes, len(common), len(own))),

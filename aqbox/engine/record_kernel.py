@@ -35,28 +35,20 @@ def book_step(
             break
         fraction = max(since - start, 0.0) / step
         for flux in range(len(extent)):
-            extent[flux] = fraction * (
-                curve[0, flux] + fraction * (curve[1, flux] + fraction * curve[2, flux])
-            )
-        apply_limited(
-            fluxes, track.state[member], extent, records.state[at, member], slot_scratch[0], slot_scratch[1]
-        )
+            extent[flux] = fraction * (curve[0, flux] + fraction * (curve[1, flux] + fraction * curve[2, flux]))
+        apply_limited(fluxes, track.state[member], extent, records.state[at, member], slot_scratch[0], slot_scratch[1])
         for entry in range(track.ledger.shape[1]):
             records.ledger[at, member, entry] = track.ledger[member, entry]
         for entry in range(track.ground.shape[1]):
             records.ground[at, member, entry] = track.ground[member, entry]
-        _enter(
-            fluxes, extent, curve, column, fraction, records.ledger[at, member], records.ground[at, member]
-        )
+        _enter(fluxes, extent, curve, column, fraction, records.ledger[at, member], records.ground[at, member])
         for one in range(track.level.shape[1]):
             records.level[at, member, one] = track.level[member, one] + track.slope[member, one] * since
             records.slope[at, member, one] = track.slope[member, one]
         for k in range(guess.shape[1]):
             for variable in range(guess.shape[2]):
                 before = track.guess[member, k, variable]
-                records.guess[at, member, k, variable] = before + fraction * (
-                    guess[box, k, variable] - before
-                )
+                records.guess[at, member, k, variable] = before + fraction * (guess[box, k, variable] - before)
         records.wet[at, member] = track.wet[member]
         track.next_output[member] += 1
 
@@ -67,14 +59,10 @@ def book_step(
 
 
 @inlined
-def _column_parabola(
-    track: Track, member: int, stage_fraction: float, last: float
-) -> tuple[float, float, float]:
+def _column_parabola(track: Track, member: int, stage_fraction: float, last: float) -> tuple[float, float, float]:
     """Moles of air over a square metre, in powers of the step's fraction."""
     first = track.air_column[member, 0]
-    curvature = ((last - first) - (track.air_column[member, 1] - first) / stage_fraction) / (
-        1 - stage_fraction
-    )
+    curvature = ((last - first) - (track.air_column[member, 1] - first) / stage_fraction) / (1 - stage_fraction)
     return first, last - first - curvature, curvature
 
 
@@ -105,7 +93,5 @@ def note_ranges(rows: Rows, track: Track, values: Floats, box: int, member: int,
             excess = max(excess, rows.range_bounds[one, 0] - value, value - rows.range_bounds[one, 1])
         if step and max(before, excess) > 0:
             crossed = min(before, excess) <= 0
-            track.time_outside[member, one] += step * (
-                max(before, excess) / abs(excess - before) if crossed else 1.0
-            )
+            track.time_outside[member, one] += step * (max(before, excess) / abs(excess - before) if crossed else 1.0)
         track.excess[member, one] = excess

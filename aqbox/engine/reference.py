@@ -8,7 +8,7 @@ from aqbox.chemistry.kernel_plan import Floats
 from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED
 from aqbox.engine.course import Course
 from aqbox.engine.flux_kernel import limited_state
-from aqbox.engine.step_kernel import SMALLEST_AMOUNT
+from aqbox.engine.error_kernel import SMALLEST_AMOUNT
 from aqbox.scenario.timing import SCIPY_METHODS
 
 # SciPy's tolerance is on a mean over the unknowns, where the default integrator's is on the worst.
@@ -50,9 +50,7 @@ class ReferenceIntegrator:
         if track.status[0] == FAILED:
             raise _Stopped
         rates = track.rates[0]
-        return np.concatenate(
-            [self.stoichiometry @ rates, rates, rates[self.depositing] * track.air_column[0, 0]]
-        )
+        return np.concatenate([self.stoichiometry @ rates, rates, rates[self.depositing] * track.air_column[0, 0]])
 
     def _to_next_corner(self) -> None:
         track, records, settings = self.track, self.course.records, self.course.setup.solver

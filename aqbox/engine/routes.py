@@ -60,9 +60,7 @@ def reaction_route(reaction: Reaction, system: ChemicalSystem) -> Route:
     except InputError:
         found = None
     if found is None or (found.basis == "water") != in_water or found.basis == "area":
-        raise InputError(
-            f"the rate of {quote(equation.text)} is in {reaction.unit}; wanted a unit like {wanted}."
-        )
+        raise InputError(f"the rate of {quote(equation.text)} is in {reaction.unit}; wanted a unit like {wanted}.")
     changes = {place: float(count) for place, count in counts.items() if abs(count) > 1e-12}
     return Route(changes, found.scale, found.basis, reversible=equation.reversible)
 
@@ -72,9 +70,7 @@ def transfer_routes(transfer: Transfer, system: ChemicalSystem, composition: Com
     source, destination = transfer.source, transfer.destination
     common = [GAS, DROPS, "aerosol", *aerosols, OUTSIDE]
     _check_reservoir("source", source, [*common, "air", BACKGROUND])
-    _check_reservoir(
-        "destination", destination, [GAS, "aerosol", "air"] if source == BACKGROUND else [*common, GROUND]
-    )
+    _check_reservoir("destination", destination, [GAS, "aerosol", "air"] if source == BACKGROUND else [*common, GROUND])
     sources = {"air": [GAS, *aerosols, DROPS], "aerosol": aerosols}.get(source, [source])
 
     unit, per_time = parse_unit(transfer.unit), not isinstance(transfer, Event)
@@ -87,9 +83,7 @@ def transfer_routes(transfer: Transfer, system: ChemicalSystem, composition: Com
     if transfer.of is None or source in ("air", BACKGROUND):
         wanted = "1/s or m/s" if per_time else "1"
         remedy = "a source of one reservoir, `of` and an amount" + " per time" * per_time
-        raise InputError(
-            f"the transfer from {source} is in {transfer.unit}; wanted {wanted}, or else {remedy}."
-        )
+        raise InputError(f"the transfer from {source} is in {transfer.unit}; wanted {wanted}, or else {remedy}.")
     matter = system.matter(transfer.of)
     try:
         found = measure(unit, matter.substance, per_time=per_time)
@@ -131,9 +125,7 @@ def _shares(
     if sources == [BACKGROUND]:
         for stock in composition.stocks:
             parts = dict(stock.matter.components)
-            wanted = stock.role == "background" and (
-                destination == "air" or stock.reservoir.startswith(destination)
-            )
+            wanted = stock.role == "background" and (destination == "air" or stock.reservoir.startswith(destination))
             if wanted and parts.keys() & chosen and not (stock.reservoir == GAS and parts.keys() <= held):
                 yield (BACKGROUND, stock.name), _moved(OUTSIDE, stock.reservoir, parts)
         return
@@ -145,9 +137,7 @@ def _shares(
         yield ("species", species), _moved(DROPS, destination, parts)
     for source in sources:
         for part in sorted(part for part in chosen if _can_hold(source, part, system)):
-            if source == destination or (
-                of is None and (source, destination) == (GAS, OUTSIDE) and part in held
-            ):
+            if source == destination or (of is None and (source, destination) == (GAS, OUTSIDE) and part in held):
                 continue
             if _can_hold(destination, part, system):
                 yield (source, part), _moved(source, destination, {part: 1.0})

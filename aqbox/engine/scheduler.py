@@ -145,6 +145,4 @@ class Schedule:
             labels = [node.label for node, _ in nx.find_cycle(graph) if node.label]
             circle = " -> ".join([*labels, labels[0]])
             raise InputError(f"these values depend on each other in a cycle: {circle}.") from None
-        return [
-            node for nodes in generations for node in sorted(nodes, key=lambda one: (one.label, one.gives[0]))
-        ]
+        return [node for nodes in generations for node in sorted(nodes, key=lambda one: (one.label, one.gives[0]))]

@@ -15,7 +15,7 @@ from aqbox.engine.flux_kernel import load_boxes
 from aqbox.engine.integrator import Integrator
 from aqbox.engine.plan import Plan
 from aqbox.engine.scheduler import Call
-from aqbox.engine.variables import Variables
+from aqbox.engine.variables import FOG_TIME, Variables
 from aqbox.errors import Faults
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.setup import Setup
@@ -25,7 +25,7 @@ CONDITIONS = (
     "air.temperature",
     "air.pressure",
     "air.lwc",
-    "air.fog",
+    "air.mixing_height", "air.fog", FOG_TIME,
     f"{BY_SIZE}.water_share",
     f"{BY_SIZE}.radius",
 )
@@ -53,14 +53,10 @@ class Simulation:
         self._variables = Variables(self.model)
         self.catalog: Catalog = self._variables.catalog()
         self.selected = list(self.catalog.units) if select is None else self._selection(select)
-        self._supplies = [
-            name for name in self.selected if name.startswith("budget.") and name.endswith(".held")
-        ]
+        self._supplies = [name for name in self.selected if name.startswith("budget.") and name.endswith(".held")]
         by_name = self._variables.by_name
         wanted = [
-            name
-            for name in by_name
-            if name in self.selected or any(_closes(name, one) for one in self._supplies)
+            name for name in by_name if name in self.selected or any(_closes(name, one) for one in self._supplies)
         ]
         self._rows = {name: by_name[name].row() for name in wanted}
         self._program = Program(self.model, self._rows.values())
@@ -70,9 +66,7 @@ class Simulation:
         for label in [select] if isinstance(select, str) else select:
             with faults.at():
                 name = split_unit(label)[0]
-                if name.endswith(".*") and (
-                    group := [one for one in self.catalog.units if one.startswith(name[:-1])]
-                ):
+                if name.endswith(".*") and (group := [one for one in self.catalog.units if one.startswith(name[:-1])]):
                     chosen += group
                 elif variable := self.catalog.find(name).variable:
                     chosen.append(variable)
@@ -105,17 +99,13 @@ class Simulation:
             if setup.members > 1:
                 # There is no telling which member it was, but by halves.
                 half = setup.members // 2
-                return _joined(
-                    [self.run(setup.of_members(part)) for part in (slice(half), slice(half, None))]
-                )
+                return _joined([self.run(setup.of_members(part)) for part in (slice(half), slice(half, None))])
             finished = course.track.status[0] == FINISHED
             course.failures[0] = f"{'at an output time' if finished else at_time(course.time(0))}, {failure}"
             arrays = {name: np.empty((1, *self._shape(name, setup))) for name in self.selected}
         for values in arrays.values() if course.failures else ():
             values[list(course.failures)] = np.nan
-        return Outcome(
-            arrays, course.failures, course.notes, course.track.time_outside, course.track.attempts[:, 1]
-        )  # type: ignore[arg-type]
+        return Outcome(arrays, course.failures, course.notes, course.track.time_outside, course.track.attempts[:, 1])  # type: ignore[arg-type]
 
     def _shape(self, name: str, setup: Setup) -> tuple[int, ...]:
         times = len(setup.timing.output_times)
@@ -144,9 +134,7 @@ class Simulation:
         for first in range(0, times * members, boxes):
             # The last block overlaps the one before, so that one batch serves them all.
             block = slice(min(first, times * members - boxes), min(first + boxes, times * members))
-            chosen = np.where(
-                course.track.status[batch.members] == FAILED, -1, np.arange(block.start, block.stop)
-            )
+            chosen = np.where(course.track.status[batch.members] == FAILED, -1, np.arange(block.start, block.stop))
             now = (flat["state"], flat["level"], flat["slope"], flat["wet"], no_time)
             weather = load_boxes(self.plan.rows, batch.values, batch.mode, chosen, *now)
             batch.guess[:] = flat["guess"][block]
@@ -164,19 +152,14 @@ class Simulation:
             )
 
         arrays = dict(zip(pooled, pooled_values.reshape(-1, times, members).swapaxes(1, 2), strict=True))
-        arrays |= dict(
-            zip(by_size, class_values.reshape(-1, times, members, classes).swapaxes(1, 2), strict=True)
-        )
+        arrays |= dict(zip(by_size, class_values.reshape(-1, times, members, classes).swapaxes(1, 2), strict=True))
         if (dry := records.wet.T == 0).any():
             for name in (name for name in arrays if self._variables.by_name[name].needs_drops):
                 arrays[name][dry] = np.nan
+        arrays[FOG_TIME] = course.fog_time() / 3600
         for supply in self._supplies:
             total = arrays[f"total.{supply.split('.')[1]}"]
-            terms = [
-                values
-                for name, values in arrays.items()
-                if name.startswith("budget.") and _closes(name, supply)
-            ]
+            terms = [values for name, values in arrays.items() if name.startswith("budget.") and _closes(name, supply)]
             arrays[supply] = total - total[:, :1] - sum(terms)
         return {name: arrays[name] for name in self.selected}
 
@@ -187,9 +170,7 @@ class Simulation:
         for node in self._program.nodes:
             if isinstance(node, Call) and node.gives[0] in diagnostics:
                 applies = wet | (not self.model.names.schedule.traits(node.gives[0]).needs_drops)
-                faults.append(
-                    (not_finite(node.label), np.isnan(batch.values[node.gives[0]]).any(axis=1) & applies)
-                )
+                faults.append((not_finite(node.label), np.isnan(batch.values[node.gives[0]]).any(axis=1) & applies))
         for reason, at_fault in faults:
             for box in np.flatnonzero(at_fault & (chosen >= 0)):
                 time = course.records.times[chosen[box] // course.setup.members]
@@ -199,13 +180,9 @@ class Simulation:
         notes = []
         for one, seconds in zip(self.model.ranges, time_outside.T, strict=True):
             if seconds.any():
-                whose = f" in {np.count_nonzero(seconds)} of {len(seconds)} members, at most" * (
-                    len(seconds) > 1
-                )
+                whose = f" in {np.count_nonzero(seconds)} of {len(seconds)} members, at most" * (len(seconds) > 1)
                 span = f"{one.low:g} to {one.high:g}"
-                notes.append(
-                    f"{one.who}: {one.label} was outside {span}{whose} for {_duration(seconds.max())}."
-                )
+                notes.append(f"{one.who}: {one.label} was outside {span}{whose} for {_duration(seconds.max())}.")
         return notes
 
 
@@ -224,11 +201,7 @@ def _joined(parts: list[Outcome]) -> Outcome:
     starts = np.cumsum([0, *(len(part.steps) for part in parts)])
     return Outcome(
         {name: np.concatenate([part.arrays[name] for part in parts]) for name in parts[0].arrays},
-        {
-            int(start) + at: why
-            for start, part in zip(starts, parts, strict=False)
-            for at, why in part.failures.items()
-        },
+        {int(start) + at: why for start, part in zip(starts, parts, strict=False) for at, why in part.failures.items()},
         parts[0].notes,
         np.concatenate([part.time_outside for part in parts]),
         np.concatenate([part.steps for part in parts]),

@@ -29,9 +29,7 @@ def build_forcing(model: Model, setup: Setup) -> Forcing:
     first_curve = np.cumsum([0, *(len(one.curves) for one in inputs)])
 
     def by_member(columns: list[Floats], dtype: type = float) -> Floats:
-        return (
-            np.array([np.broadcast_to(one, members) for one in columns], dtype).reshape(-1, members).T.copy()
-        )
+        return np.array([np.broadcast_to(one, members) for one in columns], dtype).reshape(-1, members).T.copy()
 
     event_times = [event_time(setup, one.when) for one in model.occasions]
     return Forcing(
@@ -88,9 +86,7 @@ def initial_state(model: Model, setup: Setup, batch: Batch, rows: dict[str, int]
         given = setup.inputs[stock.name]
         found = measure(given.unit, stock.matter.substance)
         per_air = batch.values[rows[found.basis]]
-        amount = (
-            given.scale * found.scale * (per_air.sum(axis=1) if found.basis == "water" else per_air[:, 0])
-        )
+        amount = given.scale * found.scale * (per_air.sum(axis=1) if found.basis == "water" else per_air[:, 0])
         if stock.reservoir == DROPS and not batch.values[model.names.fog].all():
             raise InputError(f"{setup.origin}: {stock.name}: there are no drops at the start. Raise air.lwc.")
         add(stock.reservoir, dict(stock.matter.components), amount)

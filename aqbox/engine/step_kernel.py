@@ -24,6 +24,7 @@ from aqbox.engine.arrays import (
     Track,
     Trial,
 )
+from aqbox.engine.error_kernel import charge_reversals, ledger_error, state_error
 from aqbox.engine.flux_kernel import (
     Flags,
     Modes,
@@ -40,9 +41,6 @@ from aqbox.engine.ledger import FluxPlan
 from aqbox.engine.methods import ERROR_EXPONENT, EXPLICIT, POWERS, STAGES, STIFF, Methods
 from aqbox.engine.record_kernel import book_step, note_ranges
 
-# An amount counts as at least this share of its peak, and this many mol/mol, when its error is judged.
-SHARE_OF_PEAK = 5e-3
-SMALLEST_AMOUNT = 1e-15
 MAX_ATTEMPTS = 50_000  # between two corners
 STABILITY_LIMIT = 2.2  # of step times eigenvalue; the explicit method's is 2.8
 
@@ -132,12 +130,9 @@ def take_stage(
             for flux in range(len(extent)):
                 extent[flux] = 0.0
                 for earlier in range(stage + 1):
-                    extent[flux] += (
-                        methods.advance[method, stage, earlier] * trial.moved[member, earlier, flux]
-                    )
-            apply_limited(
-                fluxes, track.state[member], extent, trial.state[member], trial.deficit[member], scratch
-            )
+                    extent[flux] += methods.advance[method, stage, earlier] * trial.moved[member, earlier, flux]
+            apply_limited(fluxes, track.state[member], extent, trial.state[member], trial.deficit[member], scratch)
+            charge_reversals(fluxes, extent, trial.deficit[member])
             load_state(rows, values, box, trial.state, member)
         time = track.since_corner[member] + min(fraction, 1.0) * step
         load_forcing(rows, values, box, track.level, track.slope, member, time)
@@ -183,7 +178,7 @@ def _stiff_stage(
 @kernel
 def judge_step(
     fluxes: FluxPlan, rows: Rows, methods: Methods, track: Track, trial: Trial, records: Records, values: Floats,
-    guess: Floats, members: Integers, mode: Modes, unsolved: Flags, rtol: float,
+    guess: Floats, members: Integers, mode: Modes, unsolved: Flags, tolerance: Floats,
 ) -> None:  # fmt: skip
     """Accept or reject each member's step, and size its next."""
     slots, count = track.state.shape[1], len(fluxes.scale)
@@ -200,11 +195,9 @@ def judge_step(
             for slot in range(slots):
                 trial.change[member, STAGES, slot] = 0.0
             add_fluxes(fluxes, trial.moved[member, STAGES], trial.change[member, STAGES])
-            error, worst, stiffness = _state_error(rows, methods, track, trial, values, box, member)
-            error = max(error, _ledger_error(fluxes, methods, track, trial, member)) / rtol
-        factor = (
-            min(5.0, max(0.05, 0.9 * error ** -ERROR_EXPONENT)) if error < math.inf else 0.25
-        )
+            error, worst, stiffness = state_error(rows, methods, track, trial, values, box, member)
+            error = max(error, ledger_error(fluxes, methods, track, trial, member)) / tolerance[method]
+        factor = min(5.0, max(0.05, 0.9 * error**-ERROR_EXPONENT)) if error < math.inf else 0.25
 
         if error <= 1.0:
             arrived = step == _remaining(track, member)
@@ -226,54 +219,13 @@ def judge_step(
                     guess[box, k, variable] = track.guess[member, k, variable]
         if track.status[member] != RUNNING:
             continue
-        if track.next_step[member] < 1e-14 * max(track.since_corner[member], 1e-3) or (
-            track.attempts[member, 0] > MAX_ATTEMPTS
-        ):
+        since = track.since_corner[member]
+        if track.next_step[member] < 1e-14 * max(since, 1e-3) or track.attempts[member, 0] > MAX_ATTEMPTS:
             track.status[member] = FAILED
             if track.fault[member, 0] == SOUND:
                 blame(track, member, STALLED, 0, worst)
         elif method == EXPLICIT and stiffness > STABILITY_LIMIT:
             track.stiff_steps[member] += 1
-            if (
-                track.stiff_steps[member] > 3
-                and records.times[-1] - track.corners[member, 0] - track.since_corner[member] > 20 * step
-            ):
+            steps_to_go = (records.times[-1] - track.corners[member, 0] - since) / step
+            if track.stiff_steps[member] > 3 and steps_to_go > 20:
                 track.method[member], track.status[member] = STIFF, FRESH
-
-
-@inlined
-def _state_error(
-    rows: Rows, methods: Methods, track: Track, trial: Trial, values: Floats, box: int, member: int
-) -> tuple[float, int, float]:
-    """The largest relative error, its slot, and the step times the largest eigenvalue as the last two rates show it."""
-    largest, worst, rate_gap, state_gap = 0.0, 0, 0.0, 1e-300
-    for slot in range(track.state.shape[1]):
-        error = 0.0
-        for stage in range(STAGES + 1):
-            error += methods.error[track.method[member], stage] * trial.change[member, stage, slot]
-        k = rows.slot_class[slot]
-        floor = SMALLEST_AMOUNT * (values[rows.water_share, box, k] if k >= 0 else 1.0)
-        floor += SHARE_OF_PEAK * track.peak[member, slot]
-        weight = 1 / (max(track.state[member, slot], trial.state[member, slot]) + floor)
-        error = (abs(error) + trial.deficit[member, slot]) * weight
-        if not error <= largest:
-            largest, worst = error if math.isfinite(error) else math.inf, slot
-        rate_gap += (
-            weight * (trial.change[member, STAGES, slot] - trial.change[member, methods.stages[EXPLICIT] - 1, slot])
-        ) ** 2
-        state_gap += (weight * (trial.state[member, slot] - max(trial.last_stage[member, slot], 0.0))) ** 2
-    return largest, worst, math.sqrt(rate_gap / state_gap)
-
-
-@inlined
-def _ledger_error(fluxes: FluxPlan, methods: Methods, track: Track, trial: Trial, member: int) -> float:
-    """A minor pathway barely moves the state, yet its budget term must be right too."""
-    largest = error = size = 0.0
-    for flux in range(len(fluxes.scale)):
-        size += abs(trial.extent[member, flux])
-        for stage in range(STAGES + 1):
-            error += methods.error[track.method[member], stage] * trial.moved[member, stage, flux]
-        if flux + 1 == len(fluxes.scale) or fluxes.entry[flux + 1] != fluxes.entry[flux]:
-            size += abs(track.ledger[member, fluxes.entry[flux]]) + SMALLEST_AMOUNT
-            largest, error, size = max(largest, abs(error) / size), 0.0, 0.0
-    return largest

@@ -5,9 +5,7 @@ from aqbox.compiled import kernel
 
 
 @kernel
-def combine_rows(
-    values: Floats, classes: int, nodes: Indices, start: Indices, rows: Indices, weights: Floats
-) -> None:
+def combine_rows(values: Floats, classes: int, nodes: Indices, start: Indices, rows: Indices, weights: Floats) -> None:
     """`values` is (row, box * class). Each of `nodes` is its target, times and over rows, and its pooled flag."""
     width = values.shape[1]
     for node in range(len(nodes)):

@@ -18,6 +18,8 @@ from aqbox.quantities.units import parse_unit
 
 Weights = Mapping[str, float]
 
+FOG_TIME = "air.fog_time"  # spent in fog so far, whether or not an output fell in it
+
 
 @attrs.frozen
 class Variable:
@@ -68,14 +70,13 @@ class Variables:
         }
         return Catalog(
             units={name: one.unit for name, one in self.by_name.items()}
+            | {FOG_TIME: "h"}
             | {f"budget.{family}.held": AMOUNT_UNITS["budget"] for family in self.supplied},
             constants=constants,
             species=substance,
-            counted={
-                name: (family, counted.get(name) or substance[name])
-                for name, family in self._stands_for.items()
-            },
+            counted={name: (family, counted.get(name) or substance[name]) for name, family in self._stands_for.items()},
             families=tuple(system.families),
+            forms={name: system.forms(family) for name, family in system.families.items()},
             aliases=system.spellings.aliases,
             processes=tuple(process.name for process in setup.processes),
             populations=setup.composition.populations,
@@ -86,18 +87,14 @@ class Variables:
         names = self.names
         self.by_name["air.fog"] = Variable("1", lambda: names.fog)
         for name, one in self.model.setup.inputs.items():
-            if name.startswith("air.") or (
-                one.varies and name.startswith(("process.", "constants.", "background."))
-            ):
+            if name.startswith("air.") or (one.varies and name.startswith(("process.", "constants.", "background."))):
                 self.by_name[name] = Variable(one.unit, functools.partial(names.input, name))
         for name, value in names.diagnostics.items():
             if name.startswith("drops."):
                 self._in_drops(name.removeprefix("drops."), value.unit, functools.partial(int, value.row))
             else:
                 needs_drops = self.schedule.traits(value.row).needs_drops
-                self.by_name[name] = Variable(
-                    value.unit, functools.partial(self._mean, value.row), needs_drops
-                )
+                self.by_name[name] = Variable(value.unit, functools.partial(self._mean, value.row), needs_drops)
 
     def _mean(self, row: int) -> int:
         """Weighted by the water of each class."""
@@ -122,9 +119,7 @@ class Variables:
             self.by_name["drops.pH"] = Variable("1", self._pooled_ph, needs_drops=True)
             self._in_drops("ionic_strength", "M", lambda: names.row("drops.ionic_strength", "M"))
         present = {part for reservoir, part in names.layout.reached if reservoir == DROPS}
-        families = [
-            one for one in self.system.families if one in self._families and present & {*self._families[one]}
-        ]
+        families = [one for one in self.system.families if one in self._families and present & {*self._families[one]}]
         for name in (*families, *(names.aqueous.species if names.aqueous else ())):
             self._in_drops(name, unit, functools.partial(names.row, f"drops.{name}", unit))
 
@@ -141,9 +136,7 @@ class Variables:
 
         def row() -> int:
             scaled = [(source, weight / parse_unit(unit).scale) for source, weight in terms()]
-            return self.schedule.linear(
-                scaled, over=self.names.per_air("volume") if section == "aerosol" else ONE
-            )
+            return self.schedule.linear(scaled, over=self.names.per_air("volume") if section == "aerosol" else ONE)
 
         self.by_name[name] = Variable(unit, row)
 
@@ -153,9 +146,7 @@ class Variables:
         groups = {"aerosol": aerosols} | ({one: [one] for one in aerosols} if len(aerosols) > 1 else {})
         for section, group in (groups | ({} if family == PROTON else {"total": names.reservoirs})).items():
             if any((reservoir, part) in names.layout.reached for reservoir in group for part in weights):
-                self._amount(
-                    f"{section}.{family}", lambda group=group: [(names.in_reservoirs(weights, group), 1.0)]
-                )  # type: ignore[misc]
+                self._amount(f"{section}.{family}", lambda group=group: [(names.in_reservoirs(weights, group), 1.0)])  # type: ignore[misc]
         if family != PROTON and weights.keys() & names.layout.held:
             self.supplied.append(family)
 
@@ -182,20 +173,14 @@ class Variables:
         for name, terms in accounts.items():
             self._amount(name, functools.partial(list, terms))
         for name, fluxes in rates.items():
-            self._amount(
-                name, lambda fluxes=fluxes: [(self._rate(one), gain * one.scale) for one, gain in fluxes]
-            )  # type: ignore[misc]
+            self._amount(name, lambda fluxes=fluxes: [(self._rate(one), gain * one.scale) for one, gain in fluxes])  # type: ignore[misc]
 
     def _rate(self, flux: Flux) -> int:
         linear, fog = self.schedule.linear, self.names.fog
         product = (
-            self.names.pooled(flux.rate, flux.weight)
-            if flux.by_class
-            else linear([(flux.rate, 1.0)], flux.weight)
+            self.names.pooled(flux.rate, flux.weight) if flux.by_class else linear([(flux.rate, 1.0)], flux.weight)
         )
         if flux.during == ALWAYS or product == ZERO:
             return product
         # Dividing by the flag gives zero where the flux is off, even if its rate is NaN there.
-        return linear(
-            [(product, 1.0)], over=fog if flux.during == IN_FOG else linear([(ONE, 1.0), (fog, -1.0)])
-        )
+        return linear([(product, 1.0)], over=fog if flux.during == IN_FOG else linear([(ONE, 1.0), (fog, -1.0)]))

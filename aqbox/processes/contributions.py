@@ -115,9 +115,7 @@ def diagnostic(gives: str, *, needs: Sequence[str] = ()) -> Callable[[Function],
     return lambda function: Diagnostic(function=function, needs=needs, gives=gives)
 
 
-def reaction(
-    equation: str, *, needs: Sequence[str] = (), unit: str = "M/s"
-) -> Callable[[Function], Reaction]:
+def reaction(equation: str, *, needs: Sequence[str] = (), unit: str = "M/s") -> Callable[[Function], Reaction]:
     """A balanced equation and its rate, which may be negative only if the arrow is `<=>`.
 
     A plain species is dissolved, and its reaction has a rate per litre of water. One among gases, `SO2(g)`, and dry
@@ -147,9 +145,7 @@ def transfer(
     """
     _check_text("transfer", '"gas", "ground"', source, destination, unit, of or "")
     if during not in get_args(During):
-        raise InputError(
-            f"a transfer cannot be during {quote(during)}." + suggest(str(during), get_args(During))
-        )
+        raise InputError(f"a transfer cannot be during {quote(during)}." + suggest(str(during), get_args(During)))
     return lambda function: Transfer(
         function=function,
         needs=needs,

@@ -26,16 +26,12 @@ def load_plugins(plugins: Plugin | Iterable[Plugin]) -> tuple[Process | type[Pro
         elif isinstance(plugin, Process) or (isinstance(plugin, type) and issubclass(plugin, Process)):
             loaded.append(plugin)
         else:
-            raise InputError(
-                f"plugins: wanted an aqbox.Process, its class, or a .py file; got {quote(plugin)}."
-            )
+            raise InputError(f"plugins: wanted an aqbox.Process, its class, or a .py file; got {quote(plugin)}.")
     kinds: dict[tuple[str, str], Process | type[Process]] = {}
     for one in loaded:
         if (other := kinds.setdefault((one.name, one.law), one)) is not one:
             both = " and ".join(getattr(each, "__name__", type(each).__name__) for each in (other, one))
-            raise InputError(
-                f"plugins: {both} are both the process {one.name!r}. Give one another name or law."
-            )
+            raise InputError(f"plugins: {both} are both the process {one.name!r}. Give one another name or law.")
     # Of several laws for one process, the last is the one turned on.
     for name in {name for name, _ in kinds}:
         laws = [one for one in kinds.values() if one.name == name]
@@ -55,9 +51,7 @@ def _processes_in(path: Path) -> list[type[Process]]:
         exec(compile(source, path, "exec"), vars(module))
         check_api_version(module)
     except (Exception, SystemExit) as error:
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-        ]
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
         where = f"{path}, line {lines[-1]}" if lines else path
         raise InputError(f"{where}: the plugin cannot be loaded: {type(error).__name__}: {error}") from error
     finally:

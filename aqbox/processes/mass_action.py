@@ -31,9 +31,7 @@ def mass_action_process(name: str, table: Mapping[str, Any]) -> type[Process]:
     reservoir, unit = ("drops", "M") if phases == {"aq"} else ("gas", "molec/cm3")
     orders = [order for _, _, order in reactants]
     power = sum(orders) - 1
-    k_unit = (
-        "1/s" if power == 0 else f"M{-power:g} s-1" if unit == "M" else f"cm{3 * power:g} molec{-power:g} s-1"
-    )
+    k_unit = "1/s" if power == 0 else f"M{-power:g} s-1" if unit == "M" else f"cm{3 * power:g} molec{-power:g} s-1"
     needs = ["air.temperature [K]", *(f"{reservoir}.{one} [{unit}]" for one, _, _ in reactants)]
 
     @reaction(equation.text, needs=needs, unit=f"{unit}/s")

@@ -34,9 +34,7 @@ class Spec:
             raise InputError(f"must not be negative; got {low:g}{label}.")
         if low < self.minimum or high > self.maximum:
             worst = low if low < self.minimum else high
-            raise InputError(
-                f"must lie between {self.minimum:g} and {self.maximum:g}{label}; got {worst:g}{label}."
-            )
+            raise InputError(f"must lie between {self.minimum:g} and {self.maximum:g}{label}; got {worst:g}{label}.")
 
     def check_option(self, value: Any) -> Any:
         if self.choices and value not in self.choices:
@@ -55,9 +53,7 @@ class Spec:
 class Table(dict[str, Any]):
     """The value of a `table` field: numbers by name, with the unit of each in `units`."""
 
-    def __init__(
-        self, values: Mapping[str, Any] | None = None, units: Mapping[str, str] | None = None
-    ) -> None:
+    def __init__(self, values: Mapping[str, Any] | None = None, units: Mapping[str, str] | None = None) -> None:
         super().__init__(values or {})
         self.units = dict(units or {})
 

@@ -54,8 +54,7 @@ def _fault_in_declaration(kind: Any) -> str:
         return f"its name {quote(kind.name)} must be letters, digits and underscores, and none of {RESERVED_NAMES}."
     spans = kind.valid.values() if isinstance(kind.valid, Mapping) else [None]
     if not all(
-        isinstance(span, tuple | list) and [isinstance(end, Real) for end in span] == [True] * 2
-        for span in spans
+        isinstance(span, tuple | list) and [isinstance(end, Real) for end in span] == [True] * 2 for span in spans
     ):
         return 'valid gives the lowest and highest value by name, as {"drops.pH": (0, 3)}.'
     return ""

@@ -84,9 +84,7 @@ def _discover(search_path: tuple[str, ...]) -> Registry:
         try:
             offered = _offered_by(entry.load())
         except (Exception, SystemExit) as error:
-            broken.append(
-                f"the package {package} ({entry.value}) cannot be loaded: {type(error).__name__}: {error}"
-            )
+            broken.append(f"the package {package} ({entry.value}) cannot be loaded: {type(error).__name__}: {error}")
             continue
         for kind, items in offered.items():
             found[kind] += [Offer(item, package, version) for item in items]

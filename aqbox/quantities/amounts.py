@@ -56,11 +56,7 @@ def measure(unit: str | Unit, substance: Substance, *, per_time: bool = False) -
         if (counted, 1.0) in dimensions and (basis := _DENOMINATORS.get(dimensions - {(counted, 1.0)})):
             return Measure(unit.scale / _per_mole(counted, unit, substance), basis)
     given = "has no unit" if unit.text in ("", "1") else f"is in {unit.text}"
-    wanted = (
-        "a rate such as ppb/h, ug/m3/s or umol/m2/h"
-        if per_time
-        else "an amount such as ppb, ug/m3 or nmol/m3"
-    )
+    wanted = "a rate such as ppb/h, ug/m3/s or umol/m2/h" if per_time else "an amount such as ppb, ug/m3 or nmol/m3"
     raise InputError(f"{given}; wanted {wanted}.")
 
 

@@ -37,6 +37,7 @@ minute = 60 * second = min
 hour = 60 * minute = h = hr
 day = 24 * hour = d
 year = 365.25 * day = yr
+tonne = 1e6 * gram = t
 hectare = 1e4 * meter ** 2 = ha
 inch = 0.0254 * meter = in = inches
 foot = 0.3048 * meter = ft = feet
@@ -194,27 +195,19 @@ def parse_unit(text: str) -> Unit:
                 powers[dimension] = powers.get(dimension, 0.0) + exponent * power
     if not 0 < scale < math.inf:
         raise InputError(f"{quote(text)} is too large or too small a unit.")
-    dimensions_left = frozenset(
-        (name, round(power, 9)) for name, power in powers.items() if abs(power) > 1e-9
-    )
+    dimensions_left = frozenset((name, round(power, 9)) for name, power in powers.items() if abs(power) > 1e-9)
     return Unit(text, scale, dimensions_left, as_element=as_element)
 
 
 def parse_quantity(value: object, example_unit: str = "ppb") -> tuple[float, Unit]:
     """Read `"10 ppb"` as a finite number and its unit. A bare number has the unit `1`."""
     wanted = (
-        f"wanted one number and its unit, such as '2.5 {example_unit}'"
-        if example_unit != "1"
-        else "wanted a number"
+        f"wanted one number and its unit, such as '2.5 {example_unit}'" if example_unit != "1" else "wanted a number"
     )
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise InputError(f"{wanted}; got {quote(value)}.")
     text = _plain(value) if isinstance(value, str) and len(value) < 4 * _MAX_LENGTH else quote(value)
-    if (
-        not (match := _NUMBER.match(text))
-        or not math.isfinite(number := float(match[0]))
-        or text.endswith("...")
-    ):
+    if not (match := _NUMBER.match(text)) or not math.isfinite(number := float(match[0])) or text.endswith("..."):
         raise InputError(f"{wanted}, and finite; got {quote(value)}.")
     rest = text[match.end() :].strip()
     if re.match(r",\d", rest):

@@ -1,0 +1,65 @@
+"""How large the error of a trial step is, as a share of what it is an error in."""
+
+import math
+
+from aqbox.chemistry.kernel_plan import Floats
+from aqbox.compiled import inlined
+from aqbox.engine.arrays import Rows, Track, Trial
+from aqbox.engine.ledger import FluxPlan
+from aqbox.engine.methods import EXPLICIT, STAGES, Methods
+
+# An amount counts as at least this share of its peak, and this many mol/mol.
+SHARE_OF_PEAK = 5e-3
+SMALLEST_AMOUNT = 1e-15
+# Some species go as the fourth power of H+, so its error counts for more than that of a total.
+PROTON_WEIGHT = 2.0
+
+
+@inlined
+def state_error(
+    rows: Rows, methods: Methods, track: Track, trial: Trial, values: Floats, box: int, member: int
+) -> tuple[float, int, float]:
+    """The largest error, its slot, and the step times the largest eigenvalue as the last two rates show it."""
+    largest, worst, rate_gap, state_gap, acid = 0.0, 0, 0.0, 1e-300, 0.0
+    slots, last = track.state.shape[1], methods.stages[EXPLICIT] - 1
+    for slot in range(slots):
+        error = 0.0
+        for stage in range(STAGES + 1):
+            error += methods.error[track.method[member], stage] * trial.change[member, stage, slot]
+        k = rows.slot_class[slot]
+        acid += rows.slot_acidity[slot] * error
+        floor = SMALLEST_AMOUNT * (values[rows.water_share, box, k] if k >= 0 else 1.0)
+        floor += SHARE_OF_PEAK * track.peak[member, slot]
+        weight = 1 / (max(track.state[member, slot], trial.state[member, slot]) + floor)
+        error = (abs(error) + trial.deficit[member, slot]) * weight
+        if k >= 0 and (slot + 1 == slots or rows.slot_class[slot + 1] != k):
+            # Near neutrality H+ is a small difference of large totals, and needs more digits of them.
+            error, acid = max(error, PROTON_WEIGHT * abs(acid) * values[rows.softness, box, k]), 0.0
+        if not error <= largest:
+            largest, worst = error if math.isfinite(error) else math.inf, slot
+        rate_gap += (weight * (trial.change[member, STAGES, slot] - trial.change[member, last, slot])) ** 2
+        state_gap += (weight * (trial.state[member, slot] - max(trial.last_stage[member, slot], 0.0))) ** 2
+    return largest, worst, math.sqrt(rate_gap / state_gap)
+
+
+@inlined
+def ledger_error(fluxes: FluxPlan, methods: Methods, track: Track, trial: Trial, member: int) -> float:
+    """A minor pathway barely moves the state, yet its budget term must be right too."""
+    largest = error = size = 0.0
+    for flux in range(len(fluxes.scale)):
+        size += abs(trial.extent[member, flux])
+        for stage in range(STAGES + 1):
+            error += methods.error[track.method[member], stage] * trial.moved[member, stage, flux]
+        if flux + 1 == len(fluxes.scale) or fluxes.entry[flux + 1] != fluxes.entry[flux]:
+            size += abs(track.ledger[member, fluxes.entry[flux]]) + SMALLEST_AMOUNT
+            largest, error, size = max(largest, abs(error) / size), 0.0, 0.0
+    return largest
+
+
+@inlined
+def charge_reversals(fluxes: FluxPlan, extent: Floats, deficit: Floats) -> None:
+    """Count a one-way flux that ran backwards as an error. The stiff method misses it where a rate switches off."""
+    for flux in range(len(extent)):
+        if extent[flux] < 0 and not fluxes.reversible[flux]:
+            for term in range(fluxes.count_start[flux], fluxes.count_start[flux + 1]):
+                deficit[fluxes.count_slot[term]] -= abs(fluxes.count[term]) * extent[flux]
