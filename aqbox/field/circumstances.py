@@ -15,7 +15,7 @@ from aqbox.quantities.amounts import air_density, measure
 from aqbox.quantities.units import Unit, convert, magnitude, parse_quantity
 from aqbox.scenario.conditions import CONDITIONS
 from aqbox.tables.options import hint
-from aqbox.tables.solutes import TEMPERATURE, WATER_CONTENT, find_named, gas_named, substance_of
+from aqbox.tables.solutes import TEMPERATURE, WATER_CONTENT, all_named, find_named, gas_named, substance_of
 from aqbox.tables.table import Column, Table
 from aqbox.tables.times import Times, read_times
 
@@ -135,6 +135,8 @@ class Circumstances:
                 raise InputError(f"wanted a share above 0 and up to 1, such as 0.6 or '60 %'; got {quote(given)}.")
         faults.raise_any()
         if self.volume is None:
+            if column := find_named(self.table, VOLUME):
+                self._unit(column, "L")
             remedy = hint("rename", "{ COLUMN = 'volume [mL]' }")
             raise InputError(f"{self.table.origin}: air_flow needs a column such as 'volume [mL]'; add {remedy}.")
         if given is None:
@@ -164,16 +166,20 @@ class Circumstances:
         if column is None:
             return None
         try:
-            stated = self.table.unit(column)
-            try:
-                _in_unit(1.0, stated, unit)
-            except InputError as error:
-                raise InputError(f"{self.table.where(column)}: {error}") from None
+            stated = self._unit(column, unit)
         except InputError as error:
             self.data.notes.append(f"{error} It is not used.")
             return None
         values = _in_unit(self.data.read(column, label)[0], stated, unit)
         return self.data.keep_within(values, low, high, column, label)
+
+    def _unit(self, column: Column, wanted: str) -> str:
+        stated = self.table.unit(column)
+        try:
+            _in_unit(1.0, stated, wanted)
+        except InputError as error:
+            raise InputError(f"{self.table.where(column)}: {error}") from None
+        return stated
 
 
 def _in_unit(values: Any, given: str | Unit, unit: str) -> Any:
@@ -185,7 +191,7 @@ def _in_unit(values: Any, given: str | Unit, unit: str) -> Any:
 
 
 def sites(table: Table) -> list[str]:
-    return labels(table, find_named(table, SITE))
+    return labels(table, next(iter(all_named(table, SITE)), None))
 
 
 def labels(table: Table, column: Column | None) -> list[str]:

@@ -65,7 +65,8 @@ class Speciator:
         self._settings = settings
         self._mechanism = load_mechanism(settings.mechanism, Path.cwd(), installed())
         self._added: list[Species] = []
-        known = setup_of(self._scenario(binds=True)).system
+        self._can_bind = {"S(IV)", "CH2O"} <= totals.keys()
+        known = setup_of(self._scenario(self._can_bind)).system
         self._members = {"air.temperature [K]": temperature, "air.pressure [Pa]": pressure}
         self._standard: dict[str, str] = {}
         for name in totals:
@@ -78,19 +79,19 @@ class Speciator:
                 if not np.isnan(totals[name]).all():
                     notes.append(f"The mechanism lacks {name}, so it counts as {self._standard[name]} at any pH.")
         self._totals, self._rows = dict(totals), len(temperature)
-        self.system = setup_of(self._scenario(binds=True)).system
+        self.system = setup_of(self._scenario(self._can_bind)).system if self._added else known
 
     def sources(self, species: str) -> list[str]:
         """The measured totals that a species is made of."""
         parts = self.system.formation[species].components.keys()
         made_of = {name: self.system.matter(one).components.keys() for name, one in self._standard.items()}
-        return [name for name, own in made_of.items() if own & parts and name != "HMSA"]
+        return [name for name, own in made_of.items() if own & parts and not (name == "HMSA" and self._can_bind)]
 
     def solve(self, rows: Mask, held_ph: Array | None) -> Solution:
         """At `held_ph`, or else at the pH that balances the charges, which is then the only result."""
         solution = Solution(self._blank(), self._blank(), {}, {}, self._blank(), self._blank())
-        adduct = self._totals.get("HMSA", self._blank())
-        for binds, chosen in ((True, rows & np.isnan(adduct)), (False, rows & ~np.isnan(adduct))):
+        unmeasured = np.isnan(self._totals.get("HMSA", self._blank())) & self._can_bind
+        for binds, chosen in ((True, rows & unmeasured), (False, rows & ~unmeasured)):
             if chosen.any():
                 self._solve(np.flatnonzero(chosen), held_ph, binds, solution)
         return solution

@@ -19,6 +19,8 @@ def event_means(data: Measurements, around: Circumstances) -> dict[str, Any]:
     if data.medium != "water":
         raise InputError(f"{data.table.origin}: event means need concentrations in water.")
     index, keys = around.groups
+    if not keys:
+        raise InputError(f"{data.table.where(around.event_column)}: names no event in any row.")
     weights, flags = _weights(data, around), Flags(len(keys))
 
     def total(values: Array) -> Array:

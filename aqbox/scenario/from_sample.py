@@ -13,6 +13,7 @@ from aqbox.chemistry.formulas import PROTON, split_phase
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote
 from aqbox.processes.registry import installed
+from aqbox.quantities.units import convert
 from aqbox.scenario.documents import Flat, within
 from aqbox.scenario.mechanism import load_mechanism
 from aqbox.scenario.sample_row import CHOOSERS, choose_row
@@ -22,6 +23,7 @@ from aqbox.tables.solutes import TEMPERATURE, WATER_CONTENT, Solute, find_named,
 from aqbox.tables.table import Column, Table
 
 _SAMPLE_KEY = re.compile(r"((?:drops|(?:background\.)?aerosol(?:\.[^.]+)??)\.sample)(?:\.(.+))?")
+_WORKED_OUT = "equilibrium_"
 _ENTRY_UNITS = {"water": ("uM", 1e6), "volume": ("nmol/m3", 1e9), "air": ("ppb", 1e9)}
 
 
@@ -99,20 +101,29 @@ class _Row:
             elif solute.name != PROTON and not self._is_written(section, solute.name):
                 moles[solute.name] = self._value(solute.column) * solute.scale
         moles = {name: amount for name, amount in moles.items() if not math.isnan(amount)}
+        if section == "drops" and "HMSA" not in moles and moles.get("S(IV)") and moles.get("CH2O"):
+            moles |= self._adduct(moles["S(IV)"], moles["CH2O"])
         # Measured S(IV) and formaldehyde both include their adduct.
         for name in ("S(IV)", "CH2O") if "HMSA" in moles else ():
             if name in moles:
                 if moles[name] < moles["HMSA"]:
                     self.notes.append(f"{name} is less than HMSA, so none of it starts free.")
                 moles[name] = max(moles[name] - moles["HMSA"], 0.0)
-        if "HMSA" not in moles and moles.get("S(IV)") and moles.get("CH2O"):
-            self.notes.append("with no HMSA in the row, S(IV) and CH2O are put in unbound.")
         self.entries |= {f"{section}.{name}": f"{amount * factor:.12g} {unit}" for name, amount in moles.items()}
+
+    def _adduct(self, sulfur: float, formaldehyde: float) -> dict[str, float]:
+        if self._components("HMSA") is None or self._is_written("drops", "HMSA"):
+            return {}
+        if (column := self.table.find("HMSA_share")) and not math.isnan(share := self._value(column)):
+            return {"HMSA": min(sulfur * convert(share, self.table.unit(column), "1"), sulfur, formaldehyde)}
+        self.notes.append("S(IV) and CH2O go in unbound. For their HMSA, start from the output of `aqbox samples`.")
+        return {}
 
     def _add_gases(self, section: str) -> None:
         by_folded = {gas.casefold(): gas for gas in self.system.gases}
-        for column in self.table.columns:
-            if name := gas_named(self.table, column):
+        # A measured gas comes before one that `aqbox samples` worked out.
+        for column in sorted(self.table.columns, key=lambda column: column.name.startswith(_WORKED_OUT)):
+            if name := (gas_named(self.table, column) or "").removeprefix(_WORKED_OUT):
                 try:
                     gas = split_phase(self.system.gas(by_folded.get(name.casefold(), name)))[0]
                 except InputError:
@@ -122,6 +133,7 @@ class _Row:
                     amount = f"{value:.12g} {self.table.unit(column)}"
                     is_held = section == "gas" and gas in ("CO2", "O2")
                     self.entries[f"{section}.{gas}"] = {"held": amount} if is_held else amount
+                    self.notes += [f"{section}.{gas} is the row's {column.name}."] * column.name.startswith(_WORKED_OUT)
 
     def _add_acidity(self) -> None:
         """H+ is no component: it changes only the gap that is reported, and that `balance` closes."""

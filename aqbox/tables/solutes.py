@@ -166,9 +166,20 @@ def _the_total(table: Table, first: Solute, second: Solute) -> Solute:
     )
 
 
+def all_named(table: Table, pattern: str) -> list[Column]:
+    """The columns whose whole name, in lower case and with spaces between its words, fits `pattern`."""
+    return [column for column in table.columns if re.fullmatch(pattern, _words(column))]
+
+
+def _words(column: Column) -> str:
+    words = re.sub(r"[_.]", " ", fold(column.name)).strip()
+    if words == "t" and column.unit and is_unit(column.unit):
+        return "temperature" if parse_unit(column.unit).dimensions == parse_unit("K").dimensions else words
+    return words
+
+
 def find_named(table: Table, pattern: str) -> Column | None:
-    """The one column whose whole name, in lower case and with spaces between its words, fits `pattern`."""
-    found = [one for one in table.columns if re.fullmatch(pattern, re.sub(r"[_.]", " ", fold(one.name)).strip())]
+    found = all_named(table, pattern)
     if len(found) > 1:
         remedy = hint("rename", f"{{ 'column {found[1].position}' = 'other' }}")
         raise InputError(

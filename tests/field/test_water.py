@@ -48,6 +48,12 @@ def test_measured_hmsa_is_kept_and_counted_once(analyse):
     assert "HMSA exceeds S(IV)" in table["flags"][2]
 
 
+def test_hmsa_alone_gives_no_species_that_were_not_measured(analyse):
+    table = analyse("pH,HMSA [uM]\n4,20\n4,").table
+    assert table["species.HMSA [uM]"].tolist() == pytest.approx([20, np.nan], nan_ok=True)
+    assert "species.HSO3- [uM]" not in table
+
+
 def test_the_balance_counts_bicarbonate_and_weak_acids_but_the_ratio_does_not(analyse):
     row = first(analyse(f"{MAIN},acetate [uM]\n{-np.log10(1.75e-5)},200,100,0,200", activity="ideal"))
     assert row["anions [ueq/L]"] == pytest.approx(100 + 100 + BICARBONATE / 1.75e-5 * 1e6, rel=1e-4)
@@ -129,7 +135,7 @@ def test_without_a_ph_the_balance_is_not_claimed(analyse):
 
 
 def test_temperature_comes_from_the_option_then_the_table(analyse):
-    text = f"{MAIN},Temp [degF]\n5,100,100,0,41\n5,100,100,0,"
+    text = f"{MAIN},T [degF]\n5,100,100,0,41\n5,100,100,0,"
     own, cold, warm = (
         analyse(text, temperature=one).table["equilibrium_NH3 [ppb]"] for one in (None, "5 degC", "25 degC")
     )
@@ -184,6 +190,7 @@ def test_any_numbers_give_one_row_each_and_a_flag_where_there_is_no_answer(rows)
         ("pH,SO4 [uM]\n4,1", {"activity": "idael"}, "^activity: .*'ideal'"),
         ("pH,SO4 [uM]\n4,1", {"event": "storm"}, "no column 'storm'"),
         ("pH,SO4 [uM]\n4,1", {"air_flow": "5 m3/min"}, "volume"),
+        ("Volume,SO4 [uM]\n4,1", {"air_flow": "5 m3/min"}, "'Volume': has no unit"),
         ("pH,SO4 [uM]\n4,1", {"efficiency": 0.6}, "air_flow"),
         ("pH,SO4 [uM]\n4,1", {"air_flow": "5 m3/min", "efficiency": 60}, "^efficiency: "),
     ],

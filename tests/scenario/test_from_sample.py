@@ -84,6 +84,16 @@ def test_measured_hmsa_is_part_of_the_measured_totals(load):
     assert found == {"S(IV)": "70 uM", "CH2O": "20 uM", "HMSA": "30 uM"}
 
 
+def test_a_checked_sample_starts_in_equilibrium_with_its_air(load, tmp_path):
+    load("", "LWC [g/m3],pH,NH4 [uM],SO4 [uM],S(IV) [uM],HCHO [uM]\n0.2,4,1000,500,100,150")
+    report = aqbox.samples(tmp_path / "table.csv", temperature="5 degC")
+    report.save(tmp_path / "checked.csv")
+    result = aqbox.run(load('[drops]\nsample = { file = "checked.csv" }\npH = { held = 4 }'))
+    assert result["drops.S(IV) [uM]"].item() == pytest.approx(100, rel=1e-4)
+    assert result["drops.HMSA [uM]"].item() == pytest.approx(report.table["HMSA_share [%]"][0], rel=1e-5)
+    assert result["drops.N(-III) [uM]"].item() == pytest.approx(1000, rel=1e-4)
+
+
 @pytest.mark.parametrize("section", ["aerosol", "aerosol.fine"])
 def test_a_filter_row_gives_aerosol_and_gases(load, section):
     result = aqbox.run(load(f'[gas]\nSO2 = "9 ppb"\n[{section}]\nsample = {{ file = "table.csv" }}', FILTER))
