@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from aqbox.chemistry.formulas import HYDROXIDE, PROTON, split_phase
+from aqbox.chemistry.formulas import HYDROXIDE, PROTON, WATER, split_phase
 from aqbox.chemistry.system import ChemicalSystem, Matter
 from aqbox.errors import Faults, InputError, quote
 from aqbox.processes.parameters import Spec
@@ -70,6 +70,8 @@ def check_amounts(flat: Flat, faults: Faults) -> None:
 
 def condensed_matter(system: ChemicalSystem, text: str) -> tuple[str, Matter]:
     """The standard name and the make-up of something that particles or drops can hold."""
+    if system.spellings.find(text) == WATER:
+        raise InputError("water is not a solute. Give it as lwc under [air].")
     matter = system.matter(text)
     if insoluble := matter.components.keys() - system.soluble:
         raise InputError(f"{insoluble.pop()} is only a gas in this mechanism.")

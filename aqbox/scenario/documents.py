@@ -25,6 +25,7 @@ Flat = dict[str, Any]
 _LOOK_ALIKES = str.maketrans("\u00a0\u2009\u202f\u3000“”„‘’", '    """\'\'', "\u200b\ufeff")
 _LONG_NAME = re.compile(r"""^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){50}""", re.MULTILINE)
 _HINTS = (
+    (r"Invalid statement", "A line is a [table], name = value, or a comment that starts with #."),
     (r"overwrite|twice|Duplicate|redefine", "Each name and each [table] may stand only once."),
     (r"Unescaped|hex value|Unicode scalar", "Write a path with /, or in 'single quotes'."),
     (
@@ -78,7 +79,8 @@ def _syntax_fault(error: Exception, text: str) -> str:
     number = int(min(_line_of(error), len(lines)))
     reason = re.sub(r" \(at (line|end).*", "", str(error))[:200]
     hint = next(hint for pattern, hint in _HINTS if re.search(pattern, reason))
-    return f"line {number}: not valid TOML: {reason}. {hint}\n    {printable(lines[number - 1].strip()[:200].expandtabs(1))}"
+    line = printable(lines[number - 1].strip()[:200].expandtabs(1))
+    return f"line {number}: not valid TOML: {reason}. {hint}\n    {line}"
 
 
 def format_fault(document: Mapping[str, Any]) -> str | None:
@@ -86,6 +88,8 @@ def format_fault(document: Mapping[str, Any]) -> str | None:
         return f"missing. Put `format = {FORMAT}` on the first line."
     if type(found) is int and found == FORMAT:
         return None
+    if found == str(FORMAT):
+        return f"wanted the number {FORMAT}, without quotes."
     newer = " It needs a newer aqbox." if type(found) is int and found > FORMAT else ""
     return f"{quote(found)} is unknown; wanted {FORMAT}.{newer}"
 
@@ -103,7 +107,7 @@ def flatten(document: Mapping[str, Any], origin: str = "scenario") -> Flat:
 def named_files(value: Any) -> Iterator[str]:
     """Every `file` in a table, at any depth."""
     for key, inner in value.items() if isinstance(value, Mapping) else ():
-        yield from [inner] if key == "file" and isinstance(inner, str) else named_files(inner)
+        yield from [inner] if key.rpartition(".")[2] == "file" and isinstance(inner, str) else named_files(inner)
 
 
 def beside(folder: Path, name: str) -> Path:

@@ -20,6 +20,7 @@ from aqbox.quantities.names import split_unit
 from aqbox.scenario.composition import DEFAULT_POPULATION
 from aqbox.scenario.documents import (
     MAX_DEPTH,
+    VALUE_KEYS,
     Flat,
     beside,
     flat_items,
@@ -68,6 +69,7 @@ class Scenario:
             if unit is not None and isinstance(value, str | int | float):
                 value = f"{value} {unit}"
             for key, entry in flat_items(name, value):
+                key, entry = _within_value(entries, key, entry)
                 target = standard_name(self, key)
                 replaced = [old for old in entries if _is_replaced(standard_name(self, old), target, entry)]
                 if entry is None and not replaced:
@@ -149,6 +151,15 @@ def standard_name(scenario: Scenario, name: str) -> str:
     if {"gas", "aerosol", "drops"} & set(path):
         last = (spellings.find(last) or spellings.find(f"{last}(g)") or last).removesuffix("(g)")
     return ".".join([*path, last])
+
+
+def _within_value(entries: Flat, name: str, value: Any) -> tuple[str, Any]:
+    """A change to one key of a series or a file, such as `air.lwc.file`, as a change to that whole value."""
+    parent, _, key = name.rpartition(".")
+    whole = entries.get(parent)
+    if not (isinstance(whole, Mapping) and whole and key in {*whole, *VALUE_KEYS, "unit", "max_gap"}):
+        return name, value
+    return parent, {inner: one for inner, one in {**whole, key: value}.items() if one is not None}
 
 
 def _is_replaced(old: str, new: str, value: Any) -> bool:

@@ -23,6 +23,7 @@ def refusal(text, *options):
         ("[gas]", "[gases]", "Did you mean 'gas'?"),
         (SO2, 'S02 = "5 ppb"', "Did you mean 'SO2'?"),
         ("(NH4)2SO4", "NH4SO4", "nor a neutral salt"),
+        ("(NH4)2SO4", "H2O", "Give it as lwc"),
         (SO2, "SO2 = 5", "gas.SO2: has no unit"),
         (SO2, 'SO2 = "5"', "gas.SO2: has no unit"),
         (SO2, 'SO2 = "5 m/s"', "gas.SO2: is in m/s"),

@@ -61,6 +61,16 @@ def test_held_stays_held(small):
     assert values(aqbox.run(small.set({"drops.pH": 3.5})), "drops.pH") == pytest.approx(3.5)
 
 
+def test_one_key_of_a_value(small):
+    for name, water in (("a.csv", 0.1), ("b.csv", 0.3)):
+        Path(name).write_text(f"time [h],W\n0,{water}\n2,{water}\n")
+    first = small.set({"air.lwc": {"file": "a.csv", "column": "W", "unit": "g/m3"}})
+    second = first.set({"air.lwc.file": "b.csv", "gas.O3.held": "7 ppb"})
+    assert values(aqbox.run(second), "air.lwc") == pytest.approx(0.3)
+    assert given(second, "gas.O3") == (7, "ppb")
+    assert [path.name for path in input_files(second)] == ["b.csv"]
+
+
 def test_none_removes(small):
     with_wind = small.set({"process.ventilation.timescale": "1 h"})
     removed = with_wind.set({"process.ventilation": None, "gas.H2O2": None, "gas.NH3": None})
