@@ -17,6 +17,7 @@ import typer
 from aqbox.cli.common import say
 from aqbox.errors import InputError, quote
 from aqbox.hookspecs import API_VERSION
+from aqbox.processes.process import RESERVED_NAMES
 from aqbox.processes.registry import installed
 
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -42,7 +43,6 @@ _USED_BY_TOOLS = (
     "hypothesis",
     "setuptools",
 )
-_BUDGET_ENTRIES = ("held", "drying")
 
 
 def new_plugin(
@@ -82,7 +82,7 @@ def _owner(project: str, module: str, process: str) -> str | None:
     for offer in registry.examples:
         if offer.item.stem == project:
             return f"the example {project} of {offer.package}"
-    if process in _BUDGET_ENTRIES:
+    if process in RESERVED_NAMES:
         return f"the budget entry {process}"
     if keyword.iskeyword(module):
         return f"the Python keyword {module}"

@@ -10,7 +10,7 @@ from aqbox.chemistry.kernel import DRY, WET
 from aqbox.engine.batch import Batch, Program
 from aqbox.engine.model import build_model
 from aqbox.engine.names import ELAPSED
-from aqbox.engine.routes import DROPS
+from aqbox.engine.routes import DROPS, Place
 from aqbox.engine.scheduler import Call
 from aqbox.processes.contributions import Array, Diagnostic, SizeClasses
 from aqbox.processes.parameters import Table
@@ -51,14 +51,12 @@ def least_setup(entries: Flat, plugins: tuple[Any, ...]) -> Setup:
     return setup_of(Scenario(least | entries, "", Path.cwd(), plugins))
 
 
-def _full_setup(entries: Flat, plugins: tuple[Any, ...], in_classes: bool) -> Setup:
-    least = least_setup(entries, plugins)
+def full_setup(least: Setup, entries: Flat, plugins: tuple[Any, ...], in_classes: bool) -> Setup:
     system, given = least.system, [one for process in least.processes for one in process.contributions]
     computed = {split_unit(one.gives)[0] for one in given if isinstance(one, Diagnostic)}
     # As series, so that their tendencies and jumps exist.
     filled: Flat = {
-        name: {"at": {"0 h": f"{low} {unit}", "1 h": f"{high} {unit}"}}
-        for name, (low, high, unit) in _WEATHER.items()
+        name: {"at": {"0 h": f"{low} {unit}", "1 h": f"{high} {unit}"}} for name, (low, high, unit) in _WEATHER.items()
     }
     filled |= {f"gas.{gas}": "1 ppb" for gas in system.gases if gas not in least.mechanism.held}
     for part in sorted(system.soluble & {*system.components}):
@@ -68,16 +66,13 @@ def _full_setup(entries: Flat, plugins: tuple[Any, ...], in_classes: bool) -> Se
         filled["process.drop_spectrum.classes"] = CLASSES
     stocked = {stock.name for stock in least.composition.stocks}
     kept = {name: value for name, value in filled.items() if name not in computed | stocked}
-    return setup_of(
-        Scenario({"format": FORMAT, "time.duration": "1 h"} | kept | entries, "", Path.cwd(), plugins)
-    )
+    return setup_of(Scenario({"format": FORMAT, "time.duration": "1 h"} | kept | entries, "", Path.cwd(), plugins))
 
 
 class Bench:
     """`calls` are the functions of the process, providers first, and `fluxes` are what they drive."""
 
-    def __init__(self, name: str, entries: Flat, plugins: tuple[Any, ...], *, in_classes: bool) -> None:
-        setup = _full_setup(entries, plugins, in_classes)
+    def __init__(self, name: str, setup: Setup, entries: Flat) -> None:
         self.process = next(one for one in setup.processes if one.name == name)
         self._parameters = {
             one
@@ -94,15 +89,19 @@ class Bench:
         self.model = build_model(self.setup)
         schedule = self.model.names.schedule
         self.fluxes = [flux for flux in self.model.ledger + self.model.idle if flux.process == name]
+        self.events = [flux for one in self.model.occasions for flux in one.fluxes if flux.process == name]
         own = [row for row, node in schedule.provider.items() if self._is_own(node)]
-        self._program = Program(
-            self.model, own + [row for one in self.fluxes for row in (one.rate, one.weight)]
-        )
+        self._program = Program(self.model, own + [row for one in self.fluxes for row in (one.rate, one.weight)])
         self.calls: list[Any] = [node for node in self._program.nodes if self._is_own(node)]
         self.model.stepping_rows = schedule.rows
 
     def _is_own(self, node: object) -> bool:
         return isinstance(node, Call) and node.process == self.process.name
+
+    def slots(self, place: Place) -> list[int]:
+        """Where each class finds a place in the state; nowhere if it is a held gas or lies outside the box."""
+        layout = self.model.names.layout
+        return [slot for k in range(layout.classes) if (slot := layout.slot(place, k)) is not None]
 
     def evaluate(self, air: Air, *, wet: bool) -> tuple[Batch, Array]:
         """The values of random boxes, and their states."""
@@ -117,7 +116,7 @@ class Bench:
 
         state = np.zeros((BOXES, names.layout.size))
         for place, row in names.state.items():
-            slots = [names.layout.slot(place, k) for k in range(names.layout.classes)]
+            slots = self.slots(place)
             amounts = air.most * 10 ** random.uniform(-_DECADES, 0, (BOXES, len(slots)))
             present = random.random((BOXES, 1)) >= air.absent
             state[:, slots] = amounts * present * (wet or place[0] != DROPS)

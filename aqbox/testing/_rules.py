@@ -49,24 +49,18 @@ class _Trial:
         self.sound = ~batch.unsolved & np.isfinite(batch.values[list(self.rows)]).all(axis=(0, 2))
 
     def check(self) -> None:
-        names = self.bench.model.names
-        is_diagnostic = any(one.row == self.call.gives[0] for one in names.diagnostics.values())
         self._require(
-            ~np.isnan(self.together) if is_diagnostic else np.isfinite(self.together),
+            np.isfinite(self.together),
             "is not finite",
             "Guard each division, logarithm and root, since any amount can be zero.",
         )
         self._require(self._agrees(self._value()), "is not pure: the same call gave another value", _PURE)
         alone = np.concatenate([self._value(box) for box in range(BOXES)])
-        self._require(
-            self._agrees(alone), "is not elementwise: a member alone has another value", _ELEMENTWISE
-        )
+        self._require(self._agrees(alone), "is not elementwise: a member alone has another value", _ELEMENTWISE)
         # What lays the classes out has to see them all, if only to make its shares sum to 1.
         if not any(isinstance(one, SizeClasses) for one in self.bench.process.contributions):
             alone = np.hstack([self._value(size_class=k)[:, :1] for k in range(self.batch.classes)])
-            self._require(
-                self._agrees(alone), "is not elementwise: a class alone has another value", _ELEMENTWISE
-            )
+            self._require(self._agrees(alone), "is not elementwise: a class alone has another value", _ELEMENTWISE)
 
     def _value(self, box: int | None = None, size_class: int | None = None) -> Array:
         names, values = self.bench.model.names, self.batch.values
@@ -103,7 +97,6 @@ class _Trial:
 
 
 def _check_flux(bench: Bench, batch: Batch, state: Array, flux: Flux) -> None:
-    layout = bench.model.names.layout
     moved = np.where(batch.unsolved[:, None], 0.0, batch.values[flux.rate] * batch.values[flux.weight])
     if not flux.reversible and (moved < 0).any():
         raise Breach(
@@ -111,7 +104,9 @@ def _check_flux(bench: Bench, batch: Batch, state: Array, flux: Flux) -> None:
             "run backwards; np.maximum(rate, 0) stops one."
         )
     for place, count in flux.counts.items():
-        if layout.slot(place) is not None and place[1] not in layout.tracers:
-            held = state[:, [layout.slot(place, k) for k in range(layout.classes)]]
+        if (slots := bench.slots(place)) and place[1] not in bench.model.names.layout.tracers:
+            held = state[:, slots]
             if ((held == 0) & (moved * count < 0)).any():
                 raise Breach(takes_what_is_absent(bench.model, flux, place))
+            if flux in bench.events and (held * (1 + _ROUNDING) + moved * count < 0).any():
+                raise Breach("an event takes more than there is. A share must lie between 0 and 1.")

@@ -12,15 +12,17 @@ from aqbox.processes.contributions import Chemistry
 from aqbox.processes.direct import Plugin, load_plugins
 from aqbox.processes.parameters import specs
 from aqbox.processes.process import Process
-from aqbox.scenario.documents import Flat, flatten
+from aqbox.scenario.documents import flatten
 from aqbox.scenario.scenario import Scenario
+from aqbox.scenario.setup import DEFAULT_MECHANISM, Setup
 from aqbox.studies.run import run
-from aqbox.testing._bench import Air, Bench, least_setup
+from aqbox.testing._bench import Air, Bench, full_setup, least_setup
 from aqbox.testing._rules import Breach, check_state
 from aqbox.testing.invariants import check_result
 from aqbox.testing.strategies import scenarios
 
 _SEED = 0
+_AIRS_PER_EXAMPLE = 3
 _AIRS = st.builds(
     Air,
     seed=st.integers(0, 2**32 - 1),
@@ -35,7 +37,7 @@ def check_process(
     *,
     entries: Mapping[str, Any] | None = None,
     plugins: Plugin | Iterable[Plugin] = (),
-    examples: int = 5,
+    examples: int = 3,
 ) -> None:
     """Raise AssertionError, naming the process and the remedy, unless it keeps the contract.
 
@@ -43,8 +45,8 @@ def check_process(
     that is absent. Random runs with it must finish and pass `check_result`.
 
     `settings` is its `[process.NAME]` table. `entries` are any others that a scenario needs for it, such as
-    `{"mechanism": "lin1994"}`, and `plugins` are processes that it depends on. `examples` is the number of runs, and
-    of sets of random states. The draws are seeded.
+    `{"mechanism": "lin1994"}`, and `plugins` are processes that it depends on. `examples` is the number of runs; the
+    random states grow with it. The draws are seeded.
     """
     __tracebackhide__ = True
     kind = process if isinstance(process, type) else type(process)
@@ -52,22 +54,20 @@ def check_process(
         raise InputError(f"check_process: wanted an aqbox.Process or its class; got {quote(process)}.")
     for label, table in (("settings", settings), ("entries", entries)):
         if not isinstance(table, Mapping | None):
-            raise InputError(
-                f"check_process: {label}: wanted a dict of names and values; got {quote(table)}."
-            )
+            raise InputError(f"check_process: {label}: wanted a dict of names and values; got {quote(table)}.")
     if not isinstance(examples, int) or examples < 1:
         raise InputError(f"check_process: examples: wanted a whole number above zero; got {quote(examples)}.")
     loaded = (*(one for one in load_plugins(plugins) if one.name != kind.name), process)
     try:
         fixed = flatten({**(entries or {}), f"process.{kind.name}": dict(settings or {})}, "entries")
-        _check_declaration(kind, fixed, loaded)
-        benches = [Bench(kind.name, fixed, loaded, in_classes=flag) for flag in (False, True)]
-        _for_all(_AIRS, examples, lambda air: _check_states(benches, air))
+        fixed.setdefault("mechanism", DEFAULT_MECHANISM)
+        least = least_setup(fixed, loaded)
+        _check_declaration(kind, least)
+        benches = [Bench(kind.name, full_setup(least, fixed, loaded, flag), fixed) for flag in (False, True)]
+        _for_all(_AIRS, examples * _AIRS_PER_EXAMPLE, lambda air: _check_states(benches, air))
         _for_all(scenarios(plugins=loaded, settings=fixed, kinetic=False), examples, _check_run)
     except (Breach, InputError) as error:
-        hint = " (A scenario's values go in check_process's `settings` and `entries`.)" * (
-            "under [" in str(error)
-        )
+        hint = " (A scenario's values go in check_process's `settings` and `entries`.)" * ("under [" in str(error))
         breach = AssertionError(f"{kind.__name__} (process {kind.name}) breaks the contract: {error}{hint}")
         for note in getattr(error, "__notes__", ()) if isinstance(error, _RunBreach) else ():
             breach.add_note(note)
@@ -78,14 +78,13 @@ class _RunBreach(Breach):
     """Hypothesis adds the scenario as a note."""
 
 
-def _check_declaration(kind: type[Process], fixed: Flat, plugins: tuple[Any, ...]) -> None:
+def _check_declaration(kind: type[Process], setup: Setup) -> None:
     for field in attrs.fields(kind) if attrs.has(kind) else ():
         if field.name not in specs(kind) and isinstance(field.default, float):
             raise Breach(
                 f"the field {field.name} has no declared unit. Write it as "
                 f'{field.name}: float = aqbox.parameter("{field.default:g} UNIT").'
             )
-    setup = least_setup(fixed, plugins)
     selected = next((one for one in setup.processes if one.name == kind.name), None)
     if selected is None or selected.offer.item is not kind:
         raise Breach("the settings turn it off, or choose another law. Leave out `enabled` and `law`.")
