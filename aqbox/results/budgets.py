@@ -74,6 +74,24 @@ def close_budget(period: Period, label: str) -> Budget:
     return Budget(unit, total[:, 0] * factor[:, 0], terms, others, total[:, -1] * factor[:, -1])
 
 
+def fitting_unit(period: Period, family: str) -> tuple[str, str]:
+    """One in which a budget needs no row for changing conditions, and the reason where it is not plain."""
+    contents, total = period.contents, f"total.{family}"
+    contents.catalog.stored_family(family)
+    if varies(period.at_times(contents.factor(f"{total} [nmol/m3]"))):
+        return "ppb", " (per mole of air, as the air's density changes)"
+    if (period.fog_share < 1).any() or (period.values("air.fog") < 1).any():
+        return "nmol/m3", ""
+    if varies(period.values("air.lwc")):
+        return "nmol/m3", " (of air, as the water changes)"
+    stored = f"drops.{contents.catalog.stored_family(family)}"
+    if contents.has(stored):
+        dissolved, in_all = (np.nansum(period.values(f"{name} [ppb]")) for name in (stored, total))
+        if dissolved > 0.99 * in_all:
+            return "uM", ""
+    return "nmol/m3", ""
+
+
 def removal_measures(period: Period, family: str) -> dict[str, Array]:
     """By "name [unit]". Waldman (1986), chapter 7, with each ratio taken between integrals over time."""
     catalog = period.contents.catalog

@@ -6,6 +6,7 @@ import re
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes.contributions import Array
@@ -95,8 +96,6 @@ def period_of(contents: Contents, start: Moment = None, end: Moment = None, duri
 
 def fog_shares(contents: Contents) -> Array:
     """The part of each interval between outputs that had fog: (member, interval)."""
-    if "air.fog_time" not in contents.arrays:
-        return midpoints(contents.values("air.fog")[0])
     return np.round(np.diff(contents.values("air.fog_time [s]")[0]) / np.diff(contents.times), 7)
 
 
@@ -123,7 +122,7 @@ def time_text(seconds: float) -> str:
     return f"{seconds / size:.4g} {unit}"
 
 
-def _intervals(outputs: Array, times: Array) -> Array:
+def _intervals(outputs: Array, times: Array) -> NDArray[np.intp]:
     """For each interval of `times`, the interval between outputs that holds it."""
     return np.searchsorted(outputs, times[:-1], side="right") - 1
 

@@ -4,11 +4,12 @@ import collections
 import html
 from collections.abc import Iterator, Sequence
 
+import attrs
 import numpy as np
 
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
-from aqbox.results import budgets, featured
+from aqbox.results import budgets
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import gas_fate, gases, main_ions, mean, median
 from aqbox.results.periods import WEATHERS, Moment, Period, period_of, time_text
@@ -19,7 +20,8 @@ from aqbox.tables.writing import printable
 def summary_text(result: Result) -> str:
     contents = contents_of(result)
     lines = [printable(" ".join(contents.title.split()))] if contents.title else []
-    lines += _aligned(list(overview(contents)), left=2)
+    lines += _aligned([*_extent(contents), *_fog_facts(contents)], left=2)
+    lines += ["  Each number is the median of the members."] if contents.members else []
     for table in (_ion_rows(contents), _gas_rows(contents)):
         lines += ["", *_aligned(table)] if len(table) > 1 else []
     return "\n".join(lines)
@@ -43,29 +45,31 @@ def result_html(contents: Contents) -> str:
 def _facts(contents: Contents) -> list[tuple[str, str]]:
     sections = collections.Counter(name.partition(".")[0] for name in contents.arrays)
     facts = [
-        *overview(contents),
+        *_extent(contents),
+        *(() if contents.members else _fog_facts(contents)),  # an ensemble may be too large to read at once
         ("Quantities", ", ".join(f"{count} {one}" for one, count in sections.items())),
     ]
     facts += [("Varied", ", ".join(contents.member_inputs))] if contents.member_inputs else []
     return [(key, printable(text)) for key, text in facts + [("Note", note) for note in contents.notes]]
 
 
-def overview(contents: Contents) -> Iterator[tuple[str, str]]:
-    """The facts of a run that fit on a line each."""
-    period = period_of(contents)
+def _extent(contents: Contents) -> Iterator[tuple[str, str]]:
     clock = f" from {contents.start:%Y-%m-%d %H:%M}" if contents.start else ""
-    instant = len(contents.times) == 1
-    yield "Run", ("one instant" if instant else time_text(contents.times[-1])) + clock
+    yield "Run", ("one instant" if len(contents.times) == 1 else time_text(contents.times[-1])) + clock
     if contents.members:
         failed = f", of which {len(contents.failures)} failed" if contents.failures else ""
-        yield "Members", f"{contents.members}{failed}; numbers are medians"
+        yield "Members", f"{contents.members}{failed}"
+
+
+def _fog_facts(contents: Contents) -> Iterator[tuple[str, str]]:
+    period = period_of(contents, during="fog")
     fog, water = contents.values("air.fog")[0], contents.values("air.lwc [g/m3]")[0]
-    hours = period_of(contents, during="fog").seconds / 3600
+    hours = period.seconds / 3600
     if not (fog == 1).any() and not (hours > 0).any():
         yield "Fog", "none"
         return
     always = not (fog == 0).any() and not (period.fog_share < 1).any()
-    facts = ["throughout" if always or instant else f"{number(median(hours))} h"]
+    facts = ["throughout" if always else f"{number(median(hours))} h"]
     if (fog == 1).any():
         facts.append(f"{_span(median(np.where(fog == 1, water, np.nan)), '.3g')} g/m3 of water")
     if contents.catalog.has_classes:
@@ -75,7 +79,7 @@ def overview(contents: Contents) -> Iterator[tuple[str, str]]:
         return
     if contents.has("ground.water_flux"):
         flux = np.where(fog == 1, contents.values("ground.water_flux [mm/h]")[0], np.nan)
-        yield "Water flux", f"{number(np.nanmean(median(flux)))} mm/h to the ground, on average in fog"
+        yield "Water flux", f"{number(mean(median(flux)))} mm/h to the ground, on average in fog"
     if contents.has("drops.pH"):
         ph = median(contents.values("drops.pH")[0])
         ph = ph[np.isfinite(ph)]
@@ -91,7 +95,7 @@ def budget_text(
     contents = contents_of(result)
     period = period_of(contents, start, end, during)
     family, unit = split_unit(family)
-    unit, reason = (unit, "") if unit else fitting_unit(period, family)
+    unit, reason = (unit, "") if unit else budgets.fitting_unit(period, family)
     budget = budgets.close_budget(period, f"{family} [{unit}]")
     # Medians would not add up.
     rows = {name: float(mean(values)) for name, values in budget.rows().items()}
@@ -106,24 +110,6 @@ def budget_text(
     heading = f"{family} budget in {unit}{reason}, {_when(period)}"
     heading += ", mean of the members" if contents.members else ""
     return "\n".join([heading, *_aligned(table), *_removal_lines(period, family)])
-
-
-def fitting_unit(period: Period, family: str) -> tuple[str, str]:
-    """One in which a budget needs no row for changing conditions, and the reason where it is not plain."""
-    contents, total = period.contents, f"total.{family}"
-    contents.catalog.stored_family(family)
-    if budgets.varies(period.at_times(contents.factor(f"{total} [nmol/m3]"))):
-        return "ppb", " (per mole of air, as the air's density changes)"
-    if (period.fog_share < 1).any() or (period.values("air.fog") < 1).any():
-        return "nmol/m3", ""
-    if budgets.varies(period.values("air.lwc")):
-        return "nmol/m3", " (of air, as the water changes)"
-    stored = f"drops.{contents.catalog.stored_family(family)}"
-    if contents.has(stored):
-        dissolved, in_all = (np.nansum(period.values(f"{name} [ppb]")) for name in (stored, total))
-        if dissolved > 0.99 * in_all:
-            return "uM", ""
-    return "nmol/m3", ""
 
 
 def number(value: float | Array, digits: int = 3, sign: str = "") -> str:
@@ -143,14 +129,15 @@ def _removal_lines(period: Period, family: str) -> list[str]:
         return []
     periods = {WEATHERS.get(period.during or "", "whole period"): period}
     if not period.during and (period.fog_share > 0).any() and (period.fog_share < 1).any():
-        periods |= {text: period_of(contents, *period.times[[0, -1]], one) for one, text in WEATHERS.items()}
+        periods |= {text: attrs.evolve(period, during=one) for one, text in WEATHERS.items()}
     columns = [budgets.removal_measures(one, family) for one in periods.values()]
     table = []
     for label in columns[0]:
         name, unit = split_unit(label)
         values = [median(column[label]) for column in columns]
         if name == "oxidation_rate":
-            name, wanted = f"oxidation of {budgets.oxidised_family(contents.catalog, family)}", values[0] > 0
+            name = f"oxidation of {budgets.oxidised_family(contents.catalog, family)}"
+            wanted = bool(values[0] > 0)
         else:
             wanted = bool(sinks) and (unit != "umol/m2" or "deposition [ueq/m2]" not in columns[0])
         table += [[f"{name.replace('_', ' ')}, {unit}", *map(number, values)]] if wanted else []

@@ -8,13 +8,12 @@ from matplotlib.axes import Axes
 
 from aqbox.processes.contributions import Array
 from aqbox.results import featured
-from aqbox.results.budgets import processes_of
+from aqbox.results.budgets import fitting_unit, processes_of
 from aqbox.results.contents import Contents
 from aqbox.results.figure_style import INK, PALE, PALETTE, literal, process_colours
 from aqbox.results.figures.frame import Panel, legend, line_style, logarithmic, positions, thinned
 from aqbox.results.highlights import gas_fate, gases, main_ions, mean, peak
 from aqbox.results.periods import period_of
-from aqbox.results.report import fitting_unit
 from aqbox.results.typesetting import formula, process_label, unit_label
 
 _VISIBLE = 2e-3  # of a stack's height
@@ -127,7 +126,7 @@ def forms_panel(contents: Contents, family: str) -> Panel | None:
     shares = {name: 100 * values / np.where(total > 0, total, np.nan) for name, values in amounts.items()}
     ranked = sorted((name for name in shares if peak(shares[name]) > 0.5), key=lambda name: -np.nansum(shares[name]))
     layers = {formula(name): (shares[name], colour) for name, colour in zip(ranked, _FORM_COLOURS, strict=False)}
-    if peak(rest := 100 - sum(values for values, _ in layers.values())) > 1:
+    if peak(rest := 100 - np.sum([values for values, _ in layers.values()], axis=0)) > 1:
         layers["other"] = (rest, PALE)
 
     def over_time(ax: Axes) -> None:

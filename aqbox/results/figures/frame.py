@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
+from numpy.typing import NDArray
 
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
@@ -66,7 +67,7 @@ def positions(contents: Contents, seconds: Array | None = None) -> Array:
     return seconds / time_unit(contents.times[-1])[0]
 
 
-def thinned(contents: Contents) -> Array:
+def thinned(contents: Contents) -> NDArray[np.intp]:
     """Outputs enough for a filled area."""
     count = len(contents.times)
     return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int))
@@ -91,7 +92,7 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]], title: str = "", *, ins
     if entries:
         place: dict[str, Any] = {
             "loc": "upper left",
-            "bbox_to_anchor": (1 + 0.1 / (ax.get_position().width * ax.figure.bbox_inches.width), 1),
+            "bbox_to_anchor": (1 + 0.1 * ax.figure.dpi / ax.bbox.width, 1),
             "borderaxespad": 0,
             "borderpad": 0,
         }
@@ -128,7 +129,7 @@ def _place_labels(column: Sequence[Axes]) -> None:
     ticks = (label for ax in labelled for label in ax.get_yticklabels() if _in_view(ax, label))
     width = max((label.get_window_extent().width / figure.dpi for label in ticks), default=0.0)
     for ax in column:
-        left, below = (ScaledTranslation(*by, figure.dpi_scale_trans) for by in ((-width - 0.16, 0), (0, -0.27)))
+        left, below = (ScaledTranslation(x, y, figure.dpi_scale_trans) for x, y in ((-width - 0.16, 0), (0, -0.27)))
         ax.yaxis.set_label_coords(0, 0.5, ax.transAxes + left)
         ax.xaxis.set_label_coords(0.5, 0, ax.transAxes + below)
 

@@ -64,7 +64,7 @@ def response_panel(contents: Contents, label: str, varied: Input) -> Panel:
         key = []
         for index, (text, members) in enumerate(groups(contents).items()):
             members = members[np.argsort(varied.values[members], kind="stable")]
-            style = line_style(index) | {"marker": "o" if len(members) <= 30 else "", "markersize": 3}
+            style: dict[str, Any] = line_style(index) | {"marker": "o" if len(members) <= 30 else "", "markersize": 3}
             if not alone or len(np.unique(varied.values[members])) < len(members):
                 many = len(members) > _MOST_VECTOR_POINTS
                 style |= {"linestyle": "", "marker": ".", "alpha": 0.15 if many else 0.6, "rasterized": many}
