@@ -71,6 +71,14 @@ class Reported:
                 total = total + count * self.dissolved(name)
         return total
 
+    def held(self, element: str) -> Array:
+        """In the gases that are held."""
+        total = np.zeros(self.wet.shape)
+        for name in self.gases:
+            if element in self.atoms(name) and self.catalog.find(f"budget.{name}.held").variable:
+                total = total + self.atoms(name)[element] * self[f"gas.{split_phase(name)[0]} [ppb]"]
+        return total
+
     def counted(self, section: str, element: str, unit: str, suffix: str = "") -> Array:
         total = np.zeros(self.wet.shape)
         for name in self.components:
@@ -101,8 +109,7 @@ class Reported:
             where += f" in member {member}" * bool(self.contents.members)
             where += f" in class {size_class}" * (broken.shape[2] > 1)
             values = (
-                f"{name.replace('_', ' ')} {np.broadcast_to(one, broken.shape)[at]:.12g}"
-                for name, one in shown.items()
+                f"{name.replace('_', ' ')} {np.broadcast_to(one, broken.shape)[at]:.12g}" for name, one in shown.items()
             )
             raise AssertionError(f"{what} {where}: {', '.join(values)}.")
 

@@ -27,6 +27,7 @@ __all__ = [
 ]
 
 _CONSERVED = 1e-10
+_HELD_SHARE = 1e-3
 _NEUTRAL = 1e-8
 _MASS_ACTION = 1e-6  # in ln K
 _TRACE = 1e-25  # ppb; less than a molecule in a hundred cubic metres
@@ -54,31 +55,37 @@ def check_nonnegative(result: Result) -> None:
             and run.catalog.find(name).substance
         ):
             values = np.where(run.wet, run[name], 0.0) if section.startswith("drops") else run[name]
-            run.require(
-                np.isfinite(values) & (values >= 0), f"{name} is negative or not finite", value=values
-            )
+            run.require(np.isfinite(values) & (values >= 0), f"{name} is negative or not finite", value=values)
 
 
 def check_conservation(result: Result) -> None:
     """Each element but H and O is conserved to 1e-10 over air, ground, outside and held supplies.
 
     Where the mass of air over the ground changes, a deposit has no fixed worth in ppb, so the budget
-    stands for it.
+    of the depositing process stands for it.
     """
     run = Reported(result)
     column = run.steady_column()
     for element in run.elements:
         air, supplied = run.in_air(element), run.counted("budget", element, "ppb", ".held")
         ground, outside = run.counted("ground", element, "umol/m2"), run.counted("outside", element, "ppb")
-        if column is not None:
-            left = outside + ground * 1e3 / column
-        elif run.has(f"ground.{run.catalog.stored_family(element)}"):
-            left = run[f"budget.{element}.held [ppb]"] - sum(run.budget(element))
-        else:
-            left = outside
+        left = outside + (_deposited(run, element) if column is None else ground * 1e3 / column)
         gap = air + left - supplied - air[:, :1]
-        allowed = _CONSERVED * largest(air, left, supplied, outside) + _TRACE
+        # Held CO2 would hide a fault in all the other carbon, so a held gas counts only for its rounding.
+        free = air - (1 - _HELD_SHARE) * run.held(element)
+        allowed = _CONSERVED * largest(free, left, supplied, outside) + _TRACE
         run.require(np.abs(gap) <= allowed, f"{element} is not conserved", ppb_gained=gap, ppb_in_air=air)
+
+
+def _deposited(run: Reported, element: str) -> Array:
+    """In ppb, from the budgets of the processes that reach the ground."""
+    family = run.catalog.stored_family(element)
+    depositing = [one for one in run.catalog.processes if run.has(f"ground.{family}.{one}")]
+    if depositing and set(run.contents.versions) != {"aqbox"}:
+        # A stranger's process may deposit and emit alike, and its one budget term then holds both.
+        accounted = run[f"budget.{family}.held [ppb]"] - run[f"outside.{family} [ppb]"]
+        return accounted - sum(run.budget(family))
+    return -sum((run[f"budget.{family}.{one} [ppb]"] for one in depositing), np.zeros(run.wet.shape))
 
 
 def check_budgets(result: Result) -> None:
@@ -88,7 +95,11 @@ def check_budgets(result: Result) -> None:
         family = name.removeprefix("total.")
         total, terms = run[f"{name} [ppb]"], run.budget(family)
         change, booked = total - total[:, :1], sum(terms, np.zeros(total.shape))
-        closes = np.abs(change - booked) <= _CONSERVED * largest(total, *terms) + _TRACE
+        # A term may be the small difference of a process's large fluxes, and keeps their rounding.
+        atoms = run.catalog.counted[family][1].elements if family in run.catalog.counted else {}
+        pools = [largest(run[f"total.{one} [ppb]"]) for one in atoms if one in run.elements]
+        scale = largest(total, *terms) + (np.min(pools, axis=0) if pools else 0.0)
+        closes = np.abs(change - booked) <= _CONSERVED * scale + _TRACE
         run.require(closes, f"the budget of {family} does not close", change=change, sum_of_terms=booked)
     for element in run.elements:
         total, air = run[f"total.{element} [ppb]"], run.in_air(element)
@@ -109,9 +120,7 @@ def check_electroneutrality(result: Result) -> None:
         net, ions_in_all = np.sum(terms, axis=0), np.abs(terms).sum(axis=0)
         # Outside is the difference of what came and what went, and keeps the rounding of both.
         scale = largest(ions_in_all) if section == "outside" else ions_in_all
-        run.require(
-            np.abs(net) <= _NEUTRAL * scale, f"{section}: charges do not balance", net=net, ions=ions_in_all
-        )
+        run.require(np.abs(net) <= _NEUTRAL * scale, f"{section}: charges do not balance", net=net, ions=ions_in_all)
 
 
 def check_mass_action(result: Result, scenario: Scenario) -> None:
@@ -126,9 +135,7 @@ def check_mass_action(result: Result, scenario: Scenario) -> None:
         activity[name] = run[f"gas.{split_phase(name)[0]} [ppb]"] * 1e-9 * run["air.pressure [atm]"]
 
     ph, own = run[f"{run.drops}.pH"], -np.log10(np.where(run.wet, activity[PROTON], 1.0))
-    run.require(
-        ~run.wet | (np.abs(ph - own) <= _MASS_ACTION), "pH is not that of H+", reported=ph, from_ions=own
-    )
+    run.require(~run.wet | (np.abs(ph - own) <= _MASS_ACTION), "pH is not that of H+", reported=ph, from_ions=own)
     for one in setup.system.equilibria:
         terms = [(str(setup.system.spellings.find(name)), count) for name, count in one.equation.terms]
         if all(name in activity for name, _ in terms):
@@ -175,7 +182,5 @@ def _log_constant(run: Reported, law: Equilibrium) -> Array:
     if (name := f"constants.{law.name}") in known:
         logarithm = logarithm + np.log(run[name] / law.reference_value)
     if (name := f"constants.{law.name}.B") in known:
-        logarithm = logarithm + (run[name] - law.reference_slope) * (
-            1 / temperature - 1 / REFERENCE_TEMPERATURE
-        )
+        logarithm = logarithm + (run[name] - law.reference_slope) * (1 / temperature - 1 / REFERENCE_TEMPERATURE)
     return logarithm

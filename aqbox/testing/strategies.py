@@ -161,9 +161,7 @@ def _scenarios(draw: st.DrawFn, bases: list[_Base], switches: Mapping[str, bool 
         amount = amounts(0.01, 30, "ppb")
         if f"{gas}(g)" in base.added or draw(st.integers(0, 3)) < 3:
             held = on["held_gases"] and draw(st.integers(0, 3)) == 3
-            entries[f"gas.{gas}"] = (
-                {"held": draw(_forced(amounts(0.001, 1, "ppb"), minutes))} if held else draw(amount)
-            )
+            entries[f"gas.{gas}"] = {"held": draw(_forced(amounts(0.001, 1, "ppb"), minutes))} if held else draw(amount)
     for name in solutes:
         if system.sole_component(name) in base.added or draw(st.integers(0, 2)) < 2:
             population = f"{_POPULATION}." if on["populations"] and draw(st.booleans()) else ""
@@ -218,9 +216,7 @@ def _chemistry(draw: st.DrawFn) -> Flat:
     names = {offer.item.name for offer in installed().processes if offer.package == "aqbox"}
     entries = _law_and_choices(draw, "speciation")
     for name in sorted(names - {*_TRANSPORT, *_STRUCTURE}):
-        entries |= (
-            _law_and_choices(draw, name) if draw(st.integers(0, 3)) else {f"process.{name}.enabled": False}
-        )
+        entries |= _law_and_choices(draw, name) if draw(st.integers(0, 3)) else {f"process.{name}.enabled": False}
     return entries
 
 
