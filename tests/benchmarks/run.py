@@ -1,0 +1,152 @@
+"""Measures speed and memory: `python tests/benchmarks/run.py [single] [command] [scaling] [peers] [many]`.
+
+`peers` needs the benchmark extra. Times are the best of a few warm runs, by the wall clock.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+
+import numpy as np
+
+import aqbox
+
+PH_AGREEMENT = 0.002
+
+
+def best_time(work, repeats=5):
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def run_time(scenario, members=None, repeats=5, workers=1):
+    return best_time(lambda: aqbox.run(scenario, members, workers=workers), repeats)
+
+
+def peak_megabytes(scenario):
+    tracemalloc.start()
+    aqbox.run(scenario)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def in_new_process(*arguments, folder=None):
+    """Its wall time, its peak memory in MB, and what it printed."""
+    start = time.perf_counter()
+    with subprocess.Popen([sys.executable, *arguments], cwd=folder, stdout=subprocess.PIPE, text=True) as child:
+        printed = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = status
+    assert status == 0, printed
+    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), printed
+
+
+def varied(gases, count):
+    random = np.random.default_rng(0)
+    return {f"gas.{gas} [x]": random.uniform(0.5, 2, count) for gas in gases}
+
+
+def urban_members(count):
+    return varied(["SO2", "HNO2", "HNO3", "NH3", "CH2O", "O3", "H2O2"], count)
+
+
+def single():
+    for name in ("urban-fog", "cloud-box", "san-joaquin"):
+        print(f"{name}: {run_time(aqbox.example(name)):.3f} s")
+
+
+def command():
+    with tempfile.TemporaryDirectory() as folder:
+        in_new_process("-m", "aqbox", "examples", "urban-fog", folder=folder)
+        line = ["-m", "aqbox", "run", "urban-fog.toml", "-o", "fog.nc", "--plot", "fog.png"]
+        seconds, megabytes, _ = min(in_new_process(*line, folder=folder) for _ in range(4))
+    print(f"the whole command, with netCDF and figure: {seconds:.2f} s, {megabytes:.0f} MB")
+
+
+def scaling():
+    spells = {days: aqbox.example("san-joaquin").set({"time.duration": f"{days} d"}) for days in (5, 50)}
+    for days, scenario in spells.items():
+        print(f"{days} days: {run_time(scenario, repeats=2):.2f} s, {peak_megabytes(scenario):.1f} MB allocated")
+    for law in ("equilibrium", "kinetic"):
+        sizes = aqbox.example("drop-sizes").set({"process.gas_absorption.law": law, "time.duration": "10 min"})
+        times = {n: run_time(sizes.set({"process.drop_spectrum.classes": n}), repeats=2) for n in (10, 25, 100)}
+        listed = ", ".join(f"{classes} classes {seconds:.3f} s" for classes, seconds in times.items())
+        print(f"{law} uptake: {listed}; 100 over 10: {times[100] / times[10]:.1f}")
+
+
+def peers():
+    against_musica()
+    against_phreeqc()
+
+
+def against_musica():
+    from musica_peer import GASES, MusicaCloud
+
+    cloud = aqbox.example("cloud-box").set({"time.output_every": "1 min"})
+    peer, base = MusicaCloud(cloud), aqbox.run(cloud)
+    for boxes in (1000, 1):
+        members = varied(GASES, boxes)
+        ppb = {gas: members[f"gas.{gas} [x]"] * float(base[f"total.{gas} [ppb]"][0]) for gas in GASES}
+        states = [peer.start(ppb) for _ in range(4)]
+        waiting = iter(states)
+        theirs = best_time(lambda waiting=waiting: peer.solve(next(waiting)), repeats=3)
+        gap = np.abs(aqbox.run(cloud, members, workers=1)["drops.pH"].values[:, -1] - peer.ph(states[0])).max()
+        assert gap < PH_AGREEMENT, gap
+        ours = run_time(cloud, members if boxes > 1 else None)
+        print(
+            f"{boxes} cloud boxes: aqbox {ours:.4f} s, MUSICA {theirs:.4f} s, ratio {theirs / ours:.2f}; pH within {gap:.4f}"
+        )
+
+
+def against_phreeqc():
+    from phreeqc_peer import LEFT_OUT, PhreeqcFog
+
+    fog = aqbox.example("urban-fog")
+    peer = PhreeqcFog(fog)
+    same_laws = aqbox.run(fog.set({f"process.{name}.enabled": False for name in LEFT_OUT}))["drops.pH"].values
+    one, each = run_time(fog), run_time(fog, urban_members(500)) / 500
+    print(f"urban fog: one run {one:.4f} s; 500 members {each * 1e3:.3f} ms each")
+    # PHREEQC's tolerance is tightened only until it gives the accuracy that aqbox does.
+    for tolerance in (1e-5, 1e-6, 1e-7, 1e-8, 1e-9):
+        script = peer.script(tolerance)
+        gap, theirs = np.abs(peer.ph(script) - same_laws).max(), best_time(lambda script=script: peer.ph(script), 3)
+        ratios = f"ratios {theirs / one:.1f} and {theirs / each:.0f}"
+        print(f"  PHREEQC at -tol {tolerance:g}: {theirs:.3f} s, {ratios}; pH within {gap:.4f}")
+        if gap < PH_AGREEMENT:
+            return
+    raise AssertionError("PHREEQC and aqbox disagree")
+
+
+def many():
+    fog, members = aqbox.example("urban-fog"), urban_members(4000)
+    one, two = (run_time(fog, members, repeats=2, workers=workers) for workers in (1, 2))
+    print(f"4000 urban fogs: one core {one:.2f} s, two {two:.2f} s, ratio {one / two:.2f}")
+    for count in (10_000, 100_000):
+        _, megabytes, printed = in_new_process(__file__, "--members", str(count))
+        print(f"{count} urban fogs, two outputs, one core: {float(printed):.1f} s, {megabytes:.0f} MB")
+
+
+def time_members(count):
+    fog, members = aqbox.example("urban-fog"), urban_members(count)
+    aqbox.run(fog)
+    start = time.perf_counter()
+    assert not aqbox.run(fog, members, select=["drops.pH", "drops.S(VI)"], workers=1).failures
+    print(time.perf_counter() - start)
+
+
+if __name__ == "__main__":
+    benchmarks = {one.__name__: one for one in (single, command, scaling, peers, many)}
+    if sys.argv[1:2] == ["--members"]:
+        time_members(int(sys.argv[2]))
+    else:
+        for name in sys.argv[1:] or benchmarks:
+            benchmarks[name]()
