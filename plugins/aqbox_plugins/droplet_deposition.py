@@ -85,16 +85,10 @@ class Turbulent(_Settling):
     reference = f"{WALDMAN}, derived from Eqs. 2.10 to 2.12"
 
     friction_velocity: float = aqbox.parameter("0.1 m/s", "u*; about a tenth of the wind at Bakersfield")
-    height_ratio: float = aqbox.parameter(
-        0.05, "sink over reference height, 0.005 to 0.05", positive=True, maximum=0.9
-    )
-    from_wind: bool = aqbox.option(
-        False, "take u* as 0.4 air.wind_speed / ln(wind_height / roughness_length)"
-    )
+    height_ratio: float = aqbox.parameter(0.05, "sink over reference height, 0.005 to 0.05", positive=True, maximum=0.9)
+    from_wind: bool = aqbox.option(False, "take u* as 0.4 air.wind_speed / ln(wind_height / roughness_length)")
     wind_height: float = aqbox.parameter("10 m", "of the anemometer, for from_wind", minimum=2)
-    roughness_length: float = aqbox.parameter(
-        "0.03 m", "for from_wind (assumed: grass)", positive=True, maximum=1
-    )
+    roughness_length: float = aqbox.parameter("0.03 m", "for from_wind (assumed: grass)", positive=True, maximum=1)
 
     def aided_settling(self, radius: Array, wind: Array | None = None) -> Array:
         friction: Array | float = self.friction_velocity
@@ -132,13 +126,9 @@ class Canopy(_Settling):
     law = "canopy"
     reference = f"{WALDMAN}, Eqs. 2.4 to 2.6"
 
-    impaction: str = aqbox.option(
-        "fir", "the fit of efficiency to Stokes number", choices=list(IMPACTION_FITS)
-    )
+    impaction: str = aqbox.option("fir", "the fit of efficiency to Stokes number", choices=list(IMPACTION_FITS))
     area_index: float = aqbox.parameter(3, "frontal area of foliage over ground area (assumed)")
-    element_radius: float = aqbox.parameter(
-        "0.5 mm", "of a needle or twig (assumed)", unit="m", positive=True
-    )
+    element_radius: float = aqbox.parameter("0.5 mm", "of a needle or twig (assumed)", unit="m", positive=True)
     wind_decay: float = aqbox.parameter(2.5, "e-foldings of the wind from the top to the floor (assumed)")
     friction_ratio: float = aqbox.parameter(0.3, "u* over the wind at the top (assumed)", maximum=1)
 

@@ -16,9 +16,7 @@ class DryDeposition(aqbox.Process):
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
         for gas in self.gas:
-            yield aqbox.transfer("gas", "ground", of=f"{gas}(g)", unit="m/s")(
-                lambda self, gas=gas: self.gas[gas]
-            )
+            yield aqbox.transfer("gas", "ground", of=f"{gas}(g)", unit="m/s")(lambda self, gas=gas: self.gas[gas])
         for name in box.populations:
             if self.aerosol.lookup(name) is not None:
                 falling = aqbox.transfer(f"aerosol.{name}", "ground", unit="m/s")

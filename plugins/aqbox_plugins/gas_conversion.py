@@ -10,9 +10,7 @@ from aqbox import Array
 class GasConversion(aqbox.Process):
     """First-order conversion of SO2 to sulfuric acid aerosol, and of NO2 to HNO3."""
 
-    reference = (
-        "Roberts and Friedlander 1975, Conversion of SO2 to sulfur particulate in the Los Angeles atmosphere"
-    )
+    reference = "Roberts and Friedlander 1975, Conversion of SO2 to sulfur particulate in the Los Angeles atmosphere"
     nitrogen_dioxide = aqbox.species("NO2(g)")
 
     SO2: float = aqbox.parameter("0 %/h", "1.2 to 13 %/h in Los Angeles smog", unit="1/s")

@@ -102,6 +102,4 @@ class Deliquesced(Solid):
     def product(self, *needs: Array) -> Array:
         temperature, pressure, humidity = needs
         is_wet = humidity > deliquescence_humidity(temperature)
-        return super().product(temperature, pressure) * np.where(
-            is_wet, solution_factor(temperature, humidity), 1
-        )
+        return super().product(temperature, pressure) * np.where(is_wet, solution_factor(temperature, humidity), 1)

@@ -106,9 +106,7 @@ class Kohler(_Scavenging):
     median_diameter: aqbox.Table = aqbox.table(
         "population", "of the dry mass; by default 0.5 um", unit="um", minimum=0.001
     )
-    geometric_sd: aqbox.Table = aqbox.table(
-        "population", "by default 2, an assumption", unit="1", minimum=1.001
-    )
+    geometric_sd: aqbox.Table = aqbox.table("population", "by default 2, an assumption", unit="1", minimum=1.001)
 
     def activated(self, population: str, *needs: Array) -> Array:
         from scipy.special import ndtr

@@ -78,9 +78,7 @@ def test_table_2_1_the_supersaturation_that_activates_a_tenth_of_a_micrometre(sa
     assert in_drops(result, "Na+") == close(50)
 
 
-@pytest.mark.parametrize(
-    ("law", "speeds"), [("stokes", [0.313, 1.253, 2.819]), ("turbulent", [1.498, 2.058, 3.207])]
-)
+@pytest.mark.parametrize(("law", "speeds"), [("stokes", [0.313, 1.253, 2.819]), ("turbulent", [1.498, 2.058, 3.207])])
 def test_equations_2_3_and_2_12_drops_of_10_20_and_30_micrometres(law, speeds):
     drops = {"air.drop_radius": series("um", {0: 5, 1: 15}), "process.droplet_deposition.law": law}
     assert run_site(FOG, drops)[SPEED].values == close(speeds)

@@ -113,9 +113,7 @@ def test_dense_foliage_takes_drops_no_faster_than_turbulence_brings_them():
 def test_the_height_integral_is_right_where_a_fit_is_cut_off_inside_the_canopy(fit):
     radii = np.geomspace(0.5, 30, 25)
     forest = deposition("canopy", area_index=0.2, impaction=fit) | {"air.wind_speed": "3 m/s"}
-    result = aqbox.run(
-        site(FOG, forest, {"air.drop_radius": "1 um"}), members={"air.drop_radius [um]": radii}
-    )
+    result = aqbox.run(site(FOG, forest, {"air.drop_radius": "1 um"}), members={"air.drop_radius [um]": radii})
     assert result[SPEED].values[:, 0] == close([100 * canopy(radius, 3, fit) for radius in radii])
 
 
@@ -128,9 +126,7 @@ def test_members_have_their_own_canopy():
         "process.droplet_deposition.wind_decay": [2.5, 2.5, 2.5],
     }
     speeds = aqbox.run(scenario, members=members)["drops_by_size.deposition_velocity [m/s]"].values[:, 0]
-    expected = [
-        [canopy(r, wind, area=area) for r in (5, 15)] for wind, area in zip(winds, areas, strict=True)
-    ]
+    expected = [[canopy(r, wind, area=area) for r in (5, 15)] for wind, area in zip(winds, areas, strict=True)]
     assert speeds == close(np.array(expected))
 
 

@@ -40,9 +40,7 @@ def forcing(form, values, unit, folder):
 
 
 @pytest.mark.parametrize("form", ["elapsed", "dated", "daily", "file"])
-@pytest.mark.parametrize(
-    ("key", "value", "unit", "air", "family", "expected"), CASES, ids=[c[0] for c in CASES]
-)
+@pytest.mark.parametrize(("key", "value", "unit", "air", "family", "expected"), CASES, ids=[c[0] for c in CASES])
 def test_a_parameter_may_change_with_time(form, key, value, unit, air, family, expected, tmp_path):
     result = run_site(TIME, air, {f"process.{key}": forcing(form, value(MULTIPLES), unit, tmp_path)})
     assert result[f"total.{family}"].values == close(expected)
