@@ -10,7 +10,7 @@ from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reac
 from aqbox.quantities.names import split_unit
 
 SCENARIO, STATE = "the scenario", "the state"
-UNUSED = ("idle: nothing to act on", "for outputs only")  # a flux, and a diagnostic, that no time step needs
+UNUSED = ("idle", "for outputs only")  # a flux, and a diagnostic, that no time step needs
 _SOLVED = ("drops.", "surface.")
 
 

@@ -7,7 +7,7 @@ import math
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import netCDF4
 import numpy as np
@@ -106,7 +106,7 @@ def _identity(path: Path) -> tuple[int, ...]:
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-def dataset(path: Path, mode: str = "r") -> Any:
+def dataset(path: Path, mode: Literal["r", "w"] = "r") -> Any:
     # As Latin-1, the bytes of any name reach the library unchanged. An absolute path is never taken for a URL.
     if os.name == "nt":
         return netCDF4.Dataset(path.absolute(), mode)
