@@ -38,8 +38,9 @@ def _is_pooled(label: str) -> bool:
 
 
 def _each(contents: Contents, ends: dict[str, Array]) -> list[list[str]]:
-    columns = {"member": np.arange(contents.members or 1), **contents.member_inputs, **ends}
-    return [list(columns), *([_cell(one) for one in row] for row in zip(*columns.values(), strict=True))]
+    columns = [np.arange(contents.members or 1), *contents.member_inputs.values(), *ends.values()]
+    headers = ["member", *contents.member_inputs, *(one + " at end" * (one in contents.member_inputs) for one in ends)]
+    return [headers, *([_cell(one) for one in row] for row in zip(*columns, strict=True))]
 
 
 def _spread(contents: Contents, ends: dict[str, Array]) -> list[list[str]]:
