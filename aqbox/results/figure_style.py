@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import re
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator
@@ -13,8 +14,10 @@ import matplotlib as mpl
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import ScalarFormatter
 
 from aqbox.results.figures import SUFFIXES
+from aqbox.results.typesetting import raised
 from aqbox.tables.writing import check_output, printable, replacing
 
 # Okabe and Ito's set, then Tol's muted set; both were made for colour-blind readers.
@@ -104,6 +107,19 @@ class StyledFigure(Figure):
         return image.getvalue()
 
 
+class _WholeTicks(ScalarFormatter):
+    """Each tick carries its power of ten, since a common one would stand where the title does."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        text = super().__call__(x, pos)
+        if not (common := re.fullmatch(r"1e([−-]?\d+)", super().get_offset())) or not text:
+            return text
+        return f"{text}×10{raised(int(common[1].replace('−', '-')))}" if text.strip("0.−") else "0"
+
+    def get_offset(self) -> str:
+        return "" if re.fullmatch(r"1e[−-]?\d+", offset := super().get_offset()) else offset
+
+
 def new_figure(
     rows: int = 1, columns: int = 1, *, title: str = "", size: tuple[float, float] | None = None, **grid: Any
 ) -> tuple[Figure, list[Any]]:
@@ -114,7 +130,10 @@ def new_figure(
         FigureCanvasAgg(figure)
         if title:
             figure.suptitle(literal(title, round(12 * width)), x=0.01, ha="left", weight="bold")
-        return figure, list(figure.subplots(rows, columns, squeeze=False, **grid).flat)
+        axes = list(figure.subplots(rows, columns, squeeze=False, **grid).flat)
+        for ax in axes:
+            ax.yaxis.set_major_formatter(_WholeTicks())
+    return figure, axes
 
 
 def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:

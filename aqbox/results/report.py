@@ -24,6 +24,8 @@ def summary_text(result: Result) -> str:
     lines += ["  Each number is the median of the members."] if contents.members else []
     for table in (_ion_rows(contents), _gas_rows(contents)):
         lines += ["", *_aligned(table)] if len(table) > 1 else []
+    if any(cell.endswith("%") for row in table for cell in row):
+        lines.append("  Shares are of the start plus sources, in all forms; taken up is in drops or aerosol.")
     return "\n".join(lines)
 
 
@@ -81,8 +83,12 @@ def _fog_facts(contents: Contents) -> Iterator[tuple[str, str]]:
         flux = np.where(fog == 1, contents.values("ground.water_flux [mm/h]")[0], np.nan)
         yield "Water flux", f"{number(mean(median(flux)))} mm/h to the ground, on average in fog"
     if contents.has("drops.pH"):
-        ph = median(contents.values("drops.pH")[0])
-        ph = ph[np.isfinite(ph)]
+        each = contents.values("drops.pH")[0]
+        ph = median(each)[np.isfinite(median(each))]
+        if len(ph) < len(contents.times):
+            pooled = -np.log10(_in_all_water(contents, 10**-each))
+            yield "pH", f"{pooled:.2f} in all the fogwater, range {_span(ph, '.2f')}"
+            return
         course = f"{ph[0]:.2f} at first, {ph[-1]:.2f} at last" if len(ph) > 1 else f"{ph[0]:.2f}"
         turns = ph.min() < min(ph[0], ph[-1]) - 0.01 or ph.max() > max(ph[0], ph[-1]) + 0.01
         yield "pH", course + (f", range {_span(ph, '.2f')}" if turns else "")
@@ -148,11 +154,23 @@ def _ion_rows(contents: Contents) -> list[list[str]]:
     wet = np.flatnonzero((contents.values("air.fog")[0] == 1).any(axis=0))
     if not wet.size:
         return []
+    if len(wet) < len(contents.times):
+        ions = main_ions(contents, wet)
+        means = {ion: _in_all_water(contents, contents.values(f"drops.{ion} [ueq/L]")[0]) for ion in ions}
+        ranked = sorted(means, key=lambda ion: -means[ion])
+        return [["Main ions, ueq/L", "in all the fogwater"], *([ion, number(means[ion])] for ion in ranked)]
     at = np.unique(wet[[0, -1]])
     rows = [["Main ions, ueq/L", *(f"at {time_text(time)}" for time in contents.times[at])]]
     for ion in main_ions(contents, at):
         rows.append([ion, *map(number, median(contents.values(f"drops.{ion} [ueq/L]")[0][:, at]))])
     return rows
+
+
+def _in_all_water(contents: Contents, values: Array) -> Array:
+    """The mean over outputs, weighted by water: the first and the last drops of a fog are far from typical."""
+    water = np.where(np.isfinite(values), contents.values("air.lwc")[0], 0.0)
+    in_all = water.sum(axis=1)
+    return median(np.nansum(water * values, axis=1) / np.where(in_all > 0, in_all, np.nan))
 
 
 def _gas_rows(contents: Contents) -> list[list[str]]:

@@ -181,7 +181,10 @@ class Result:
         """Every stored quantity, in its stored unit."""
         import xarray as xr
 
-        return xr.Dataset({name: self[name] for name in self}, attrs={"title": self.title})
+        # A varied input with no unit in its label may be named like a quantity.
+        renamed = {one: f"member.{one}" for one in self._contents.member_inputs if one in self._contents.arrays}
+        arrays = {name: self[name].rename(None).rename(renamed) for name in self}
+        return xr.Dataset(arrays, attrs={"title": self.title})
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write netCDF (`.nc`), which `aqbox.open` reads back whole, or a table (`.csv`)."""

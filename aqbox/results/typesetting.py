@@ -29,6 +29,10 @@ _NAMES = {
 }
 
 
+def raised(power: int) -> str:
+    return str(power).translate(_RAISED)
+
+
 def formula(name: str) -> str:
     """`SO4-2` gives SO₄²⁻. What is not a formula, such as `S(IV)` or `soot`, stays as it is."""
     try:
@@ -37,8 +41,8 @@ def formula(name: str) -> str:
         return name.replace("(-", "(−")
     bare, phase = split_phase(name)
     body, charge = readings(bare)[0]
-    raised = (str(abs(charge)) if abs(charge) > 1 else "") + ("+" if charge > 0 else "-" if charge else "")
-    return body.translate(_LOWERED) + raised.translate(_RAISED) + ("" if phase == "aq" else f"({phase})")
+    sign = (str(abs(charge)) if abs(charge) > 1 else "") + ("+" if charge > 0 else "-" if charge else "")
+    return body.translate(_LOWERED) + sign.translate(_RAISED) + ("" if phase == "aq" else f"({phase})")
 
 
 def unit_label(unit: str) -> str:

@@ -48,7 +48,9 @@ def test_the_default_figure_of_the_urban_fog():
 
 
 def test_intermittent_fog_is_shaded_and_sinks_lie_below_zero():
-    ph, _, budget, _ = valley().plot().axes
+    ph, _, budget, _, ground = valley().plot().axes
+    sodium = ground.lines[key(ground).index("Na")]
+    assert sodium.get_ydata() == approx(valley()["ground.Na [ueq/m2]"].values)
     (shade,) = ph.collections[0].get_paths()
     edges = [f"{mpl.dates.num2date(round(x * 1440) / 1440):%H:%M}" for x in shade.get_extents().intervalx]
     assert edges == ["20:05", "02:05"]
@@ -135,6 +137,11 @@ def test_chosen_names_take_their_units():
     assert gas.get_ylabel() == "µg m⁻³"
     assert gas.lines[0].get_ydata() == approx(cloud()["gas.SO2 [ug/m3]"].values)
     assert budget.lines[-1].get_ydata() == approx(cloud().budget("S(IV) [ppt]").sum(axis=1).values)
+
+
+def test_very_small_values_carry_their_power_of_ten():
+    (ax,) = cloud().plot("gas.SO2 [mol/mol]").axes
+    assert [label.get_text() for label in ax.get_yticklabels()][:2] == ["0", "0.2×10⁻⁸"]
 
 
 def test_observations_are_converted_to_the_panels_unit():

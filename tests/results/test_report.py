@@ -24,6 +24,7 @@ def test_the_summary_gives_fog_hours_and_the_water_flux():
     text = summary_text(valley())
     assert cells(text, "Fog") == ["6.00 h, 0.2 g/m3 of water"]
     assert cells(text, "Water flux")[0].startswith("0.0144 mm/h")  # 0.2 g/m3 at 2 cm/s
+    assert float(cells(text, "Na+")[0]) == pytest.approx(float(valley()["drops.Na+"].mean()), rel=5e-3)
 
 
 def test_the_printed_budget_adds_up():

@@ -104,6 +104,12 @@ def test_a_member_runs_again_alone():
     assert aqbox.run(many.member(1))["drops.pH"].values == approx(many["drops.pH"][1].values, abs=2e-3)
 
 
+def test_a_dataset_keeps_a_varied_input_apart_from_the_quantity_of_that_name():
+    dataset = run(CLOUD, members={"gas.SO2": ["1 ppb", "2 ppb"]}, select=["gas.SO2"]).to_dataset()
+    assert list(dataset["member.gas.SO2"].values) == ["1 ppb", "2 ppb"]
+    assert dataset["gas.SO2"].dims == ("member", "time")
+
+
 def test_changing_an_array_leaves_the_result_alone():
     cloud()["gas.SO2"].values[:] = 0
     assert cloud()["gas.SO2"][0] > 9

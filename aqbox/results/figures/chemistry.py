@@ -1,17 +1,18 @@
 """The panels of a single run. Each function gives None where the run lacks what it needs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from aqbox.chemistry.formulas import PROTON
 from aqbox.processes.contributions import Array
 from aqbox.results import featured
 from aqbox.results.budgets import fitting_unit, processes_of
 from aqbox.results.contents import Contents
-from aqbox.results.figure_style import INK, PALE, PALETTE, literal, process_colours
-from aqbox.results.figures.frame import Panel, legend, line_style, logarithmic, positions, thinned
+from aqbox.results.figure_style import GREY, INK, PALE, PALETTE, literal, process_colours
+from aqbox.results.figures.frame import Panel, legend, logarithmic, positions, thinned
 from aqbox.results.highlights import gas_fate, gases, main_ions, mean, peak
 from aqbox.results.periods import period_of
 from aqbox.results.typesetting import formula, process_label, unit_label
@@ -56,10 +57,10 @@ def budget_panel(contents: Contents, family: str, unit: str | None = None) -> Pa
     return Panel(family_name(family) + what + ", mean" * bool(contents.members), draw)
 
 
-def reservoirs_panel(contents: Contents, family: str) -> Panel | None:
-    places = {"aerosol": ("in aerosol", PALETTE[3]), "drops": ("in drops", PALETTE[0])}
+def reservoirs_panel(contents: Contents, family: str, unit: str) -> Panel | None:
+    places = {"aerosol": ("in aerosol", GREY), "drops": ("in drops", _FORM_COLOURS[0])}
     layers = {
-        text: (contents.values(f"{place}.{family} [nmol/m3]")[0][0], colour)
+        text: (contents.values(f"{place}.{family} [{unit}]")[0][0], colour)
         for place, (text, colour) in places.items()
         if contents.has(f"{place}.{family}")
     }
@@ -67,7 +68,7 @@ def reservoirs_panel(contents: Contents, family: str) -> Panel | None:
 
     def draw(ax: Axes) -> None:
         legend(ax, _stack(ax, contents, layers))
-        ax.set(ylabel=unit_label("nmol/m3"), ylim=(0, None))
+        ax.set(ylabel=unit_label(unit), ylim=(0, None))
 
     return Panel(f"{family_name(family)} in the air", draw) if layers else None
 
@@ -88,7 +89,8 @@ def gases_panel(contents: Contents) -> Panel | None:
         lines = {gas: values for gas, values in amounts.items() if peak(values) > _VISIBLE * highest}
 
     def draw(ax: Axes) -> None:
-        _lines(ax, contents, lines)
+        held = [gas for gas, fate in fates.items() if fate and fate.held]
+        _lines(ax, contents, lines, featured.GASES, held)
         ax.set(ylabel="% of the initial total" if closed else "ppb", ylim=(-2, 103) if closed else (0, None))
 
     return Panel("Gases left" if closed else "Gases", draw) if lines else None
@@ -112,6 +114,23 @@ def ions_panel(contents: Contents) -> Panel | None:
         return Panel("Main ions", over_time)
     ph = f" at pH {contents.values('drops.pH')[0][0, 0]:.2f}" if contents.has("drops.pH") else ""
     return Panel(f"Main ions{ph}", at_one_instant, over_time=False)
+
+
+def ground_panel(contents: Contents) -> Panel | None:
+    """The families that are counted in equivalents, so far as they make up 2 % of the largest."""
+    catalog = contents.catalog
+    families = [one for one in (*catalog.families, PROTON) if f"ground.{one}" in contents.arrays]
+    lines = {
+        one: contents.values(f"ground.{one} [ueq/m2]")[0][0] for one in families if catalog.counted[one][1].equivalents
+    }
+    highest = max(map(peak, lines.values()), default=0.0)
+    lines = {one: values for one, values in lines.items() if values.max() > 0.02 * highest}
+
+    def draw(ax: Axes) -> None:
+        _lines(ax, contents, lines)
+        ax.set(ylabel=unit_label("ueq/m2"), ylim=(min(0, ax.dataLim.y0), None))
+
+    return Panel("Deposited so far", draw) if lines else None
 
 
 def forms_panel(contents: Contents, family: str) -> Panel | None:
@@ -180,13 +199,19 @@ def _stack(ax: Axes, contents: Contents, layers: Layers) -> list[tuple[Any, str]
     return above[::-1] + below
 
 
-def _lines(ax: Axes, contents: Contents, lines: Mapping[str, Array]) -> None:
-    """The legend lists them as they stand at the end."""
+def _lines(
+    ax: Axes, contents: Contents, lines: Mapping[str, Array], fixed: Sequence[str] = (), held: Sequence[str] = ()
+) -> None:
+    """The `fixed` names keep their places in the palette. The legend lists the lines as they stand at the end."""
     names = sorted(lines, key=lambda name: -peak(lines[name]))[:_MOST_LINES]
-    names.sort(key=lambda name: np.nanmin(lines[name]) - np.nanmax(lines[name]))  # dashes go to the steadiest
-    drawn = {name: ax.plot(positions(contents), lines[name], **line_style(at))[0] for at, name in enumerate(names)}
-    last = {name: lines[name][np.isfinite(lines[name])][-1] for name in names}
-    legend(ax, [(drawn[name], formula(name)) for name in sorted(names, key=lambda name: -last[name])])
+    colours = {name: colour for name, colour in zip(fixed, PALETTE, strict=False) if name in names}
+    spare = (colour for colour in PALETTE[len(fixed) :] + PALETTE[: len(fixed)] if colour not in colours.values())
+    key = []
+    for name in sorted(names, key=lambda name: -lines[name][np.isfinite(lines[name])][-1]):
+        colour, dashes = colours.get(name) or next(spare), "--" if name in held else "-"
+        (line,) = ax.plot(positions(contents), lines[name], color=colour, linestyle=dashes)
+        key.append((line, formula(name) + ", held" * (name in held)))
+    legend(ax, key)
 
 
 def _bars(ax: Axes, bars: Layers, unit: str, *, log: bool = False) -> None:

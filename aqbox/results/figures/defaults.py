@@ -3,7 +3,7 @@
 import numpy as np
 
 from aqbox.engine.catalog import BY_SIZE
-from aqbox.results.budgets import processes_of
+from aqbox.results.budgets import fitting_unit, processes_of
 from aqbox.results.contents import Contents
 from aqbox.results.featured import METAL, PRECURSOR, PRODUCT
 from aqbox.results.figures import chemistry
@@ -13,6 +13,7 @@ from aqbox.results.figures.quantities import quantity_panel
 from aqbox.results.figures.sizes import size_panel
 from aqbox.results.figures.sweeps import map_panel, pathways_panel, response_panel
 from aqbox.results.highlights import gases, median, peak
+from aqbox.results.periods import period_of
 
 MOST_SELECTED = 8
 _CONDITIONS = ("air.", f"{BY_SIZE}.water_share", f"{BY_SIZE}.radius")
@@ -55,12 +56,14 @@ def _of_run(contents: Contents) -> list[Panel]:
         found = [panel for panel in panels if panel] + _by_size(contents)
         return found or [quantity_panel(contents, f"gas.{gas}") for gas in gases(contents)[:MOST_SELECTED]]
     ph = quantity_panel(contents, "drops.pH") if _shows(contents, "drops.pH") else None
-    budget = chemistry.budget_panel(contents, PRODUCT) if _has_budget(contents) else None
-    gas = chemistry.gases_panel(contents)
+    gas, ground = chemistry.gases_panel(contents), chemistry.ground_panel(contents)
+    unit = fitting_unit(period_of(contents), PRODUCT)[0] if _shows(contents, f"total.{PRODUCT}") else "ppb"
+    unit = "nmol/m3" if unit == "uM" and (ground or is_long(contents)) else unit
+    budget = chemistry.budget_panel(contents, PRODUCT, unit) if _has_budget(contents) else None
     if is_long(contents):
-        panels = [ph, chemistry.reservoirs_panel(contents, PRODUCT), budget, gas]
+        panels = [ph, chemistry.reservoirs_panel(contents, PRODUCT, unit), budget, gas, ground]
         return [panel for panel in panels if panel] + _by_size(contents)
-    found = [panel for panel in (ph, budget, gas, *forms) if panel]
+    found = [panel for panel in (ph, budget, gas, ground, *forms) if panel]
     if len(found) % 2 and (ions := chemistry.ions_panel(contents)):
         found.insert(min(3, len(found)), ions)
     return found + _by_size(contents)

@@ -16,6 +16,7 @@ from aqbox.results.highlights import median, peak, percentiles
 from aqbox.results.observations import Observed, is_increment, modelled
 from aqbox.results.typesetting import quantity_label, unit_label
 
+_LEAST_PH_SPAN = 0.5
 _FEW_MEMBERS = 5  # fewer are drawn one by one
 
 
@@ -84,6 +85,8 @@ def settle_range(ax: Axes, values: Array, *, is_amount: bool) -> None:
     low, high = ax.get_ylim()
     if is_amount and ax.dataLim.y0 >= 0 and peak(finite):
         ax.set_ylim(0, max(high, 1.05 * ax.dataLim.y1))
+    elif ax.get_ylabel() == "pH" and high - low < _LEAST_PH_SPAN:
+        ax.set_ylim((low + high - _LEAST_PH_SPAN) / 2, (low + high + _LEAST_PH_SPAN) / 2)
     elif high - low < 1e-6 * abs(high):
         ax.set_ylim(high - 0.05 * abs(high), high + 0.05 * abs(high))
 
