@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from attrs.exceptions import FrozenInstanceError
 
 from aqbox.engine.batch import Batch, PluginFailure
 from aqbox.engine.failures import takes_what_is_absent
@@ -28,8 +29,7 @@ def check_state(bench: Bench, air: Air, *, wet: bool) -> None:
         try:
             batch, state = bench.evaluate(air, wet=wet)
         except PluginFailure as failure:
-            changes = "read-only" in str(failure) or isinstance(failure.__cause__, AttributeError)
-            raise Breach(f"{str(failure).rstrip('.')}. {_PURE if changes else _ELEMENTWISE}") from failure
+            raise Breach(f"{str(failure).rstrip('.')}.{_remedy(failure.__cause__)}") from failure
         for call in bench.calls:
             needs_drops = call.during == "fog" or bench.model.names.schedule.traits(call.gives[0]).needs_drops
             if call.during != "clear" if wet else not needs_drops:
@@ -37,6 +37,12 @@ def check_state(bench: Bench, air: Air, *, wet: bool) -> None:
         for flux in bench.fluxes:
             if flux.during != (IN_CLEAR_AIR if wet else IN_FOG):
                 _check_flux(bench, batch, state, flux)
+
+
+def _remedy(error: BaseException | None) -> str:
+    if isinstance(error, FrozenInstanceError) or "read-only" in str(error):
+        return f" {_PURE}"
+    return f" {_ELEMENTWISE}" if isinstance(error, TypeError | ValueError | IndexError) else ""
 
 
 class _Trial:

@@ -69,6 +69,8 @@ FAULTS = {
         law(lambda self, s, p: self.k * s.mean(axis=-1, keepdims=True) * p),
         "a class alone",
     ),
+    "no return": (law(lambda self, s, p: None), "`return` missing"),
+    "a misspelt parameter": (law(lambda self, s, p: self.kk * s * p), r"no attribute 'kk'\.$"),
     "a hidden counter": (law(lambda self, s, p: next(CALLS) * s * p), "not pure"),
     "an argument changed": (law(changes_its_argument), "change neither"),
     "itself changed": (law(remembers), "change neither"),
