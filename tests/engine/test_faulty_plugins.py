@@ -30,7 +30,7 @@ def fail(_):
         (lambda amount: amount / 0, "not finite"),
         (lambda amount: None, "None"),
         (lambda amount: "fast", "faulty"),
-        (lambda amount: amount * 1j, "complex"),
+        (lambda amount: amount * 1j, "real numbers"),
         (lambda amount: np.zeros((3, 7)), "shape"),
         (lambda amount: -1e-3 * amount, "negative"),
         (mutate, "read-only"),

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.small_box import UNSHRUNK, assert_accurate, process
+from support.small_box import UNSHRUNK, arrays_of, assert_accurate, process
 
 import aqbox
 from aqbox.processes import registry
@@ -29,7 +29,7 @@ def test_registration_order_changes_nothing(scenario, random):
     entries = dict(reversed(scenario._entries.items()))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(registry, "_discover", lambda _: reordered)
-        assert aqbox.run(scenario, plugins=LEAKS[::-1]).to_dataset().identical(usual.to_dataset())
+        np.testing.assert_equal(arrays_of(aqbox.run(scenario, plugins=LEAKS[::-1])), arrays_of(usual))
         # The order of a scenario's lines may change the order of a sum, and so its rounding.
         assert_accurate(aqbox.run(attrs.evolve(scenario, entries=entries), plugins=LEAKS), usual)
 
@@ -38,14 +38,14 @@ def test_registration_order_changes_nothing(scenario, random):
 @given(scenarios(kinetic=False), st.sampled_from([1, 15, 60]))
 def test_the_output_interval_changes_nothing(scenario, intervals):
     every = setup_of(scenario).timing.duration / intervals
-    first, second = (aqbox.run(one).to_dataset() for one in (scenario, scenario.set({"time.output_every [s]": every})))
-    shared = np.intersect1d(first.time, second.time)
-    assert len(shared) >= 2
-    for name in first:
-        found, wanted = (one[name].sel(time=shared).values for one in (first, second))
-        np.testing.assert_allclose(
-            found, wanted, rtol=1e-9, atol=1e-12 * np.nan_to_num(np.abs(wanted)).max(), err_msg=name
-        )
+    first, second = (arrays_of(aqbox.run(one)) for one in (scenario, scenario.set({"time.output_every [s]": every})))
+    # The scenario has five intervals.
+    ours, theirs = (
+        (slice(None, None, 5), slice(None)) if intervals == 1 else (slice(None), slice(None, None, intervals // 5))
+    )
+    for name, values in first.items():
+        rounding = 1e-12 * np.nan_to_num(np.abs(values)).max()
+        np.testing.assert_allclose(second[name][:, theirs], values[:, ours], rtol=1e-9, atol=rounding, err_msg=name)
 
 
 @settings(UNSHRUNK, max_examples=12)
