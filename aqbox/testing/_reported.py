@@ -4,6 +4,7 @@ import tomllib
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqbox.chemistry.formulas import PROTON, WATER, readings, split_phase
 from aqbox.engine.catalog import BY_SIZE
@@ -99,7 +100,7 @@ class Reported:
         column = self.air_density * self["air.mixing_height [m]"]
         return None if (np.ptp(column, axis=1) > 0).any() else column
 
-    def require(self, holds: Array, what: str, **shown: Array | float) -> None:
+    def require(self, holds: NDArray[np.bool_], what: str, **shown: Array | float) -> None:
         """Raise at the first place where `holds` is false. Members that failed are left out."""
         broken = ~np.broadcast_to(holds, np.broadcast_shapes(holds.shape, self.wet.shape))
         broken[list(self.contents.failures)] = False
