@@ -6,13 +6,17 @@ from aqbox.chemistry.kernel_plan import Floats
 from aqbox.compiled import inlined
 from aqbox.engine.arrays import Rows, Track, Trial
 from aqbox.engine.ledger import FluxPlan
-from aqbox.engine.methods import EXPLICIT, STAGES, Methods
+from aqbox.engine.methods import EXPLICIT, POWERS, STAGES, STIFF, Methods
 
 # An amount counts as at least this share of its peak, and this many mol/mol.
 SHARE_OF_PEAK = 5e-3
 SMALLEST_AMOUNT = 1e-15
 # Some species go as the fourth power of H+, so its error counts for more than that of a total.
 PROTON_WEIGHT = 2.0
+# A stiff step ends on a fast steady state however long it is, so only its cubic term shows if outputs within are good.
+CUBIC_WEIGHT = 2e-3
+# The air over a square metre may change by this share in a step, or deposition at outputs within it would be off.
+COLUMN_CHANGE = 0.3
 
 
 @inlined
@@ -23,15 +27,17 @@ def state_error(
     largest, worst, rate_gap, state_gap, acid = 0.0, 0, 0.0, 1e-300, 0.0
     slots, last = track.state.shape[1], methods.stages[EXPLICIT] - 1
     for slot in range(slots):
-        error = 0.0
+        error = cubic = 0.0
         for stage in range(STAGES + 1):
             error += methods.error[track.method[member], stage] * trial.change[member, stage, slot]
+        for stage in range(STAGES if track.method[member] == STIFF else 0):
+            cubic += methods.dense[STIFF, POWERS - 1, stage] * trial.change[member, stage, slot]
         k = rows.slot_class[slot]
         acid += rows.slot_acidity[slot] * error
         floor = SMALLEST_AMOUNT * (values[rows.water_share, box, k] if k >= 0 else 1.0)
         floor += SHARE_OF_PEAK * track.peak[member, slot]
         weight = 1 / (max(track.state[member, slot], trial.state[member, slot]) + floor)
-        error = (abs(error) + trial.deficit[member, slot]) * weight
+        error = (max(abs(error), CUBIC_WEIGHT * abs(cubic)) + trial.deficit[member, slot]) * weight
         if k >= 0 and (slot + 1 == slots or rows.slot_class[slot + 1] != k):
             # Near neutrality H+ is a small difference of large totals, and needs more digits of them.
             error, acid = max(error, PROTON_WEIGHT * abs(acid) * values[rows.softness, box, k]), 0.0
@@ -40,6 +46,13 @@ def state_error(
         rate_gap += (weight * (trial.change[member, STAGES, slot] - trial.change[member, last, slot])) ** 2
         state_gap += (weight * (trial.state[member, slot] - max(trial.last_stage[member, slot], 0.0))) ** 2
     return largest, worst, math.sqrt(rate_gap / state_gap)
+
+
+@inlined
+def column_error(rows: Rows, track: Track, values: Floats, box: int, member: int) -> float:
+    """Already relative to what is allowed."""
+    ratio = track.air_column[member, 0] * values[rows.per_area, box, 0]
+    return ((max(ratio, 1 / ratio) - 1) / COLUMN_CHANGE) ** 2
 
 
 @inlined

@@ -24,7 +24,7 @@ from aqbox.engine.arrays import (
     Track,
     Trial,
 )
-from aqbox.engine.error_kernel import charge_reversals, ledger_error, state_error
+from aqbox.engine.error_kernel import charge_reversals, column_error, ledger_error, state_error
 from aqbox.engine.flux_kernel import (
     Flags,
     Modes,
@@ -197,6 +197,7 @@ def judge_step(
             add_fluxes(fluxes, trial.moved[member, STAGES], trial.change[member, STAGES])
             error, worst, stiffness = state_error(rows, methods, track, trial, values, box, member)
             error = max(error, ledger_error(fluxes, methods, track, trial, member)) / tolerance[method]
+            error = max(error, column_error(rows, track, values, box, member))
         factor = min(5.0, max(0.05, 0.9 * error**-ERROR_EXPONENT)) if error < math.inf else 0.25
 
         if error <= 1.0:
