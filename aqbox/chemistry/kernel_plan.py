@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations_with_replacement
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,10 +30,13 @@ class KernelPlan(NamedTuple):
     term_start: Indices  # for each dissolved species, then each solid
     term_variable: Indices
     term_power: Floats
-    power: Floats  # the same again, as (variable, species)
+    use_start: Indices  # the same again, for each variable; dissolved species only
+    use_species: Indices
+    use_power: Floats
     half_charge_squared: Floats
     solid_variable: Indices
-    entry_start: Indices  # what each of them adds to the matrix
+    solid_power: Floats
+    entry_start: Indices  # what each species adds to the matrix
     entry_position: Indices
     entry_weight: Floats
     row_start: Indices
@@ -73,62 +75,66 @@ def plan_kernel(
     species: Sequence[str],
     variables: Mapping[str, tuple[int, int, int]],
     classes: int,
-    **fixed: float,
+    **fixed: Any,
 ) -> KernelPlan:
     """`species` lists the dissolved ones, then the solids. `variables` gives each one's kind, source and gas rows."""
     solids = [name for name in species if system.species[name].phase == "s"]
+    dissolved = species[: len(species) - len(solids)]
     variables = {**variables, **dict.fromkeys(solids, (SOLID, 0, 0))}
     kind = {name: details[0] for name, details in variables.items()}
-    powers = [_powers(system, name, ACTIVITY_KEY in kind) for name in species]
+    powers = {name: _powers(system, name, ACTIVITY_KEY in kind) for name in species}
 
-    coupled = nx.Graph()
-    coupled.add_nodes_from(name for name in kind if kind[name] < HELD_GAS)
-    for name, terms in zip(species, powers, strict=True):
-        unknown = [part for part in (*terms, *[name] * (name in solids)) if kind[part] < HELD_GAS]
-        coupled.add_edges_from(combinations_with_replacement(unknown, 2))
+    neighbours: dict[str, set[str]] = {name: set() for name in kind if kind[name] < HELD_GAS}
+    for name in species:
+        together = {part for part in (*powers[name], *[name] * (name in solids)) if part in neighbours}
+        for part in together:
+            neighbours[part] |= together
     # Few neighbours first keeps the fill small. With one class, shared gases need not wait for H+.
-    stage = {SHARED: 0.0 if classes == 1 else 4.5, LOCAL: 0.0}
-    order = sorted(kind, key=lambda n: (stage.get(kind[n], kind[n]), coupled.degree(n) if n in coupled else 0, n))
-    index = {name: at for at, name in enumerate(order)}
-    unknowns = len(coupled)
-
-    rows = [{at, unknowns} | {index[n] for n in coupled[order[at]] if index[n] > at} for at in range(unknowns)]
-    for at, row in enumerate(rows):
-        for later in row - {at, unknowns}:
-            rows[later] |= {other for other in row if other > later}
-    pairs = [(at, other) for at, row in enumerate(rows) for other in sorted(row)]
+    stage = {SHARED: 0.0 if classes == 1 else ACTIVITY + 0.5}
+    order = sorted(kind, key=lambda name: (stage.get(kind[name], kind[name]), len(neighbours.get(name, ())), name))
+    index, unknowns = {name: at for at, name in enumerate(order)}, len(neighbours)
+    rows = _with_fill([{index[other] for other in neighbours[name]} for name in order[:unknowns]])
+    pairs = [(at, column) for at, row in enumerate(rows) for column in row]
     position = {pair: at for at, pair in enumerate(pairs)}
-    fill = [
-        position[first, second]
-        for at, row in enumerate(rows)
-        for first, second in combinations_with_replacement(sorted(row - {at}), 2)
-        if first != unknowns
+    updated = (pair for row in rows for pair in combinations_with_replacement(row[1:], 2) if pair[0] != unknowns)
+
+    terms = {name: sorted((index[part], power) for part, power in powers[name].items()) for name in species}
+    free = {name: [(at, power) for at, power in terms[name] if at < unknowns] for name in species}
+    entries = [
+        [(position[i, j], p * q) for (i, p), (j, q) in combinations_with_replacement(free[name], 2)] for name in dissolved
     ]
-
-    terms = [sorted((index[part], power) for part, power in one.items()) for one in powers]
-    entries = []
-    for name, one in zip(species, terms, strict=True):
-        free = [(at, power) for at, power in one if at < unknowns]
-        if name in solids:
-            entries.append([(position[min(at, index[name]), max(at, index[name])], power) for at, power in free])
-        else:
-            products = combinations_with_replacement([*free, (unknowns, 1.0)], 2)
-            entries.append([(position[i, j], p * q) for (i, p), (j, q) in products if i != unknowns])
-
+    entries += [[(position[min(at, index[name]), max(at, index[name])], p) for at, p in free[name]] for name in solids]
+    uses = [[(at, powers[name][part]) for at, name in enumerate(dissolved) if part in powers[name]] for part in order]
+    lists = {
+        ("term_start", "term_variable", "term_power"): terms.values(),
+        ("use_start", "use_species", "use_power"): uses,
+        ("entry_start", "entry_position", "entry_weight"): entries,
+    }
+    for fields, one in lists.items():
+        fixed |= dict(zip(fields, packed(one), strict=True))
     return KernelPlan(
-        *(indices(variables[name][field] for name in order) for field in range(3)),
-        *packed(terms),
-        np.array([[one.get(name, 0.0) for one in powers] for name in order], dtype=float),
-        np.array([system.species[name].charge ** 2 / 2 for name in species if name not in solids]),
-        indices(index[name] for name in solids),
-        *packed(entries),
-        np.cumsum([0, *map(len, rows)], dtype=np.uint32),
-        indices(other for _, other in pairs),
-        indices(fill),
-        class_unknowns=unknowns if classes == 1 else sum(kind[name] != SHARED for name in coupled),
+        kind=indices(kind[name] for name in order),
+        source_row=indices(variables[name][1] for name in order),
+        gas_row=indices(variables[name][2] for name in order),
+        half_charge_squared=np.array([system.species[name].charge ** 2 / 2 for name in dissolved]),
+        solid_variable=indices(index[name] for name in solids),
+        solid_power=np.array([powers[name].get(part, 0.0) for name in solids for part in order]).reshape(-1, len(order)),
+        row_start=np.cumsum([0, *map(len, rows)], dtype=np.uint32),
+        column=indices(column for _, column in pairs),
+        fill_position=indices(position[pair] for pair in updated),
+        class_unknowns=unknowns if classes == 1 else sum(kind[name] != SHARED for name in neighbours),
         proton=index[PROTON_KEY],
-        **fixed,  # type: ignore[arg-type]
-    )  # type: ignore[call-arg, misc]
+        **fixed,
+    )
+
+
+def _with_fill(neighbours: list[set[int]]) -> list[list[int]]:
+    """The columns of each row of the upper triangle after elimination; the right-hand side is one past the last."""
+    rows = [{at, len(neighbours)} | {other for other in row if other > at} for at, row in enumerate(neighbours)]
+    for at, row in enumerate(rows):
+        for later in row - {at, len(rows)}:
+            rows[later] |= {other for other in row if other > later}
+    return [sorted(row) for row in rows]
 
 
 def _powers(system: ChemicalSystem, name: str, with_activity: bool) -> dict[str, float]:

@@ -139,6 +139,11 @@ class ChemicalSystem:
                     found[name] = found.get(name, 0.0) + count * family.components[part]
         return found
 
+    def is_dissolved_gas(self, species: str) -> bool:
+        """Whether it is a neutral form of one gas, and so evaporates with the water."""
+        parts, one = self.formation[species].components, self.species[species]
+        return one.phase == "aq" and not one.charge and [self.species[part].phase for part in parts] == ["g"]
+
     def sole_component(self, species: str) -> str | None:
         parts = self.formation[species].components
         return next(iter(parts)) if list(parts.values()) == [1.0] else None

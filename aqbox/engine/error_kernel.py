@@ -75,4 +75,4 @@ def charge_reversals(fluxes: FluxPlan, extent: Floats, deficit: Floats) -> None:
     for flux in range(len(extent)):
         if extent[flux] < 0 and not fluxes.reversible[flux]:
             for term in range(fluxes.count_start[flux], fluxes.count_start[flux + 1]):
-                deficit[fluxes.count_slot[term]] -= abs(fluxes.count[term]) * extent[flux]
+                deficit[fluxes.count_slot[term]] -= abs(fluxes.count_moles[term]) * extent[flux]

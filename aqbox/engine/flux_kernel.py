@@ -113,7 +113,7 @@ def takes_from_nothing(fluxes: FluxPlan, track: Track, member: int) -> bool:
     for flux in range(len(fluxes.scale)):
         for term in range(fluxes.count_start[flux], fluxes.count_start[flux + 1]):
             slot = fluxes.count_slot[term]
-            if track.state[member, slot] == 0.0 and fluxes.count[term] * track.rates[member, flux] < 0:
+            if track.state[member, slot] == 0.0 and fluxes.count_moles[term] * track.rates[member, flux] < 0:
                 blame(track, member, NOTHING_LEFT, flux, slot)
                 return True
     return False
@@ -123,7 +123,7 @@ def takes_from_nothing(fluxes: FluxPlan, track: Track, member: int) -> bool:
 def add_fluxes(fluxes: FluxPlan, extent: Floats, total: Floats) -> None:
     for flux in range(len(fluxes.scale)):
         for term in range(fluxes.count_start[flux], fluxes.count_start[flux + 1]):
-            total[fluxes.count_slot[term]] += fluxes.count[term] * extent[flux]
+            total[fluxes.count_slot[term]] += fluxes.count_moles[term] * extent[flux]
 
 
 @helper
@@ -138,7 +138,7 @@ def apply_limited(fluxes: FluxPlan, old: Floats, extent: Floats, new: Floats, de
             new[slot], taken[slot] = old[slot], 0.0
         for flux in range(len(fluxes.scale)):
             for term in range(fluxes.count_start[flux], fluxes.count_start[flux + 1]):
-                change = fluxes.count[term] * extent[flux]
+                change = fluxes.count_moles[term] * extent[flux]
                 new[fluxes.count_slot[term]] += change
                 taken[fluxes.count_slot[term]] -= min(change, 0.0)
         overdrawn = False
@@ -154,7 +154,7 @@ def apply_limited(fluxes: FluxPlan, old: Floats, extent: Floats, new: Floats, de
             factor = 1.0
             for term in range(fluxes.count_start[flux], fluxes.count_start[flux + 1]):
                 slot = fluxes.count_slot[term]
-                if fluxes.count[term] * extent[flux] < 0:
+                if fluxes.count_moles[term] * extent[flux] < 0:
                     # Scaling one flux can starve another; the last resort counts on nothing being made.
                     left = new[slot] + taken[slot] if attempt < LIMITER_PASSES else old[slot] * (1 - 1e-13)
                     factor = min(factor, max(left, 0.0) / taken[slot])

@@ -98,7 +98,7 @@ def factorise(fluxes: FluxPlan, blocks: Blocks, member: int, gamma_step: float) 
     for flux in range(len(fluxes.scale)):
         k = fluxes.size_class[flux]
         for term in range(fluxes.count_start[flux], fluxes.count_start[flux + 1]):
-            row, weight = blocks.position[fluxes.count_slot[term]], gamma_step * fluxes.count[term]
+            row, weight = blocks.position[fluxes.count_slot[term]], gamma_step * fluxes.count_moles[term]
             for column in range(positions):
                 matrix[k, row, column] -= weight * blocks.flux_slope[member, flux, column]
     for k in range(classes):

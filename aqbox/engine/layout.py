@@ -71,13 +71,16 @@ class Layout:
         reached = {(stock.reservoir, part) for stock in own for part in stock.matter.components}
         reached |= {(at, part) for at, ion in composition.balance.items() for part in system.matter(ion).components}
         fog_can_end = setup.inputs["air.lwc"].varies_in_time
+        leaves_residue = {
+            part for name in system.in_drops if not system.is_dissolved_gas(name) for part in system.formation[name].components
+        }
         while True:
             before = len(reached)
             for reservoir, part in list(reached):
                 if reservoir in (GAS, DROPS) and part in self.shared:
                     reached |= {(GAS, part), (DROPS, part)}
                 if reservoir == DROPS and fog_can_end:
-                    reached.add((f"aerosol.{composition.residue}", part))
+                    reached |= {(f"aerosol.{composition.residue}", part)} if part in leaves_residue else set()
                     reached |= {(GAS, part)} if system.species[part].phase == "g" else set()
             for route in routes:
                 if any(self._supplied(route, sign, reached) for sign in (1, -1)[: 1 + route.reversible]):

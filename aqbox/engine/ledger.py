@@ -43,7 +43,7 @@ class FluxPlan(NamedTuple):
     to_ground: Indices
     count_start: Indices
     count_slot: Indices
-    count: Floats
+    count_moles: Floats
 
 
 def flux_along(route: Route, process: str, rate: int, during: str, names: Names) -> Flux:
@@ -100,32 +100,17 @@ def drying_fluxes(names: Names) -> Iterator[Flux]:
     system, linear = names.system, names.schedule.linear
     residue = f"aerosol.{names.setup.composition.residue}"
     for part in sorted(part for reservoir, part in names.layout.reached if reservoir == DROPS):
-        solved = names.aqueous.concentration if names.aqueous and system.species[part].phase == "g" else {}
-        forms = {name: system.formation[name].components for name in solved}
-        volatile = {
-            name
-            for name, parts in forms.items()
-            if parts.keys() == {part} and system.species[name].phase == "aq" and not system.species[name].charge
-        }
-        to_gas, to_particles = (
-            linear([(solved[name], forms[name].get(part, 0.0)) for name in group], names.per_air("water"))
-            for group in (sorted(volatile), sorted(forms.keys() - volatile))
-        )
-        for destination, row in (
-            (GAS, to_gas),
-            (residue, to_particles if solved else names.amount((DROPS, part))),
-        ):
-            if row != ZERO:
-                yield Flux(
-                    DRYING,
-                    {(DROPS, part): -1.0, (destination, part): 1.0},
-                    row,
-                    ONE,
-                    1.0,
-                    True,
-                    IN_FOG,
-                    False,
-                )
+        whole = names.amount((DROPS, part))
+        forms = [name for name in system.in_drops if part in system.formation[name].components]
+        volatile = [name for name in forms if system.is_dissolved_gas(name)]
+        rows = {GAS: whole} if volatile == forms else {residue: whole}
+        if names.aqueous and 0 < len(volatile) < len(forms):
+            solved = names.aqueous.concentration
+            for destination, group in ((GAS, volatile), (residue, [name for name in forms if name not in volatile])):
+                terms = [(solved.get(name, ZERO), system.formation[name].components[part]) for name in group]
+                rows[destination] = linear(terms, names.per_air("water"))
+        for destination, row in rows.items():
+            yield Flux(DRYING, {(DROPS, part): -1.0, (destination, part): 1.0}, row, ONE, 1.0, True, IN_FOG, False)
     for population in names.layout.tracers.values():
         tracer = nuclei_tracer(population.removeprefix("aerosol."))
         for place in ((DROPS, tracer), ("pooled", tracer)):

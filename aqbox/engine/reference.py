@@ -29,7 +29,7 @@ class ReferenceIntegrator:
     def __init__(self, course: Course) -> None:
         self.course, self.track, self.fluxes = course, course.track, course.plan.fluxes
         self.slots, self.count = self.track.state.shape[1], len(self.fluxes.scale)
-        table = (self.fluxes.count, self.fluxes.count_slot.astype(int), self.fluxes.count_start.astype(int))
+        table = (self.fluxes.count_moles, self.fluxes.count_slot.astype(int), self.fluxes.count_start.astype(int))
         self.stoichiometry = csc_array(table, shape=(self.slots, self.count))
         self.depositing = np.flatnonzero(self.fluxes.to_ground)
 
