@@ -14,10 +14,9 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "arcp"}}
-_OPTIONS["no_cfunc_wrapper"] = True
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "arcp"}, "no_cfunc_wrapper": True}
 # A helper allocates nothing, so it needs no reference counts; they and the wrappers would triple the compile time.
-_HELPER_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
+_HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -29,13 +28,14 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the install nor the user's cache folder can be written
         pass
-    chosen, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _private_temporary_folder()
+    config: Any = numba.config
+    chosen, config.CACHE_DIR = config.CACHE_DIR, _private_temporary_folder()
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:
         return cast(Function, numba.njit(**_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = chosen
+        config.CACHE_DIR = chosen
 
 
 def helper(function: Function) -> Function:
@@ -74,7 +74,7 @@ class _Announcer(event.Listener):
     def on_start(self, compilation: Any) -> None:
         if not self.announced and hasattr(compilation.data["dispatcher"].py_func, "is_aqbox_kernel"):
             self.announced = True
-            print("aqbox is compiling its kernels. This takes about half a minute, once.", file=sys.stderr)
+            print("aqbox is compiling its kernels. This takes up to a minute, once.", file=sys.stderr)
 
     def on_end(self, compilation: Any) -> None:
         pass

@@ -32,7 +32,7 @@ class Species:
     charge: int
     molar_mass: float
 
-    @property
+    @functools.cached_property
     def phase(self) -> Phase:
         return split_phase(self.name)[1]
 

@@ -130,13 +130,13 @@ class ChemicalSystem:
         weights = {name: -float(one.charge) for name, one in self.counted_as.items() if one.charge}
         return Matter(weights, self.species[PROTON].substance)
 
-    def forms(self, family: Matter) -> dict[str, float]:
+    def forms(self, family: Mapping[str, float]) -> dict[str, float]:
         """The moles of a family in a mole of each species in drops that has any."""
         found: dict[str, float] = {}
         for name in self.in_drops:
             for part, count in self.formation[name].components.items():
-                if part in family.components:
-                    found[name] = found.get(name, 0.0) + count * family.components[part]
+                if part in family:
+                    found[name] = found.get(name, 0.0) + count * family[part]
         return found
 
     def is_dissolved_gas(self, species: str) -> bool:

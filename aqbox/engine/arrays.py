@@ -110,3 +110,35 @@ class Records(NamedTuple):
     level: Floats
     slope: Floats
     wet: Integers
+
+
+class Sizes(NamedTuple):
+    slots: int
+    fluxes: int
+    entries: int
+    ground_entries: int
+    inputs: int
+    ranges: int
+
+
+def new_track(sizes: Sizes, guess: Floats) -> Track:
+    def floats(*shape: int) -> Floats:
+        return np.zeros((len(guess), *shape))
+
+    def integers(*shape: int) -> Integers:
+        return np.zeros((len(guess), *shape), dtype=np.int64)
+
+    return Track(
+        state=floats(sizes.slots), ledger=floats(sizes.entries), ground=floats(sizes.ground_entries),
+        peak=floats(sizes.slots), rates=floats(sizes.fluxes), guess=guess.copy(),
+        corners=floats(2), since_corner=floats(),
+        level=floats(sizes.inputs), slope=floats(sizes.inputs), jump=floats(sizes.inputs),
+        wet=integers(), status=integers(), fault=integers(3),
+        next_step=floats(), method=integers(), stiff_steps=integers(), attempts=integers(2), has_jacobian=integers(),
+        next_output=integers(), air_column=floats(2), excess=floats(sizes.ranges), time_outside=floats(sizes.ranges),
+    )  # fmt: skip
+
+
+def new_records(track: Track, times: Floats) -> Records:
+    now = {name: getattr(track, name) for name in Records._fields[1:]}
+    return Records(times, **{name: np.zeros((len(times), *one.shape), one.dtype) for name, one in now.items()})

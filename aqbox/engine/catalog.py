@@ -76,23 +76,22 @@ class Catalog:
         )
         if not needs_process <= len(after) <= may_have_process or (after and after[0] not in (*self.processes, "held")):
             return None
-        species = self.standard(what)
+        if (found := self._counted_in(section, what)) is None:
+            return None
+        return ".".join([section, *before * (len(self.populations) > 1), found[0], *after]), found[1]
+
+    def _counted_in(self, section: str, what: str) -> tuple[str, Substance] | None:
+        """The name under which a section stores a species or a family, and how to weigh it."""
+        species, gas = self.standard(what), self.standard(with_phase(split_phase(what)[0], "g"))
         if section == "gas":
-            gas = self.standard(with_phase(split_phase(what)[0], "g"))
-            found = gas and (split_phase(gas)[0], self.species[gas])
-        elif section in ("drops", BY_SIZE):
-            in_drops = species and split_phase(species)[1] != "g"
-            found = (
-                (species, self.species[species])
-                if species and in_drops
-                else what in self.families and self.counted[what]
-            )
-        else:
-            found = self.counted.get(what) or self.counted.get(species or self.standard(f"{what}(g)") or "")
-            if species == "H+" and section not in ("aerosol", "ground", "outside"):
-                return None
-        before = before if len(self.populations) > 1 else []
-        return (".".join([section, *before, found[0], *after]), found[1]) if found else None
+            return (split_phase(gas)[0], self.species[gas]) if gas else None
+        if section in ("drops", BY_SIZE):
+            if species and split_phase(species)[1] != "g":
+                return species, self.species[species]
+            return self.counted[what] if what in self.families else None
+        if species == "H+" and section not in ("aerosol", "ground", "outside"):
+            return None
+        return self.counted.get(what) or self.counted.get(species or gas or "")
 
     def standard(self, text: str) -> str | None:
         bare, phase = split_phase(text)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from aqbox.chemistry.kernel import SKIPPED
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED, FRESH, Integers, Records, Track
+from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED, FRESH, Integers, Records, Sizes, new_records, new_track
 from aqbox.engine.batch import Batch, Program
 from aqbox.engine.failures import at_time, describe_fault, not_finite, takes_what_is_absent
 from aqbox.engine.flux_kernel import apply_event, load_boxes
@@ -29,47 +29,14 @@ class Course:
         self.plan, self.setup, self.model = plan, setup, plan.model
         self.forcing = build_forcing(plan.model, setup)
         self.batch = Batch(plan.model, setup, np.arange(setup.members))
-        self.track, self.records = self._allocate()
+        entries, inputs = len(plan.model.ledger), self.forcing.scale.shape[1]
+        sizes = Sizes(plan.model.names.layout.size, len(plan.fluxes.scale), entries, entries * plan.deposits, inputs, len(plan.model.ranges))
+        self.track = new_track(sizes, self.batch.guess)
+        self.records = new_records(self.track, setup.timing.output_times)
         self.failures: dict[int, str] = {}
         self.notes = list(plan.model.notes)
         self._started = False
         self._fog_edges: list[tuple[Integers, Floats, Floats]] = []  # members, times, and +1 for forming or -1
-
-    def _allocate(self) -> tuple[Track, Records]:
-        members, times, plan = self.setup.members, self.setup.timing.output_times, self.plan
-        slots, entries, inputs = (
-            self.model.names.layout.size,
-            len(self.model.ledger),
-            self.forcing.scale.shape[1],
-        )
-        recorded = [
-            (slots,),
-            (entries,),
-            (entries * plan.deposits,),
-            self.batch.guess.shape[1:],
-            (inputs,),
-            (inputs,),
-        ]
-        records = Records(
-            times,
-            *(np.zeros((len(times), members, *shape)) for shape in recorded),  # type: ignore[arg-type]
-            wet=np.zeros((len(times), members), dtype=np.int64),
-        )  # type: ignore[call-arg, misc]
-        floats = {
-            **{name: getattr(records, name).shape[2:] for name in ("state", "ledger", "ground", "guess", "level", "slope")},
-            **dict.fromkeys(("excess", "time_outside"), (len(self.model.ranges),)),
-            **dict.fromkeys(("corners", "air_column"), (2,)),
-            **{"peak": (slots,), "rates": (len(plan.fluxes.scale),), "jump": (inputs,), "since_corner": (), "next_step": ()},
-        }  # fmt: skip
-        integers = {
-            name: {"fault": (3,), "attempts": (2,)}.get(name, ()) for name in Track._fields if name not in floats
-        }
-        track = Track(
-            **{name: np.zeros((members, *shape)) for name, shape in floats.items()},
-            **{name: np.zeros((members, *shape), dtype=np.int64) for name, shape in integers.items()},  # type: ignore[arg-type]
-        )
-        track.guess[:] = np.nan
-        return track, records
 
     def time(self, member: int) -> float:
         return float(self.track.corners[member, 0] + self.track.since_corner[member])
@@ -92,7 +59,7 @@ class Course:
 
     def describe_failures(self, fluxes: FluxPlan) -> None:
         """Call it while the batch still holds the evaluation that failed."""
-        for box in np.flatnonzero(self.track.status[self.batch.members] == FAILED):
+        for box in np.flatnonzero(self.track.status[self.batch.members] == FAILED).tolist():
             if (member := int(self.batch.members[box])) not in self.failures:
                 self.fail(member, describe_fault(self.batch, self.track, box, fluxes, self.model.ledger))
 
@@ -190,7 +157,7 @@ class Course:
         for flux in self.model.idle:
             rate = batch.values[flux.rate]
             applies = (batch.mode != SKIPPED) & ~batch.unsolved & (flux.during != np.where(wet, IN_CLEAR_AIR, IN_FOG))
-            for box in np.flatnonzero(applies & (rate != 0).any(axis=1)):
+            for box in np.flatnonzero(applies & (rate != 0).any(axis=1)).tolist():
                 sign = 1 if rate[box].max() > 0 or not flux.reversible else -1
                 absent = [at for at, n in flux.counts.items() if n * sign < 0 and in_box(at[0]) and at not in reached]
                 source = batch.first_not_finite([flux.rate], box)

@@ -59,9 +59,10 @@ class Names:
         changes = name == ELAPSED or self.setup.inputs[name].varies_in_time
         if aspect != "value" and not changes:
             return ZERO
+        by_member = changes or self.setup.inputs[name].varies
         for key in ((name, "value"), (name, aspect)):
             if key not in self.inputs:
-                self.inputs[key] = self.schedule.new_row(Traits(changes=changes))
+                self.inputs[key] = self.schedule.new_row(Traits(changes=changes, by_member=by_member))
         return self.inputs[name, aspect]
 
     def need(self, label: str) -> int:
@@ -131,14 +132,9 @@ class Names:
 
     def in_solution(self, parts: Mapping[str, float], phases: tuple[str, ...] = ("aq",)) -> list[tuple[int, float]]:
         """The concentration of a family, as a sum over its species."""
-        return [
-            (
-                row,
-                sum(parts.get(part, 0.0) * count for part, count in self.system.formation[name].components.items()),
-            )
-            for name, row in self.solved("dissolved matter").concentration.items()
-            if self.system.species[name].phase in phases
-        ]
+        rows, species = self.solved("dissolved matter").concentration, self.system.species
+        forms = self.system.forms(parts).items()
+        return [(rows[name], count) for name, count in forms if name in rows and species[name].phase in phases]
 
     def in_reservoirs(self, parts: Mapping[str, float], reservoirs: list[str]) -> int:
         """A family's amount per mole of air, with the classes pooled."""

@@ -53,7 +53,7 @@ def reaction_route(reaction: Reaction, system: ChemicalSystem) -> Route:
         reservoir = {"g": GAS, "p": DEFAULT_AEROSOL}.get(phase, DROPS)
         in_water = in_water or (reservoir == DROPS and bare != WATER)
         parts = system.matter(bare if phase == "p" else text).components
-        counts.update({(reservoir, part): share * count for part, share in parts.items()})  # type: ignore[dict-item]
+        counts.update({(reservoir, part): share * count for part, share in parts.items()})
     wanted = "M/s" if in_water else "ppb/s"
     try:
         found = measure(reaction.unit, Substance(), per_time=True)

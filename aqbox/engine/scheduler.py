@@ -1,7 +1,7 @@
 """The dependency graph. Every value is a row of one table, and every node fills rows from other rows."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import networkx as nx
@@ -13,20 +13,13 @@ ONE, ZERO = 0, 1  # rows that always hold those numbers
 Terms = Sequence[tuple[int, float]]
 
 
-@attrs.frozen
-class Traits:
+class Traits(NamedTuple):
     """What a row inherits from all that it depends on."""
 
     by_class: bool = False
     changes: bool = False  # with time
     needs_drops: bool = False
-
-    def __or__(self, other: "Traits") -> "Traits":
-        return Traits(
-            self.by_class or other.by_class,
-            self.changes or other.changes,
-            self.needs_drops or other.needs_drops,
-        )
+    by_member: bool = False
 
 
 @attrs.define(eq=False)
@@ -114,10 +107,9 @@ class Schedule:
         if row not in self._traits:
             traits, node = self._own_traits[row], self.provider.get(row)
             if node and not isinstance(node, Solve):
-                for need in node.needs:
-                    traits |= self.traits(need)
+                traits = Traits(*map(any, zip(traits, *map(self.traits, node.needs), strict=True)))
             pooled = isinstance(node, Linear) and node.pooled
-            self._traits[row] = attrs.evolve(traits, by_class=False) if pooled else traits
+            self._traits[row] = traits._replace(by_class=False) if pooled else traits
         return self._traits[row]
 
     def graph(self, wanted: Iterable[int]) -> "nx.DiGraph[Node]":

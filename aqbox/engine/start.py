@@ -9,7 +9,7 @@ from aqbox.engine.model import Model
 from aqbox.engine.names import ELAPSED
 from aqbox.engine.routes import DROPS, GAS
 from aqbox.errors import InputError
-from aqbox.quantities.amounts import measure
+from aqbox.quantities.amounts import Basis, measure
 from aqbox.quantities.units import convert
 from aqbox.scenario.inputs import Curve, Input
 from aqbox.scenario.setup import Setup
@@ -62,7 +62,7 @@ def initial_rows(model: Model) -> dict[str, int]:
     """The conversions that the initial amounts need, by basis."""
     setup, names = model.setup, model.names
     initial = [stock for stock in setup.composition.stocks if stock.role == "initial"]
-    bases = {measure(setup.inputs[one.name].unit, one.matter.substance).basis for one in initial} | {"volume"}
+    bases: set[Basis] = {"volume", *(measure(setup.inputs[one.name].unit, one.matter.substance).basis for one in initial)}
     rows: dict[str, int] = {basis: names.per_air(basis) for basis in sorted(bases)}
     return rows | {"share": names.row("drops.water_share", "1")}
 

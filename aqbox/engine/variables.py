@@ -76,7 +76,7 @@ class Variables:
             species=substance,
             counted={name: (family, counted.get(name) or substance[name]) for name, family in self._stands_for.items()},
             families=tuple(system.families),
-            forms={name: system.forms(family) for name, family in system.families.items()},
+            forms={name: system.forms(family.components) for name, family in system.families.items()},
             aliases=system.spellings.aliases,
             processes=tuple(process.name for process in setup.processes),
             populations=setup.composition.populations,

@@ -32,6 +32,7 @@ class Contents:
     members: int | None = None  # None for a single run, which has no member dimension
     member_inputs: Mapping[str, NDArray[Any]] = attrs.field(factory=dict)  # by "name [unit]"
     failures: Mapping[int, str] = attrs.field(factory=dict)
+    plugins: tuple[Any, ...] = ()  # those passed directly; code is never stored in a file
 
     def values(self, label: str) -> tuple[Array, str]:
         """A named quantity at its full shape, in the unit asked for or else as stored; and that unit."""

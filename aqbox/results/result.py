@@ -90,7 +90,7 @@ class Result:
     @property
     def scenario(self) -> Scenario:
         """The scenario that ran, forcing included, ready to run again."""
-        return loads(self._contents.scenario)
+        return loads(self._contents.scenario, plugins=self._contents.plugins)
 
     def member(self, index: int) -> Scenario:
         """The scenario of one member of an ensemble, ready to run alone."""
