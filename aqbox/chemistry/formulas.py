@@ -69,7 +69,8 @@ def readings(text: str) -> tuple[tuple[str, int], ...]:
     found = [(body.strip(), sign * (len(signs) if signs else int(size_last or size_first or 1)))]
     if signs and len(signs) == 1 and body[-1] in "234":
         size_in_body = (body[:-1], sign * int(body[-1]))
-        likely = re.fullmatch(r"[A-Z][a-z]\d|.*\d\d", body)  # Ca2+ and SO42-, but not NH4+
+        # Ca2+ and SO42- end in their charge; NH4+ and Br2- do not.
+        likely = re.fullmatch(r"[A-Z][a-z]\d|.*\d\d" if sign > 0 else r".*\d\d", body)
         found.insert(0 if likely else 1, size_in_body)
     return tuple(found)
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from aqbox.chemistry.kernel_plan import HELD_GAS, HELD_PROTON, LOCAL, PROTON, SHARED, SOLID, Floats, Indices, KernelPlan
 from aqbox.chemistry.lane_kernel import ABSENT, LN10, Lanes, add, exp, fill, log
-from aqbox.chemistry.newton_kernel import log_activity, newton_step
+from aqbox.chemistry.newton_kernel import STEERING_STEP, log_activity, newton_step
 from aqbox.compiled import helper, inlined, kernel
 
 SKIPPED, DRY, WET, WET_FROZEN_GAS = range(4)  # what to do with a box; frozen gas serves the Jacobian
@@ -24,7 +24,12 @@ JUST_FORMED = 1e-300  # a solid is present where its amount is not exactly zero
 
 @kernel
 def equilibrate(
-    plan: KernelPlan, values: Floats, guess: Floats, mode: NDArray[np.int8], tolerance: Floats, failed: NDArray[np.bool_]
+    plan: KernelPlan,
+    values: Floats,
+    guess: Floats,
+    mode: NDArray[np.int8],
+    tolerance: Floats,
+    failed: NDArray[np.bool_],
 ) -> None:
     """Solve each box of `values` (row, box, class) in place.
 
@@ -44,6 +49,7 @@ def equilibrate(
         elif mode[box] != SKIPPED:
             # Until it is solved, this says whether a box has had its cold start.
             failed[box] = math.isnan(guess[box, 0, plan.proton])
+            last_size[box] = failed[box]
             queue[waiting], waiting = box, waiting + 1
 
     while waiting:
@@ -63,7 +69,7 @@ def equilibrate(
                     guess[box, :, plan.proton] = np.nan
                 if outcome[at] == GOING or (outcome[at] == LOST and not failed[box]):
                     if outcome[at] == LOST:
-                        failed[box], iterations[box], last_size[box] = True, 0, 0.0
+                        failed[box], iterations[box], last_size[box] = True, 0, 1.0
                     queue[waiting], waiting = box, waiting + 1
 
 
@@ -99,11 +105,10 @@ def _solve_block(
                 continue
             box, first = block[at], at * classes
             size, iterations[box] = work.scratch[0, first], iterations[box] + 1
-            threshold = 1e-10 if iterations[box] < 50 else 1e-6
-            revised = size < 0.1 and _revise_solids(plan, work, first, first + classes, threshold)
+            revised = size < 0.1 and _revise_solids(plan, work, first, first + classes, iterations[box] > 50)
             if not size < 1e300 or iterations[box] > MAX_ITERATIONS:
                 outcome[at] = LOST
-            elif size < tolerance[box] and not revised:
+            elif size < tolerance[box] and not revised and work.last_size[first] < STEERING_STEP:
                 outcome[at] = CONVERGED
             going += outcome[at] == GOING
             for lane in range(first, first + classes):
@@ -183,11 +188,11 @@ def _advance(plan: KernelPlan, work: Lanes, lanes: int, classes: int, block: Int
 
 
 @inlined
-def _revise_solids(plan: KernelPlan, work: Lanes, first: int, last: int, threshold: float) -> bool:
+def _revise_solids(plan: KernelPlan, work: Lanes, first: int, last: int, cycling: bool) -> bool:
     """Drop each solid that has gone negative, or else form the most supersaturated. True if any changed."""
     revised, x = False, work.next_x
     for lane in range(first, last if len(plan.solid_variable) else first):
-        dropped, best, highest = False, -1, threshold
+        dropped, best, highest = False, -1, 1e-8 if cycling else 1e-10
         for solid in range(len(plan.solid_variable)):
             v, species = plan.solid_variable[solid], len(plan.half_charge_squared) + solid
             saturation = work.log_k[species, lane]
@@ -200,6 +205,9 @@ def _revise_solids(plan: KernelPlan, work: Lanes, first: int, last: int, thresho
         if best >= 0 and not dropped:
             x[plan.solid_variable[best], lane] = JUST_FORMED
         revised = revised or dropped or best >= 0
+        # Classes that share a gas can undo each other's change, unless they take turns.
+        if revised and cycling:
+            break
     return revised
 
 
@@ -212,7 +220,9 @@ def _store(plan: KernelPlan, work: Lanes, table: Floats, guess: Floats, place: I
         fill(scratch, 0, lanes, 1.0)
         for term in range(plan.term_start[species], plan.term_start[species + 1] if species < dissolved else 0):
             add(scratch, 0, lanes, plan.term_power[term], work.step, plan.term_variable[term])
-        source, row = (work.amount, species) if species < dissolved else (x, int(plan.solid_variable[species - dissolved]))
+        source, row = (
+            (work.amount, species) if species < dissolved else (x, int(plan.solid_variable[species - dissolved]))
+        )
         for lane in range(lanes):
             scratch[0, lane] *= source[row, lane] / work.water[lane]
         _scatter(scratch, 0, table, plan.species_row + species, place, lanes)

@@ -101,7 +101,8 @@ def plan_kernel(
     terms = {name: sorted((index[part], power) for part, power in powers[name].items()) for name in species}
     free = {name: [(at, power) for at, power in terms[name] if at < unknowns] for name in species}
     entries = [
-        [(position[i, j], p * q) for (i, p), (j, q) in combinations_with_replacement(free[name], 2)] for name in dissolved
+        [(position[i, j], p * q) for (i, p), (j, q) in combinations_with_replacement(free[name], 2)]
+        for name in dissolved
     ]
     entries += [[(position[min(at, index[name]), max(at, index[name])], p) for at, p in free[name]] for name in solids]
     uses = [[(at, powers[name][part]) for at, name in enumerate(dissolved) if part in powers[name]] for part in order]
@@ -118,7 +119,9 @@ def plan_kernel(
         gas_row=indices(variables[name][2] for name in order),
         half_charge_squared=np.array([system.species[name].charge ** 2 / 2 for name in dissolved]),
         solid_variable=indices(index[name] for name in solids),
-        solid_power=np.array([powers[name].get(part, 0.0) for name in solids for part in order]).reshape(-1, len(order)),
+        solid_power=np.array([powers[name].get(part, 0.0) for name in solids for part in order]).reshape(
+            -1, len(order)
+        ),
         row_start=np.cumsum([0, *map(len, rows)], dtype=np.uint32),
         column=indices(column for _, column in pairs),
         fill_position=indices(position[pair] for pair in updated),

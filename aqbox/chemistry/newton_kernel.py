@@ -11,6 +11,8 @@ from aqbox.chemistry.kernel_plan import ACTIVITY, LOCAL, PROTON, SHARED, Floats,
 from aqbox.chemistry.lane_kernel import LN10, Lanes, add, exp, fill, log, pool
 from aqbox.compiled import helper, inlined
 
+STEERING_STEP = 0.5
+
 
 @helper
 def newton_step(plan: KernelPlan, work: Lanes, lanes: int, classes: int) -> None:
@@ -152,7 +154,7 @@ def _davies(plan: KernelPlan, work: Lanes, lanes: int, v: int) -> None:
         capped = min(ionic_strength, plan.max_ionic_strength)
         root = math.sqrt(capped)
         slope = coefficient * (0.5 / (root * (1 + root) ** 2) - plan.linear_term)
-        steers = (capped == ionic_strength) & (work.last_size[lane] < 0.5) & (slope > 1e-30)
+        steers = (capped == ionic_strength) & (work.last_size[lane] < STEERING_STEP) & (abs(slope) > 1e-30)
         stiffness = 2 * work.water[lane] / (slope if steers else 1e-30)
         work.scratch[0, lane] = stiffness
         wanted = coefficient * (root / (1 + root) - plan.linear_term * capped)

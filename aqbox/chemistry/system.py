@@ -164,8 +164,9 @@ class ChemicalSystem:
             return self._weighed({name: 1.0}, one.substance, one.charge)
         if text in self.families and text not in molmass.ELEMENTS:
             return self.matter(self.counted_as[next(iter(self.families[text].components))].name)
-        if parts := self.spellings.salt(text):
-            elements, molar_mass = composition(text)
+        formula, charge = readings(text)[0]
+        if not charge and (parts := self.spellings.salt(formula)):
+            elements, molar_mass = composition(formula)
             return self._weighed(parts, Substance(molar_mass, 0, elements), 0)
         ions = [name for name in self.in_drops if self.species[name].charge]
         hint = suggest(text, [*ions, *self.in_drops, *self.gases])

@@ -10,6 +10,7 @@ from aqbox.chemistry.equilibria import REFERENCE_TEMPERATURE
 from aqbox.chemistry.kernel_plan import ACTIVITY_KEY, PROTON_KEY, KernelPlan, plan_kernel
 from aqbox.engine.routes import DROPS, GAS
 from aqbox.engine.scheduler import ONE, Solve, Traits
+from aqbox.errors import InputError
 from aqbox.processes.contributions import Speciation
 
 if TYPE_CHECKING:
@@ -53,6 +54,10 @@ class AqueousPhase:
                 variables[part] = (kernel_plan.HELD_GAS, names.amount((GAS, part)), 0)
             else:
                 variables[part] = (kernel_plan.SHARED, names.state[GAS, part], self.gas[part])
+
+        for solid in (name for name in self.species if names.system.species[name].phase == "s"):
+            if layout.classes > 1 and names.system.formation[solid].components.keys() <= layout.shared:
+                raise InputError(f"{solid} is made only of gases, so nothing decides which size class holds it.")
 
         formation = [self._formation_terms(name) for name in self.species]
         constants = [schedule.new_row() for _ in self.species]

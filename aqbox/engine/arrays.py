@@ -22,6 +22,7 @@ class Rows(NamedTuple):
     slot_class: Integers  # -1 for a slot of the whole box
     slot_acidity: Floats  # moles of acid in a mole of each class's slot
     forcing_row: Indices  # (value or tendency, input); 0 where nothing needs it
+    solid_variable: Indices  # in the solve's guess
     range_row: Indices
     range_bounds: Floats
     range_during: Indices
@@ -37,6 +38,7 @@ class Forcing(NamedTuple):
     point_start: Integers
     point_time: Floats
     point_value: Floats
+    curve_stride: Floats  # how much each may change in one step
     curve: Integers
     scale: Floats
     water: int  # which input is the water content; -1 if that is constant
@@ -55,6 +57,7 @@ class Track(NamedTuple):
     peak: Floats
     rates: Floats
     guess: Floats  # of the equilibrium solve, at `state`
+    softness: Floats  # of each class's pH, at `state`
     corners: Floats  # the last one and the next
     since_corner: Floats  # time is counted from the corner, so that the smallest steps keep their precision
     level: Floats
@@ -63,6 +66,7 @@ class Track(NamedTuple):
     wet: Integers
     status: Integers
     fault: Integers  # (kind, flux, slot)
+    longest_step: Floats
     next_step: Floats
     method: Integers
     stiff_steps: Integers
@@ -70,7 +74,7 @@ class Track(NamedTuple):
     has_jacobian: Integers
     next_output: Integers
     air_column: Floats  # mol/m2 at the start of the step and at its second stage
-    excess: Floats  # how far outside each range
+    excess: Floats  # how far below and above each range
     time_outside: Floats
 
 
@@ -130,12 +134,14 @@ def new_track(sizes: Sizes, guess: Floats) -> Track:
 
     return Track(
         state=floats(sizes.slots), ledger=floats(sizes.entries), ground=floats(sizes.ground_entries),
-        peak=floats(sizes.slots), rates=floats(sizes.fluxes), guess=guess.copy(),
+        peak=floats(sizes.slots), rates=floats(sizes.fluxes), guess=guess.copy(), softness=floats(guess.shape[1]),
         corners=floats(2), since_corner=floats(),
         level=floats(sizes.inputs), slope=floats(sizes.inputs), jump=floats(sizes.inputs),
         wet=integers(), status=integers(), fault=integers(3),
-        next_step=floats(), method=integers(), stiff_steps=integers(), attempts=integers(2), has_jacobian=integers(),
-        next_output=integers(), air_column=floats(2), excess=floats(sizes.ranges), time_outside=floats(sizes.ranges),
+        longest_step=floats(), next_step=floats(),
+        method=integers(), stiff_steps=integers(), attempts=integers(2), has_jacobian=integers(),
+        next_output=integers(), air_column=floats(2), excess=floats(sizes.ranges, 2),
+        time_outside=floats(sizes.ranges),
     )  # fmt: skip
 
 

@@ -112,7 +112,9 @@ class Batch:
     def _view(self, row: int) -> Floats:
         """Of length 1 along an axis where the value is the same, so that a process does no sum twice."""
         traits = self.model.names.schedule.traits(row)
-        return self._read_only[row, : None if traits.changes or traits.by_member else 1, : None if traits.by_class else 1]
+        return self._read_only[
+            row, : None if traits.changes or traits.by_member else 1, : None if traits.by_class else 1
+        ]
 
     def _process(self, name: str) -> Any:
         def value_of(input_name: str) -> Any:

@@ -30,7 +30,14 @@ class Course:
         self.forcing = build_forcing(plan.model, setup)
         self.batch = Batch(plan.model, setup, np.arange(setup.members))
         entries, inputs = len(plan.model.ledger), self.forcing.scale.shape[1]
-        sizes = Sizes(plan.model.names.layout.size, len(plan.fluxes.scale), entries, entries * plan.deposits, inputs, len(plan.model.ranges))
+        sizes = Sizes(
+            plan.model.names.layout.size,
+            len(plan.fluxes.scale),
+            entries,
+            entries * plan.deposits,
+            inputs,
+            len(plan.model.ranges),
+        )
         self.track = new_track(sizes, self.batch.guess)
         self.records = new_records(self.track, setup.timing.output_times)
         self.failures: dict[int, str] = {}
@@ -50,11 +57,11 @@ class Course:
         batch.tolerance[:] = tolerance
         batch.run(program, weather)
 
-    def take_rates(self, members: Mask) -> None:
+    def take_rates(self, members: Mask, elapsed: float = 0.0) -> None:
         self.evaluate(self.plan.stepping, members)
         batch = self.batch
         arrays = (batch.values, batch.guess, batch.members, batch.mode, batch.unsolved)
-        begin_stepping(self.plan.fluxes, self.plan.rows, self.track, *arrays)
+        begin_stepping(self.plan.fluxes, self.plan.rows, self.track, *arrays, elapsed)
         self.describe_failures(self.plan.fluxes)
 
     def describe_failures(self, fluxes: FluxPlan) -> None:

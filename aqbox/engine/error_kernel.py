@@ -15,6 +15,8 @@ SMALLEST_AMOUNT = 1e-15
 PROTON_WEIGHT = 2.0
 # A stiff step ends on a fast steady state however long it is, so only its cubic term shows if outputs within are good.
 CUBIC_WEIGHT = 2e-3
+# Rates bend sharply where a solid comes or goes, and the estimate sees little of the error there.
+KINK_WEIGHT = 100.0
 # The air over a square metre may change by this share in a step, or deposition at outputs within it would be off.
 COLUMN_CHANGE = 0.3
 
@@ -23,7 +25,7 @@ COLUMN_CHANGE = 0.3
 def state_error(
     rows: Rows, methods: Methods, track: Track, trial: Trial, values: Floats, box: int, member: int
 ) -> tuple[float, int, float]:
-    """The largest error, its slot, and the step times the largest eigenvalue as the last two rates show it."""
+    """The largest error, its slot (-1 for pH), and the step times the largest eigenvalue as the last two rates show it."""
     largest, worst, rate_gap, state_gap, acid = 0.0, 0, 0.0, 1e-300, 0.0
     slots, last = track.state.shape[1], methods.stages[EXPLICIT] - 1
     for slot in range(slots):
@@ -38,14 +40,25 @@ def state_error(
         floor += SHARE_OF_PEAK * track.peak[member, slot]
         weight = 1 / (max(track.state[member, slot], trial.state[member, slot]) + floor)
         error = (max(abs(error), CUBIC_WEIGHT * abs(cubic)) + trial.deficit[member, slot]) * weight
-        if k >= 0 and (slot + 1 == slots or rows.slot_class[slot + 1] != k):
-            # Near neutrality H+ is a small difference of large totals, and needs more digits of them.
-            error, acid = max(error, PROTON_WEIGHT * abs(acid) * values[rows.softness, box, k]), 0.0
         if not error <= largest:
             largest, worst = error if math.isfinite(error) else math.inf, slot
+        if k >= 0 and (slot + 1 == slots or rows.slot_class[slot + 1] != k):
+            # Near neutrality H+ is a small difference of large totals, and needs more digits of them.
+            error, acid = PROTON_WEIGHT * abs(acid) * values[rows.softness, box, k], 0.0
+            if error > largest:
+                largest, worst = error, -1
         rate_gap += (weight * (trial.change[member, STAGES, slot] - trial.change[member, last, slot])) ** 2
         state_gap += (weight * (trial.state[member, slot] - max(trial.last_stage[member, slot], 0.0))) ** 2
     return largest, worst, math.sqrt(rate_gap / state_gap)
+
+
+@inlined
+def solids_changed(rows: Rows, track: Track, guess: Floats, box: int, member: int) -> bool:
+    changed = False
+    for k in range(guess.shape[1]):
+        for solid in rows.solid_variable:
+            changed = changed or (guess[box, k, solid] == 0.0) != (track.guess[member, k, solid] == 0.0)
+    return changed
 
 
 @inlined

@@ -22,6 +22,8 @@ def describe_fault(batch: Batch, track: Track, box: int, plan: FluxPlan, ledger:
         return not_finite(source.label if source else flux.process)
     if flux and kind == NEGATIVE_RATE:
         return f"{flux.process} gave a negative rate. Only a reaction written with <=> may run backwards."
+    if slot < 0:
+        return "the steps became too short to follow the pH. A larger solver.rtol may help."
     place = model.names.layout.place(slot)
     if flux and kind == NOTHING_LEFT and plan.entry[at] >= len(model.fluxes):
         return f"an event of {flux.process} takes more {_name(model, place)} than there is. A share is at most 1."

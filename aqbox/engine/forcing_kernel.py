@@ -11,6 +11,7 @@ def turn_corners(forcing: Forcing, track: Track, members: Integers) -> None:
     """Start each member's next stretch. The last one has no length, and lies at the end of the run."""
     for member in members:
         now, end = track.corners[member, 1], forcing.duration
+        track.longest_step[member] = np.inf
         for at in range(track.level.shape[1]):
             end = min(end, _follow_curve(forcing, track, member, at, now))
         for time in forcing.event_time[member]:
@@ -41,5 +42,7 @@ def _follow_curve(forcing: Forcing, track: Track, member: int, at: int, now: flo
     slope = (values[after] - values[before]) / (times[after] - times[before]) if 0 < after < len(times) else 0.0
     track.level[member, at] = scale * (values[before] + slope * (now - times[before]))
     track.slope[member, at] = scale * slope
+    if slope != 0.0:
+        track.longest_step[member] = min(track.longest_step[member], forcing.curve_stride[curve] / abs(slope))
     track.jump[member, at] = scale * (values[before] - values[first]) if now > 0 else 0.0
     return times[after] if after < len(times) else np.inf

@@ -15,13 +15,18 @@ from aqbox.engine.flux_kernel import Modes, flux_rate, load_forcing, load_state,
 from aqbox.engine.ledger import FluxPlan
 
 NUDGE = 1e-6
+GENTLEST = 1e-4  # of the usual nudge; less would be lost in rounding
 SMALLEST_SCALE = 1e-17  # mol/mol
 
 
 @inlined
-def _nudge(track: Track, trial: Trial, member: int, slot: int) -> float:
+def _nudge(blocks: Blocks, track: Track, trial: Trial, member: int, k: int, position: int) -> float:
+    slot = blocks.slot_at[k, position]
     scale = max(track.state[member, slot], abs(trial.change[member, 0, slot]), 1e-4 * track.peak[member, slot])
-    return NUDGE * max(min(scale, track.peak[member, slot]), SMALLEST_SCALE)
+    nudge = NUDGE * max(min(scale, track.peak[member, slot]), SMALLEST_SCALE)
+    # In strong, unbuffered brine a millionth of a total would move the pH out of its linear range.
+    gentle = NUDGE / track.softness[member, k] if position < blocks.class_size else math.inf
+    return max(min(nudge, gentle), GENTLEST * nudge)
 
 
 @inlined
@@ -53,7 +58,7 @@ def load_nudged(
                 guess[box, k, variable] = track.guess[member, k, variable]
             if position < positions:
                 slot = blocks.slot_at[k, position]
-                values[rows.slot_row[slot], box, k] += _nudge(track, trial, member, slot)
+                values[rows.slot_row[slot], box, k] += _nudge(blocks, track, trial, member, k, position)
     return weather
 
 
@@ -70,13 +75,13 @@ def take_differences(
             for position in range(positions + 1):
                 slope = flux_rate(fluxes, values, first + position, flux, wet) - base
                 if slope != 0.0 and position < positions:
-                    slope /= _nudge(track, trial, member, blocks.slot_at[fluxes.size_class[flux], position])
+                    slope /= _nudge(blocks, track, trial, member, fluxes.size_class[flux], position)
                 elif slope != 0.0:
                     slope /= _time_nudge(track, member)
                 blocks.flux_slope[member, flux, position] = slope if math.isfinite(slope) else 0.0
         for k in range(classes if classes > 1 else 0):
             for position in range(blocks.class_size):
-                nudge = _nudge(track, trial, member, blocks.slot_at[k, position])
+                nudge = _nudge(blocks, track, trial, member, k, position)
                 for shared in range(positions - blocks.class_size):
                     row = blocks.dissolved_row[shared]
                     difference = values[row, first + position, k] - values[row, plain, k]

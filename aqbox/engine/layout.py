@@ -60,7 +60,7 @@ class Layout:
 
     @staticmethod
     def _supplied(route: Route, direction: int, reached: set[Place]) -> bool:
-        if route.share_of and route.share_of[0] == BACKGROUND:
+        if route.always_open or (route.share_of and route.share_of[0] == BACKGROUND):
             return True
         taken = [place for place, count in route.counts.items() if count * direction < 0]
         return all(place in reached or (direction == 1 and not in_box(place[0])) for place in taken)
@@ -72,7 +72,10 @@ class Layout:
         reached |= {(at, part) for at, ion in composition.balance.items() for part in system.matter(ion).components}
         fog_can_end = setup.inputs["air.lwc"].varies_in_time
         leaves_residue = {
-            part for name in system.in_drops if not system.is_dissolved_gas(name) for part in system.formation[name].components
+            part
+            for name in system.in_drops
+            if not system.is_dissolved_gas(name)
+            for part in system.formation[name].components
         }
         while True:
             before = len(reached)

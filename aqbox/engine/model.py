@@ -242,10 +242,13 @@ def _when(process: Selected, when: str, setup: Setup) -> str | float:
         convert(1.0, setup.inputs[name].unit, "s")
         return name
     try:
-        return magnitude(when, "s")
+        seconds = magnitude(when, "s")
     except InputError:
         hint = suggest(str(when), [*TRIGGERS, *process.inputs])
         raise InputError(f"an event's {quote(when)} is not a time, a trigger or a parameter.{hint}") from None
+    if seconds < 0:
+        raise InputError(f"an event at {when} would come before the run starts.")
+    return seconds
 
 
 def _inputs_without_effect(model: Model) -> Iterator[str]:

@@ -71,6 +71,7 @@ class Plan:
             np.concatenate([np.full(len(layout.box_places), -1), in_classes]).astype(np.int64),
             np.array([acidity.get(part, 0.0) * (reservoir == DROPS) for reservoir, part in places], dtype=float),
             indices(forcing).reshape(2, -1),
+            self.model.kernel.solid_variable if self.model.kernel else indices([]),
             indices(one.row for one in ranges),
             np.array([(one.low, one.high) for one in ranges], dtype=float).reshape(-1, 2),
             indices(one.during for one in ranges),

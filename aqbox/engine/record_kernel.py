@@ -87,11 +87,13 @@ def note_ranges(rows: Rows, track: Track, values: Floats, box: int, member: int,
     for one in range(len(rows.range_row)):
         if not applies(rows.range_during[one], track.wet[member]):
             continue
-        before, excess = track.excess[member, one], -math.inf
-        for k in range(values.shape[2]):
-            value = values[rows.range_row[one], box, k]
-            excess = max(excess, rows.range_bounds[one, 0] - value, value - rows.range_bounds[one, 1])
-        if step and max(before, excess) > 0:
-            crossed = min(before, excess) <= 0
-            track.time_outside[member, one] += step * (max(before, excess) / abs(excess - before) if crossed else 1.0)
-        track.excess[member, one] = excess
+        for side in range(2):
+            before, excess = track.excess[member, one, side], -math.inf
+            for k in range(values.shape[2]):
+                excess = max(
+                    excess, (2 * side - 1) * (values[rows.range_row[one], box, k] - rows.range_bounds[one, side])
+                )
+            if step and max(before, excess) > 0:
+                share = max(before, excess) / abs(excess - before) if min(before, excess) <= 0 else 1.0
+                track.time_outside[member, one] += step * share
+            track.excess[member, one, side] = excess

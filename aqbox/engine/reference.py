@@ -7,8 +7,8 @@ from scipy.sparse import csc_array
 from aqbox.chemistry.kernel_plan import Floats
 from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED
 from aqbox.engine.course import Course
-from aqbox.engine.flux_kernel import limited_state
 from aqbox.engine.error_kernel import SMALLEST_AMOUNT
+from aqbox.engine.flux_kernel import limited_state
 from aqbox.scenario.timing import SCIPY_METHODS
 
 # SciPy's tolerance is on a mean over the unknowns, where the default integrator's is on the worst.
@@ -43,10 +43,10 @@ class ReferenceIntegrator:
         except _Stopped:
             pass
 
-    def _derivative(self, time: float, unknowns: Floats) -> Floats:
+    def _derivative(self, time: float, unknowns: Floats, elapsed: float = 0.0) -> Floats:
         track = self.track
         track.state[0], track.since_corner[0] = np.maximum(unknowns[: self.slots], 0), time
-        self.course.take_rates(np.ones(1, dtype=bool))
+        self.course.take_rates(np.ones(1, dtype=bool), elapsed)
         if track.status[0] == FAILED:
             raise _Stopped
         rates = track.rates[0]
@@ -63,7 +63,7 @@ class ReferenceIntegrator:
         rtol = max(settings.rtol * TIGHTER, 1e-12)
         solution = solve_ivp(
             self._derivative, (0, end - start), unknowns, SCIPY_METHODS[settings.method], dense_output=True,
-            rtol=rtol, atol=rtol * floor,
+            rtol=rtol, atol=rtol * floor, max_step=track.longest_step[0],
         )  # fmt: skip
         if not solution.success:
             self.course.fail(0, f"SciPy's integrator stopped: {solution.message}")
@@ -86,9 +86,5 @@ class ReferenceIntegrator:
         np.add.at(ground, self.fluxes.entry[self.depositing], unknowns[self.slots + self.count :])
 
     def _time_ranges(self, times: Floats, path: Floats) -> None:
-        outside = []
-        for time, unknowns in zip(times, path, strict=True):
-            self.track.excess[:] = -1.0
-            self._derivative(time, unknowns)
-            outside.append(self.track.excess[0] > 0)
-        self.track.time_outside[0] += np.trapezoid(np.array(outside, dtype=float), times, axis=0)
+        for time, elapsed, unknowns in zip(times, np.diff(times, prepend=0.0), path, strict=True):
+            self._derivative(time, unknowns, float(elapsed))

@@ -34,6 +34,7 @@ class Route:
     share_of: Place | None = None
     over_height: bool = False
     reversible: bool = False
+    always_open: bool = False  # an event's amount must find its source in the state, to be checked against it
 
     @property
     def reservoirs(self) -> set[str]:
@@ -94,7 +95,7 @@ def transfer_routes(transfer: Transfer, system: ChemicalSystem, composition: Com
         if not all(_can_hold(reservoir, part, system) for part in matter.components):
             raise InputError(f"{reservoir} cannot hold {transfer.of} in this mechanism.")
     counts = _moved(source, destination, dict(matter.components))
-    return [Route(counts, found.scale, found.basis, reversible=destination != GROUND)]
+    return [Route(counts, found.scale, found.basis, reversible=destination != GROUND, always_open=not per_time)]
 
 
 def _check_reservoir(role: str, name: str, known: list[str]) -> None:

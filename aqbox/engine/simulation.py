@@ -25,7 +25,9 @@ CONDITIONS = (
     "air.temperature",
     "air.pressure",
     "air.lwc",
-    "air.mixing_height", "air.fog", FOG_TIME,
+    "air.mixing_height",
+    "air.fog",
+    FOG_TIME,
     f"{BY_SIZE}.water_share",
     f"{BY_SIZE}.radius",
 )
@@ -170,7 +172,7 @@ class Simulation:
         for node in self._program.nodes:
             if isinstance(node, Call) and node.gives[0] in diagnostics:
                 applies = wet | (not self.model.names.schedule.traits(node.gives[0]).needs_drops)
-                faults.append((not_finite(node.label), np.isnan(batch.values[node.gives[0]]).any(axis=1) & applies))
+                faults.append((not_finite(node.label), ~np.isfinite(batch.values[node.gives[0]]).all(axis=1) & applies))
         for reason, at_fault in faults:
             for box in np.flatnonzero(at_fault & (chosen >= 0)):
                 time = course.records.times[chosen[box] // course.setup.members]

@@ -15,6 +15,11 @@ from aqbox.scenario.inputs import Curve, Input
 from aqbox.scenario.setup import Setup
 
 BALANCED = 1e-6  # of all the ions; a gap below this is rounding in the scenario's numbers
+# A rate that is zero wherever a step samples it shows no error, so steps may not stride far over the forcing: at most
+# an eighth of any input's whole range, and half an hour if a process reads the clock.
+STEPS_OVER_RANGE = 8
+CLOCK_STRIDE = 1800.0
+MOST_CLOCK_STRIDES = 20_000
 
 
 def changing_inputs(model: Model) -> list[str]:
@@ -31,11 +36,13 @@ def build_forcing(model: Model, setup: Setup) -> Forcing:
     def by_member(columns: list[Floats], dtype: type = float) -> Floats:
         return np.array([np.broadcast_to(one, members) for one in columns], dtype).reshape(-1, members).T.copy()
 
+    clock_stride = max(min(CLOCK_STRIDE, span[1] / STEPS_OVER_RANGE), span[1] / MOST_CLOCK_STRIDES)
     event_times = [event_time(setup, one.when) for one in model.occasions]
     return Forcing(
         np.cumsum([0, *(len(curve.times) for curve in curves)], dtype=np.int64),
         np.concatenate([[], *(curve.times for curve in curves)]),
         np.concatenate([[], *(curve.values for curve in curves)]),
+        np.array([clock_stride if one.values is span else np.ptp(one.values) / STEPS_OVER_RANGE for one in curves]),
         by_member(
             [first + np.arange(len(one.curves)) for first, one in zip(first_curve, inputs, strict=False)],
             np.int64,
@@ -62,7 +69,10 @@ def initial_rows(model: Model) -> dict[str, int]:
     """The conversions that the initial amounts need, by basis."""
     setup, names = model.setup, model.names
     initial = [stock for stock in setup.composition.stocks if stock.role == "initial"]
-    bases: set[Basis] = {"volume", *(measure(setup.inputs[one.name].unit, one.matter.substance).basis for one in initial)}
+    bases: set[Basis] = {
+        "volume",
+        *(measure(setup.inputs[one.name].unit, one.matter.substance).basis for one in initial),
+    }
     rows: dict[str, int] = {basis: names.per_air(basis) for basis in sorted(bases)}
     return rows | {"share": names.row("drops.water_share", "1")}
 

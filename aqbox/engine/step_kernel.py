@@ -24,7 +24,14 @@ from aqbox.engine.arrays import (
     Track,
     Trial,
 )
-from aqbox.engine.error_kernel import charge_reversals, column_error, ledger_error, state_error
+from aqbox.engine.error_kernel import (
+    KINK_WEIGHT,
+    charge_reversals,
+    column_error,
+    ledger_error,
+    solids_changed,
+    state_error,
+)
 from aqbox.engine.flux_kernel import (
     Flags,
     Modes,
@@ -48,9 +55,9 @@ STABILITY_LIMIT = 2.2  # of step times eigenvalue; the explicit method's is 2.8
 @kernel
 def begin_stepping(
     fluxes: FluxPlan, rows: Rows, track: Track, values: Floats, guess: Floats, members: Integers, mode: Modes,
-    unsolved: Flags,
+    unsolved: Flags, elapsed: float,
 ) -> None:  # fmt: skip
-    """Take the rates of the boxes just evaluated, and choose a first step for those that have none."""
+    """Take the rates of the boxes just evaluated, `elapsed` after the last, and choose a first step where there is none."""
     tendency = np.empty(track.state.shape[1])
     for box in range(len(members)):
         member = members[box]
@@ -59,7 +66,7 @@ def begin_stepping(
         sound = read_rates(fluxes, track, values, unsolved, box, member, track.rates[member])
         track.status[member] = RUNNING if sound and not takes_from_nothing(fluxes, track, member) else FAILED
         _settle(rows, track, values, guess, box, member)
-        note_ranges(rows, track, values, box, member, 0.0)
+        note_ranges(rows, track, values, box, member, elapsed)
         if track.next_step[member] == 0.0:
             tendency[:] = 0.0
             add_fluxes(fluxes, track.rates[member], tendency)
@@ -73,6 +80,7 @@ def begin_stepping(
 @inlined
 def _settle(rows: Rows, track: Track, values: Floats, guess: Floats, box: int, member: int) -> None:
     for k in range(guess.shape[1]):
+        track.softness[member, k] = values[rows.softness, box, k]
         for variable in range(guess.shape[2]):
             track.guess[member, k, variable] = guess[box, k, variable]
     for slot in range(track.state.shape[1]):
@@ -146,7 +154,7 @@ def _remaining(track: Track, member: int) -> float:
 
 @inlined
 def _choose_size(track: Track, trial: Trial, member: int) -> None:
-    remaining, wanted = _remaining(track, member), track.next_step[member]
+    remaining, wanted = _remaining(track, member), min(track.next_step[member], track.longest_step[member])
     trial.size[member] = remaining if remaining < 1.05 * wanted else min(wanted, remaining / 2)
     track.attempts[member, 0] += 1
     track.attempts[member, 1] += 1
@@ -197,6 +205,7 @@ def judge_step(
             add_fluxes(fluxes, trial.moved[member, STAGES], trial.change[member, STAGES])
             error, worst, stiffness = state_error(rows, methods, track, trial, values, box, member)
             error = max(error, ledger_error(fluxes, methods, track, trial, member)) / tolerance[method]
+            error *= KINK_WEIGHT if solids_changed(rows, track, guess, box, member) else 1.0
             error = max(error, column_error(rows, track, values, box, member))
         factor = min(5.0, max(0.05, 0.9 * error**-ERROR_EXPONENT)) if error < math.inf else 0.25
 

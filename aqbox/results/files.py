@@ -2,13 +2,16 @@
 
 import csv
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
 
 from aqbox.engine.catalog import BY_SIZE
 from aqbox.errors import InputError, quote
+from aqbox.processes.direct import Plugin, load_plugins
 from aqbox.results.contents import Contents
 from aqbox.results.result import Result
 from aqbox.tables.writing import check_output, inert_cell, replacing
@@ -31,13 +34,13 @@ def save(contents: Contents, path: Path) -> None:
                 raise OSError(str(error)) from error
 
 
-def open_result(path: str | os.PathLike[str]) -> Result:
-    """Read a result that was saved as netCDF. The plugins that made it need not be installed."""
+def open_result(path: str | os.PathLike[str], *, plugins: Plugin | Iterable[Plugin] = ()) -> Result:
+    """Read a result that was saved as netCDF. That needs no plugin; `plugins` only serves to run it again."""
     from aqbox.results import netcdf
 
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"wanted the path of a netCDF result; got {quote(path)}.")
-    return Result(netcdf.read(Path(path)))
+    return Result(attrs.evolve(netcdf.read(Path(path)), plugins=load_plugins(plugins)))
 
 
 def _write_csv(contents: Contents, path: Path) -> None:

@@ -31,9 +31,7 @@ def choose_row(table: Table, entry: Mapping[str, Any]) -> int:
         raise InputError(f"{table.origin}: no row fits.")
     if "row" in entry:
         if type(row := entry["row"]) is not int or not 1 <= row <= len(rows):
-            raise InputError(
-                f"row: wanted a number from 1, the first sample, to {len(rows)}; got {quote(row)}."
-            )
+            raise InputError(f"row: wanted a number from 1, the first sample, to {len(rows)}; got {quote(row)}.")
         return int(rows[row - 1])
     if len(rows) > 1:
         raise InputError(
@@ -69,8 +67,6 @@ def _covers(table: Table, when: object, among: np.ndarray) -> np.ndarray:
     if not found.any():
         distance = np.where(among & ~np.isnan(times.starts), np.abs(times.starts - moment), np.inf)
         start = times.starts[np.argmin(distance)]
-        nearest = f" The nearest starts at {times.clock(start) or f'{start:g} s'}." * bool(
-            distance.min() < np.inf
-        )
+        nearest = f" The nearest starts at {times.clock(start) or f'{start:g} s'}." * bool(distance.min() < np.inf)
         raise InputError(f"time: no sample of {table.origin} was taken at {when}.{nearest}")
     return found

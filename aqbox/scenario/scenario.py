@@ -128,6 +128,10 @@ def setup_of(scenario: Scenario) -> Setup:
     return scenario._setup
 
 
+def direct_plugins(scenario: Scenario) -> tuple[Process | type[Process], ...]:
+    return scenario._plugins
+
+
 def with_plugins(scenario: Scenario, plugins: Plugin | Iterable[Plugin]) -> Scenario:
     setup_of(scenario)
     added = load_plugins(plugins)

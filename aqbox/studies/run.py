@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import attrs
+
 from aqbox.errors import InputError, quote
 from aqbox.processes.direct import Plugin
-from aqbox.results.result import Result
-from aqbox.scenario.scenario import Scenario, with_plugins
+from aqbox.results.result import Result, contents_of
+from aqbox.scenario.scenario import Scenario, direct_plugins, with_plugins
 from aqbox.studies.ensemble import Ensemble
 from aqbox.studies.members import read_members
 from aqbox.studies.progress import progress_bar
@@ -54,7 +56,7 @@ def run(
             for chunk, outcome in finished:
                 store.add(chunk, outcome)
                 advance(len(chunk.members))
-    return store.result()
+    return Result(attrs.evolve(contents_of(store.result()), plugins=direct_plugins(scenario)))
 
 
 def read_selection(select: Any) -> list[str] | None:

@@ -25,9 +25,7 @@ _NAMED = [
         rf"(?P<y>\d{{4}})[-/. ]*{_MONTH}[-/. ]*{_DAY}",
     )
 ]
-_COMPACT = re.compile(
-    r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t _]?([0-2]\d)([0-5]\d)?([0-5]\d)?)?(z)?", re.ASCII
-)
+_COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t _]?([0-2]\d)([0-5]\d)?([0-5]\d)?)?(z)?", re.ASCII)
 
 
 def _plain(cell: str) -> str:

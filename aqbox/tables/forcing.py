@@ -88,9 +88,7 @@ def read_forcing(
             notes.append(f"{where}: {count} value(s) {treatment}.")
     values = values[rows]
     if times.ends is not None:
-        notes.append(
-            f"{where}: each interval's value {'holds from its start' if steps else 'stands at its middle'}."
-        )
+        notes.append(f"{where}: each interval's value {'holds from its start' if steps else 'stands at its middle'}.")
     # Level out to the run's ends: half an interval, or a rounding error.
     if knots[0] > 0:
         knots, values = np.r_[0.0, knots], np.r_[values[0], values]
@@ -128,16 +126,10 @@ def _ordered_rows(table: Table, source: Column, times: Times, values: Array, not
     backward = np.flatnonzero(np.diff(starts[rows]) < 0)
     if times.origin is None and holds_times_of_day(table, times.columns[0]):
         if backward.size:
-            raise InputError(
-                f"{table.where(times.columns[0], rows[backward[0] + 1])}: the time goes back; add dates."
-            )
-        notes.append(
-            f"{table.where(times.columns[0])}: has no dates, so was read as hours and minutes into the run."
-        )
+            raise InputError(f"{table.where(times.columns[0], rows[backward[0] + 1])}: the time goes back; add dates.")
+        notes.append(f"{table.where(times.columns[0])}: has no dates, so was read as hours and minutes into the run.")
     if backward.size:
-        notes.append(
-            f"{table.where(None, rows[backward[0] + 1])}: is out of order; the rows were sorted by time."
-        )
+        notes.append(f"{table.where(None, rows[backward[0] + 1])}: is out of order; the rows were sorted by time.")
         rows = rows[np.argsort(starts[rows], kind="stable")]
     return rows
 
@@ -200,13 +192,7 @@ def _check_gaps(
 
 
 def _length(seconds: float) -> str:
-    size, unit = (
-        (3600, "h")
-        if abs(seconds) >= 3600 or not seconds
-        else (60, "min")
-        if abs(seconds) >= 60
-        else (1, "s")
-    )
+    size, unit = (3600, "h") if abs(seconds) >= 3600 or not seconds else (60, "min") if abs(seconds) >= 60 else (1, "s")
     return f"{seconds / size:.8g} {unit}"
 
 

@@ -13,9 +13,7 @@ from aqbox.tables.layout import lay_out
 from aqbox.tables.options import TableOptions
 from aqbox.tables.table import Coding, Table
 
-_FIRST_LINE = re.compile(
-    r"[ \t]*(\d{1,5})[,; \t]+(1001|2110|2310)(?:[,; \t]+[Vv][\w.]+)?[,; \t]*\n", re.ASCII
-)
+_FIRST_LINE = re.compile(r"[ \t]*(\d{1,5})[,; \t]+(1001|2110|2310)(?:[,; \t]+[Vv][\w.]+)?[,; \t]*\n", re.ASCII)
 _DATE_LINE, _TIME_LINE, _COUNT_LINE, _SCALE_LINE, _MISSING_LINE = 7, 9, 10, 11, 12
 
 
@@ -43,15 +41,11 @@ def read_icartt(text: str, origin: str, options: TableOptions) -> Table:
     year, month, day = numbers(_DATE_LINE, 3, "the year, month and day")
     count = numbers(_COUNT_LINE, 1, "the number of variables")[0]
     if not 1 <= count < length - _MISSING_LINE:
-        raise InputError(
-            f"{origin}, row {_COUNT_LINE}: {count:g} variables do not fit a header of {length} rows."
-        )
+        raise InputError(f"{origin}, row {_COUNT_LINE}: {count:g} variables do not fit a header of {length} rows.")
     try:
         epoch = datetime(int(year), int(month), int(day), tzinfo=UTC)
     except (ValueError, OverflowError):
-        raise InputError(
-            f"{origin}, row {_DATE_LINE}: {quote(lines[_DATE_LINE - 1])} is not a date."
-        ) from None
+        raise InputError(f"{origin}, row {_DATE_LINE}: {quote(lines[_DATE_LINE - 1])} is not a date.") from None
     scales = numbers(_SCALE_LINE, int(count), f"{count:g} scale factors")
     missing = numbers(_MISSING_LINE, int(count), f"{count:g} missing codes")
     below, above = (_limit_flag(lines, key, usual) for key, usual in (("LLOD", -8888.0), ("ULOD", -7777.0)))
@@ -68,17 +62,12 @@ def read_icartt(text: str, origin: str, options: TableOptions) -> Table:
     names = [name for name in grid.rows[length - 1] if name.strip()]
     if len(names) != len(variables):
         raise InputError(
-            f"{origin}, row {length}: wanted the {len(variables)} column names that end the header; "
-            f"found {len(names)}."
+            f"{origin}, row {length}: wanted the {len(variables)} column names that end the header; found {len(names)}."
         )
-    body = Grid(
-        origin, [names, *grid.rows[length:]], grid.row_numbers[length - 1 :], grid.separator, grid.marks
-    )
+    body = Grid(origin, [names, *grid.rows[length:]], grid.row_numbers[length - 1 :], grid.separator, grid.marks)
     table = lay_out(body, attrs.evolve(options, header_row=length))
     columns = tuple(
-        attrs.evolve(
-            column, name=column.header, unit=unit_in_cell(variable[1]) if coding else "s", coding=coding
-        )
+        attrs.evolve(column, name=column.header, unit=unit_in_cell(variable[1]) if coding else "s", coding=coding)
         for column, variable, coding in zip(table.columns, variables, codings, strict=True)
     )
     return attrs.evolve(table, columns=columns, options=options, epoch=epoch)

@@ -63,11 +63,7 @@ def split_label(header: str, dotted_units: bool = False) -> tuple[str, str | Non
     if match := _PARENTHESISED.fullmatch(text):
         name, space, inside = match[1], match[2], match[3].strip()
         is_phase = inside in ("g", "s", "p") and len(name) > 1 and _FORMULA.fullmatch(name) and name != "TIME"
-        if (
-            not is_phase
-            and not _PART_OF_NAME.fullmatch(inside)
-            and (space or is_unit(inside) or inside == "UTC")
-        ):
+        if not is_phase and not _PART_OF_NAME.fullmatch(inside) and (space or is_unit(inside) or inside == "UTC"):
             return name.rstrip("_,"), unit_in_cell(inside)
     if dotted_units:
         name, _, last = text.rpartition(".")
@@ -91,7 +87,5 @@ def agreed_unit(stated: str | None, given: str | None) -> str | None:
             or abs(first.scale / second.scale - 1) > 1e-9
             or first.as_element not in ("", second.as_element)
         ):
-            raise InputError(
-                f"the file gives its unit as {stated}, but {given} was given; remove one of them."
-            )
+            raise InputError(f"the file gives its unit as {stated}, but {given} was given; remove one of them.")
     return given

@@ -99,9 +99,7 @@ def _check_widths(grid: Grid, header: Row, rows: list[Row], numbers: list[int]) 
         raise InputError(f"{grid.origin}, row {short[0]}: has too few cells; write NA for a missing value.")
     if not short:
         return []
-    return [
-        f"{grid.origin}: {len(short)} row(s), first row {short[0]}, end early; the rest counts as missing."
-    ]
+    return [f"{grid.origin}: {len(short)} row(s), first row {short[0]}, end early; the rest counts as missing."]
 
 
 def _is_filled(row: Row) -> bool:
@@ -121,9 +119,7 @@ def _is_footer(row: Row, first: Row, width: int) -> bool:
     if _SUMMARY.fullmatch(label):
         # Members may be named min, mean and max.
         return not _SUMMARY.fullmatch(first[index].strip() if index < len(first) else "") and (
-            label.lower().rstrip(":") not in ("min", "max", "mean", "median")
-            or _is_value(first[0])
-            or "" in row
+            label.lower().rstrip(":") not in ("min", "max", "mean", "median") or _is_value(first[0]) or "" in row
         )
     is_sentence = len(label.split()) > 3 or label.startswith("*") or ": " in label
     return width > 1 and len(filled) == 1 and index == 0 and not _is_value(label) and is_sentence
@@ -176,9 +172,7 @@ def _header_index(origin: str, numbers: list[int], rows: list[Row], options: Tab
         if values and (most_names >= max(width, 2) or (most_names > width / 2 and is_full)):
             break
         below = [other for other in sample[index + 1 : index + 3] if not _is_unit_row(other)][:1]
-        heads_data = any(
-            any(map(_is_value, other)) or len(_names(other, missing)) < len(names) for other in below
-        )
+        heads_data = any(any(map(_is_value, other)) or len(_names(other, missing)) < len(names) for other in below)
         most_names = max(most_names, 0 if values else len(names))
         # A row of units has as many words as the header, and a title of two words as many as a narrow one.
         score = sum(0.6 if is_unit(name) else 1.0 for name in names) - values / 2 + 0.9 * heads_data
@@ -187,7 +181,5 @@ def _header_index(origin: str, numbers: list[int], rows: list[Row], options: Tab
     filled = [cell for cell in rows[at] if cell.strip()]
     values = sum(map(_is_value, filled))
     if 2 * values >= len(filled) or any(map(looks_like_date, filled)):
-        raise InputError(
-            f"{origin}: no row of column names was found. Add one, or add {hint('header_row', '...')}."
-        )
+        raise InputError(f"{origin}: no row of column names was found. Add one, or add {hint('header_row', '...')}.")
     return at

@@ -33,9 +33,7 @@ def day_order(table: Table, columns: tuple[Column, ...]) -> bool | None:
     for column in columns:
         if match := re.match(r"(dd?)[-/.]mm?[-/.]y|mm?[-/.]dd?[-/.]y", fold(column.unit or "")):
             return bool(match[1])
-    return evident_day_first(
-        cell for column in columns if holds_dates(table, column) for cell in column.cells
-    )
+    return evident_day_first(cell for column in columns if holds_dates(table, column) for cell in column.cells)
 
 
 def read_stamp(table: Table, stamp: Stamp, day_first: bool | None) -> tuple[Seconds, datetime | None]:
@@ -47,19 +45,11 @@ def read_stamp(table: Table, stamp: Stamp, day_first: bool | None) -> tuple[Seco
         seconds, origin = read_counter(table, stamp[0])
     if len(stamp) == 2:
         if origin is None and not np.isnan(seconds).all():
-            raise InputError(
-                f"{table.where(stamp[0])}: wanted dates, to go with the times in {quote(stamp[1].name)}."
-            )
+            raise InputError(f"{table.where(stamp[0])}: wanted dates, to go with the times in {quote(stamp[1].name)}.")
         # Only the day counts: the date column may repeat the time of day.
-        into_day = (
-            (origin - origin.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
-            if origin
-            else 0
-        )
+        into_day = (origin - origin.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds() if origin else 0
         seconds = (seconds + into_day) // DAY * DAY - into_day + read_counter(table, stamp[1])[0]
-    in_utc = any(
-        re.search(r"\b(?:utc|gmt)\b", f"{words(column)} {fold(column.unit or '')}") for column in stamp
-    )
+    in_utc = any(re.search(r"\b(?:utc|gmt)\b", f"{words(column)} {fold(column.unit or '')}") for column in stamp)
     return seconds, origin.replace(tzinfo=UTC) if origin and in_utc and not origin.tzinfo else origin
 
 
@@ -98,9 +88,7 @@ def _read_calendar(table: Table, stamp: Stamp) -> tuple[Seconds, datetime | None
         if holds_times_of_day(table, column):
             seconds += read_counter(table, column)[0]
         elif ((values := table.numbers(column).values) > (24 if scale == 3600 else 60)).any():
-            raise InputError(
-                f"{table.where(column, int(np.nanargmax(values)))}: is too large for a time of day."
-            )
+            raise InputError(f"{table.where(column, int(np.nanargmax(values)))}: is too large for a time of day.")
         else:
             seconds += values * scale
     return seconds, origin
@@ -122,9 +110,7 @@ def read_counter(table: Table, column: Column) -> tuple[Seconds, datetime | None
     if np.isnan(values).all():
         return values, None
     if np.nanmax(np.abs(values)) > 1e18:
-        raise InputError(
-            f"{table.where(column, int(np.nanargmax(np.abs(values))))}: the time is out of range."
-        )
+        raise InputError(f"{table.where(column, int(np.nanargmax(np.abs(values))))}: the time is out of range.")
     unit = _time_unit(table, column)
     if unit in _EPOCHS:
         epoch, scale = _EPOCHS[unit]
@@ -149,11 +135,7 @@ def _time_unit(table: Table, column: Column) -> str:
     if holds_serial_dates(table, column):
         return "excel"
     try:
-        if (
-            unit := given
-            if given in (*_EPOCHS, "hhmm") or " since " in (given or "")
-            else agreed_unit(stated, given)
-        ):
+        if unit := given if given in (*_EPOCHS, "hhmm") or " since " in (given or "") else agreed_unit(stated, given):
             return unit
     except InputError as error:
         raise InputError(f"{table.where(column)}: time_unit: {error}") from None

@@ -95,9 +95,7 @@ class Table:
         remedy = hint("units", f"{{ {quote(column.name)} = '...' }}")
         if column.ion and not column.unit:
             remedy += f" or, for all ions, {hint('ion_unit', quote('...'))}"
-        raise InputError(
-            f"{self.where(column)}: {problem} Give the unit in brackets in the header, or add {remedy}."
-        )
+        raise InputError(f"{self.where(column)}: {problem} Give the unit in brackets in the header, or add {remedy}.")
 
     def numbers(self, column: str | Column) -> Numbers:
         """New arrays each time, in the column's own unit."""

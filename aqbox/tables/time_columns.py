@@ -17,13 +17,9 @@ Stamp = tuple[Column, ...]
 
 _START = re.compile(r"start|begin|\bfrom\b|^(?:date|time|datetime) ?on\b")
 _END = re.compile(r"(?:\b|date|time)(?:end|stop|finish)|\b(?:to|until)\b|^(?:date|time|datetime) ?off\b")
-_TIME_WORD = (
-    r"(?:t|time|date|datetime|timestamp|clock|elapsed|hours?|hrs?|minutes?|min|seconds?|sec|days?|utc)"
-)
+_TIME_WORD = r"(?:t|time|date|datetime|timestamp|clock|elapsed|hours?|hrs?|minutes?|min|seconds?|sec|days?|utc)"
 _QUALIFIER = r"(?:start|begin|end|stop|from|to|on|off|s|h|d|local|run|model|sample|sampling|since|of)"
-_TIME_NAME = re.compile(
-    rf"(?:{_QUALIFIER} ?)*{_TIME_WORD}(?: ?(?:{_TIME_WORD}|{_QUALIFIER}))*|start|begin|end|stop"
-)
+_TIME_NAME = re.compile(rf"(?:{_QUALIFIER} ?)*{_TIME_WORD}(?: ?(?:{_TIME_WORD}|{_QUALIFIER}))*|start|begin|end|stop")
 _LENGTH = re.compile(r"dur|dauer|exposure|length|period|interval|sunrise|sunset")
 _CALENDAR = ("year|yr|yyyy", "month|mon|mo", "day|dy|dd", "hour|hr|hh", "minute|min", "second|sec")
 _TIME_UNIT = re.compile(
@@ -62,9 +58,7 @@ def holds_times_of_day(table: Table, column: Column) -> bool:
 def holds_serial_dates(table: Table, column: Column) -> bool:
     """Spreadsheet day numbers from 1954 to 2064, under a name that says date."""
     says_date = "date" in words(column) and _is_named_as_time(column) and not column.unit
-    return says_date and mostly(
-        table, column, lambda cell: bool(re.fullmatch(r"[2-5]\d{4}([.,]\d+)?", cell.strip()))
-    )
+    return says_date and mostly(table, column, lambda cell: bool(re.fullmatch(r"[2-5]\d{4}([.,]\d+)?", cell.strip())))
 
 
 def find_time_columns(table: Table) -> TimeColumns | None:
@@ -88,9 +82,7 @@ def _search(table: Table, columns: list[Column]) -> TimeColumns | None:
         days = [column for column in dates if _holds_whole_days(column)]
         # Beside a bare date, a time of day is known by its cells, whatever the language of its name.
         clocks = clocks or [
-            column
-            for column in columns
-            if holds_times_of_day(table, column) and not _LENGTH.search(words(column))
+            column for column in columns if holds_times_of_day(table, column) and not _LENGTH.search(words(column))
         ]
         found = _choose(table, _pair(days, clocks if days else []) + [(c,) for c in dates if c not in days])
         if len(found.start) == 1 and not found.end and counters:
@@ -124,9 +116,7 @@ def _may_count_time(column: Column) -> bool:
 
 def _role(stamp: Stamp) -> str:
     names = [words(column) for column in reversed(stamp)]
-    roles = (
-        role for name in names for role, pattern in (("start", _START), ("end", _END)) if pattern.search(name)
-    )
+    roles = (role for name in names for role, pattern in (("start", _START), ("end", _END)) if pattern.search(name))
     return next(roles, "")
 
 
@@ -135,9 +125,7 @@ def _pair(dates: list[Column], clocks: list[Column]) -> list[Stamp]:
     stamps: list[Stamp] = []
     for clock in clocks:
         alike = [date for date in dates if _role((date,)) == _role((clock,))] or dates
-        date = min(
-            alike, key=lambda date: (not _is_named_as_time(date), abs(clock.position - date.position - 0.25))
-        )
+        date = min(alike, key=lambda date: (not _is_named_as_time(date), abs(clock.position - date.position - 0.25)))
         stamps.append((date, clock))
     return stamps + [(date,) for date in dates if all(date is not stamp[0] for stamp in stamps)]
 
@@ -149,9 +137,7 @@ def _choose(table: Table, stamps: list[Stamp]) -> TimeColumns:
     stamps = [stamp for stamp in stamps if _is_named_as_time(stamp[0])] or stamps
     if len(stamps) == 1:
         return TimeColumns(stamps[0])
-    if len(stamps) == 2 and [words(column) for column in stamps[0]] == [
-        words(column) for column in stamps[1]
-    ]:
+    if len(stamps) == 2 and [words(column) for column in stamps[0]] == [words(column) for column in stamps[1]]:
         return TimeColumns(*sorted(stamps, key=lambda stamp: stamp[0].position))  # type: ignore[arg-type]
     names = [quote(stamp[-1].name) for stamp in stamps[:8]]
     remedy = hint("time_column", names[0])

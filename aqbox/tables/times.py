@@ -46,9 +46,7 @@ class Times:
         else:
             shift = (self._zoned(start, self.origin) - self._zoned(self.origin, start)).total_seconds()
         # A date resolves a microsecond; finer digits would be rounding from the shift.
-        starts, ends = (
-            np.round(t - shift, 6) if shift and t is not None else t for t in (self.starts, self.ends)
-        )
+        starts, ends = (np.round(t - shift, 6) if shift and t is not None else t for t in (self.starts, self.ends))
         return attrs.evolve(self, starts=starts, ends=ends, origin=start)  # type: ignore[arg-type]
 
     def _zoned(self, moment: datetime, other: datetime) -> datetime:
@@ -70,9 +68,7 @@ class Times:
 def read_times(table: Table) -> Times:
     if times := find_times(table):
         return times
-    raise InputError(
-        f"{table.origin}: no column of times was found; add {hint('time_column', quote('...'))}."
-    )
+    raise InputError(f"{table.origin}: no column of times was found; add {hint('time_column', quote('...'))}.")
 
 
 def find_times(table: Table) -> Times | None:

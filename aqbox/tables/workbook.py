@@ -19,9 +19,7 @@ def split_workbook(data: bytes, origin: str, sheet: str | int | None) -> Grid:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise InputError(
-                    f"{origin}: is larger than the limit of {MAX_BYTES / 1e6:g} MB once unzipped."
-                )
+                raise InputError(f"{origin}: is larger than the limit of {MAX_BYTES / 1e6:g} MB once unzipped.")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which are not read
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -83,8 +81,7 @@ def _holds_numbers(sheet: Any) -> bool:
     """Tells a sheet of data from an empty one or a page of notes."""
     sheet.reset_dimensions()
     return any(
-        isinstance(value, int | float)
-        or (isinstance(value, str) and value.replace(".", "").replace(",", "").isdigit())
+        isinstance(value, int | float) or (isinstance(value, str) and value.replace(".", "").replace(",", "").isdigit())
         for values in sheet.iter_rows(max_row=200, values_only=True)
         for value in values
     )

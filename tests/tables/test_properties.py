@@ -15,9 +15,7 @@ from aqbox.tables.options import OPTION_KEYS, TableOptions
 from aqbox.tables.reader import parse_table
 from aqbox.tables.times import find_times
 
-values = st.none() | st.floats(allow_nan=False, allow_infinity=False).filter(
-    lambda x: x not in MISSING_NUMBERS
-)
+values = st.none() | st.floats(allow_nan=False, allow_infinity=False).filter(lambda x: x not in MISSING_NUMBERS)
 notes = st.text(st.characters(categories=["L", "N", "P", "S"], include_characters=' ,;"\n'), max_size=12)
 NAMES = "time|time [h]|date|start|end|Date|Time|year|month|day|hour|SO4 (uM)|flagSO4|t [d since 2020-01-01]|"
 CELLS = (
@@ -63,9 +61,7 @@ def test_date_round_trip(moment, form):
 
 @seed(3)
 @settings(max_examples=500, deadline=None)
-@given(
-    st.binary(max_size=60) | (st.text(max_size=60) | fragments).map(str.encode) | fragments.map(str.encode)
-)
+@given(st.binary(max_size=60) | (st.text(max_size=60) | fragments).map(str.encode) | fragments.map(str.encode))
 def test_anything_is_read_or_refused_with_an_input_error(data):
     try:
         table = parse_table(data, "table", TableOptions())

@@ -210,9 +210,7 @@ def test_ion_names(standard, names):
 
 
 def test_a_dataframe_keeps_every_row_and_digit():
-    frame = pd.DataFrame(
-        {"id": ["a", None, "Total"], "SO4 [uM]": [0.1 + 0.2, np.nan, 1.234], "z": ["0,5", None, "1"]}
-    )
+    frame = pd.DataFrame({"id": ["a", None, "Total"], "SO4 [uM]": [0.1 + 0.2, np.nan, 1.234], "z": ["0,5", None, "1"]})
     table = read_table(frame)
     assert_array_equal(table.numbers("SO4").values, frame["SO4 [uM]"])
     assert table.where("SO4", 2) == "the DataFrame, row 3, column 'SO4'"
