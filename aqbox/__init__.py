@@ -24,7 +24,7 @@ from aqbox.quantities.units import magnitude
 from aqbox.results.files import open_result as open
 from aqbox.results.result import Result
 from aqbox.scenario.scenario import Scenario, example, load, loads
-from aqbox.studies.designs import grid, sample
+from aqbox.studies.designs import grid, sample_members
 from aqbox.studies.fitting import Fit, fit
 from aqbox.studies.run import run
 from aqbox.studies.sobol import Sensitivity, sensitivity
@@ -61,7 +61,7 @@ __all__ = [
     "parameter",
     "reaction",
     "run",
-    "sample",
+    "sample_members",
     "samples",
     "sensitivity",
     "species",

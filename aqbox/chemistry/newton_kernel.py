@@ -138,7 +138,7 @@ def _assemble(plan: KernelPlan, work: Lanes, lanes: int, classes: int) -> None:
         for lane in range(lanes):
             present = work.x[v, lane] != 0.0
             # Not quite zero, so that two solids which cannot coexist still give a step, and one leaves.
-            matrix[diagonal, lane] = -1e-13 / work.water[lane] if present else 1.0
+            matrix[diagonal, lane] = -1e-8 / work.water[lane] if present else 1.0
             matrix[right, lane] = -work.scratch[0, lane] if present else 0.0
         for entry in range(plan.entry_start[species], plan.entry_start[species + 1]):
             for lane in range(lanes):

@@ -24,7 +24,7 @@ from aqbox.quantities.names import split_unit
 from aqbox.results import files
 from aqbox.results.result import contents_of
 from aqbox.studies import sobol
-from aqbox.studies.designs import grid, sample
+from aqbox.studies.designs import grid, sample_members
 from aqbox.studies.distributions import RANGES, called, read_range
 from aqbox.studies.members import read_members
 from aqbox.studies.run import run
@@ -113,7 +113,7 @@ def sweep(
     else:
         axes: list[Any] = [{label: one for label, one in varied.items() if label not in drawn}]
         axes += [_rows(table, table_options)] if table else []
-        axes += [sample(drawn, count, seed=seed)] if drawn else []
+        axes += [sample_members(drawn, count, seed=seed)] if drawn else []
         members = grid(*axes)
         _check_over(over, members.columns)
         result = run(scenario, members, select=select or None, **how)

@@ -25,7 +25,7 @@ COLUMN_CHANGE = 0.3
 def state_error(
     rows: Rows, methods: Methods, track: Track, trial: Trial, values: Floats, box: int, member: int
 ) -> tuple[float, int, float]:
-    """The largest error, its slot (-1 for pH), and the step times the largest eigenvalue as the last two rates show it."""
+    """The largest error, its slot (-1 for pH), and the step times the largest eigenvalue, from the last two rates."""
     largest, worst, rate_gap, state_gap, acid = 0.0, 0, 0.0, 1e-300, 0.0
     slots, last = track.state.shape[1], methods.stages[EXPLICIT] - 1
     for slot in range(slots):

@@ -13,7 +13,7 @@ from aqbox.engine.step_kernel import judge_step, take_stage
 
 NUDGED_BOXES = 4096  # at once, counting each class; more would leave the processor's cache
 REGROUP_BELOW = 0.7  # once so few of a batch's members are still going, a smaller batch pays for itself
-STIFF_TOLERANCE = 0.2  # of the explicit method's, whose estimate overstates its error by more
+STIFF_TOLERANCE = 0.3  # of the explicit method's, whose estimate overstates its error by more
 
 
 class Integrator:

@@ -57,7 +57,7 @@ def begin_stepping(
     fluxes: FluxPlan, rows: Rows, track: Track, values: Floats, guess: Floats, members: Integers, mode: Modes,
     unsolved: Flags, elapsed: float,
 ) -> None:  # fmt: skip
-    """Take the rates of the boxes just evaluated, `elapsed` after the last, and choose a first step where there is none."""
+    """Take the rates of the boxes just evaluated, `elapsed` after the last, and choose any first step."""
     tendency = np.empty(track.state.shape[1])
     for box in range(len(members)):
         member = members[box]

@@ -16,7 +16,7 @@ MAX_OUTPUT_TIMES = 1_000_001
 DEFAULT_INTERVALS = 100
 
 SCIPY_METHODS = {"scipy": "LSODA", "LSODA": "LSODA", "Radau": "Radau", "BDF": "BDF", "RK45": "RK45"}
-DEFAULT_TOLERANCE = 2e-4
+DEFAULT_TOLERANCE = 3e-4
 
 
 @attrs.frozen(eq=False)

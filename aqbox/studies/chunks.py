@@ -12,7 +12,7 @@ from aqbox.engine.simulation import Outcome, Simulation
 from aqbox.errors import InputError, SolverError
 from aqbox.results.assembly import CONDITIONS, steady, versions
 from aqbox.scenario.inputs import Input
-from aqbox.scenario.scenario import setup_of
+from aqbox.scenario.scenario import direct_plugins, setup_of
 from aqbox.scenario.setup import Setup
 from aqbox.scenario.variation import Group, Indices
 
@@ -61,7 +61,7 @@ class Runner:
         import cloudpickle
 
         scenario, varied = self.group.scenario, {name: self.setup.inputs[name] for name in self.group.varied}
-        names = {(one if isinstance(one, type) else type(one)).__module__ for one in scenario._plugins}
+        names = {(one if isinstance(one, type) else type(one)).__module__ for one in direct_plugins(scenario)}
         names -= {"__main__", *cloudpickle.list_registry_pickle_by_value()}
         modules = [sys.modules[name] for name in names if name in sys.modules and not _is_ours(name)]
         try:

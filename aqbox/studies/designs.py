@@ -1,4 +1,4 @@
-"""`aqbox.grid` and `aqbox.sample`: tables of members."""
+"""`aqbox.grid` and `aqbox.sample_members`: tables of members."""
 
 import math
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ def grid(*axes: "Mapping[str, Any] | pd.DataFrame") -> "pd.DataFrame":
     """Members for every combination of values; the last name changes fastest.
 
     In a mapping, each name is an axis: a list, "linspace(1, 5, 9)" or "geomspace(0.1, 10, 5)". A DataFrame is one
-    axis whose rows stay whole, so `grid({"process.oxidation_h2o2.law": laws}, sample(...))` gives each law the same
+    axis whose rows stay whole, so `grid({"process.oxidation_h2o2.law": laws}, sample_members(...))` gives each law the same
     sample.
     """
     faults, read = Faults("grid"), list[Columns]()
@@ -47,7 +47,7 @@ def grid(*axes: "Mapping[str, Any] | pd.DataFrame") -> "pd.DataFrame":
     return _frame(crossed)
 
 
-def sample(distributions: Mapping[str, Any], n: int, *, seed: int = 0) -> "pd.DataFrame":
+def sample_members(distributions: Mapping[str, Any], n: int, *, seed: int = 0) -> "pd.DataFrame":
     """`n` members from independent distributions, as a Latin hypercube. The same seed gives the same members.
 
     A distribution is a frozen one of SciPy; a list of equally likely values; or text: "uniform(low, high)",

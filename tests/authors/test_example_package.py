@@ -118,4 +118,4 @@ def test_ensembles_with_and_without_workers(scenario):
     here, apart = (aqbox.run(scenario, members, workers=workers)[MADE] for workers in (1, 2))
     np.testing.assert_allclose(here[:, -1], amounts, rtol=2e-3)
     assert (here > 1).argmax("time").values.tolist() == [6, 16, 26, 36]
-    np.testing.assert_array_equal(apart, here)
+    np.testing.assert_allclose(apart, here, rtol=1e-13)  # vector and scalar loops round differently

@@ -102,9 +102,8 @@ def against_musica():
         gap = np.abs(aqbox.run(cloud, members, workers=1)["drops.pH"].values[:, -1] - peer.ph(states[0])).max()
         assert gap < PH_AGREEMENT, gap
         ours = run_time(cloud, members if boxes > 1 else None)
-        print(
-            f"{boxes} cloud boxes: aqbox {ours:.4f} s, MUSICA {theirs:.4f} s, ratio {theirs / ours:.2f}; pH within {gap:.4f}"
-        )
+        times = f"aqbox {ours:.4f} s, MUSICA {theirs:.4f} s, ratio {theirs / ours:.2f}"
+        print(f"{boxes} cloud boxes: {times}; pH within {gap:.4f}")
 
 
 def against_phreeqc():

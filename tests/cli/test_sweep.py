@@ -37,7 +37,7 @@ def test_two_laws_over_one_seeded_sample():
     status, out, _ = sweep("cloud.toml", *varied, more="-n 15 --seed 3 -o a.nc --select drops.pH")
     assert status == 0
     ph = aqbox.open("a.nc")["drops.pH"]
-    drawn = aqbox.sample({"a": "loguniform(0.5, 2)"}, 15, seed=3)["a"].tolist()
+    drawn = aqbox.sample_members({"a": "loguniform(0.5, 2)"}, 15, seed=3)["a"].tolist()
     assert ph["gas.H2O2 [x]"].values.tolist() == drawn * 2
     (row,) = (line for line in out.splitlines() if line.startswith("  hoffmann_calvert"))
     assert row.split()[1] == f"{np.median(ph[15:, -1]):.4g}"

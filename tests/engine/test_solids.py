@@ -92,6 +92,8 @@ def test_a_solid_of_two_shared_gases_fixes_the_product_of_their_pressures():
         "acid": ("HNO3(g) = H+ + NO3-", -6),
         "salt": ("NH4NO3(s) = NH4+ + NO3-", 2),
     }
-    for sizes in ({}, SIZES):
-        result = run(salt, {"gas.NH3": "100 ppb", "gas.HNO3": "100 ppb", "air.lwc": "0.01 g/m3"} | sizes)
-        np.testing.assert_allclose(result["gas.NH3"] * result["gas.HNO3"], 0.1, rtol=1e-6)
+    air = {"gas.NH3": "100 ppb", "gas.HNO3": "100 ppb", "air.lwc": "0.01 g/m3"}
+    result = run(salt, air)
+    np.testing.assert_allclose(result["gas.NH3"] * result["gas.HNO3"], 0.1, rtol=1e-6)
+    with pytest.raises(aqbox.InputError, match=r"NH4NO3\(s\) is made only of gases"):
+        run(salt, air | SIZES)

@@ -11,14 +11,14 @@ def test_a_grid_has_every_combination_with_the_last_name_fastest():
 
 
 def test_each_law_gets_the_same_sample():
-    drawn = aqbox.sample({"a": "uniform(0, 1)", "b": "normal(0, 1)"}, 7)
+    drawn = aqbox.sample_members({"a": "uniform(0, 1)", "b": "normal(0, 1)"}, 7)
     members = aqbox.grid({"law": ["one", "other"]}, drawn)
     for _, rows in members.groupby("law"):
         np.testing.assert_array_equal(rows[["a", "b"]], drawn)
 
 
 def test_the_seed_decides_the_sample():
-    first, again, other = (aqbox.sample({"a": "uniform(0, 1)"}, 9, seed=seed) for seed in (4, 4, 5))
+    first, again, other = (aqbox.sample_members({"a": "uniform(0, 1)"}, 9, seed=seed) for seed in (4, 4, 5))
     assert first.equals(again)
     assert not first.equals(other)
 
@@ -38,7 +38,7 @@ def test_the_seed_decides_the_sample():
     ],
 )
 def test_distributions(given, quantiles):
-    drawn = aqbox.sample({"a": given}, 4000)["a"]
+    drawn = aqbox.sample_members({"a": given}, 4000)["a"]
     assert np.percentile(drawn, [15.87, 50, 84.13]) == pytest.approx(quantiles, rel=0.005)
 
 
@@ -60,13 +60,13 @@ def test_distributions(given, quantiles):
 )
 def test_bad_distributions_are_refused(given, words):
     with pytest.raises(aqbox.InputError, match=words):
-        aqbox.sample({"a": given}, 4)
+        aqbox.sample_members({"a": given}, 4)
 
 
 @pytest.mark.parametrize(("n", "seed"), [(0, 0), (2.5, 0), (10**9, 0), (4, -1), (4, None)])
 def test_bad_counts_are_refused(n, seed):
     with pytest.raises(aqbox.InputError, match="whole number"):
-        aqbox.sample({"a": "uniform(0, 1)"}, n, seed=seed)
+        aqbox.sample_members({"a": "uniform(0, 1)"}, n, seed=seed)
 
 
 @pytest.mark.parametrize(
