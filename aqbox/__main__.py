@@ -1,4 +1,4 @@
-from aqbox.cli import main
+from aqbox.cli import program
 
 if __name__ == "__main__":
-    main()
+    program()

@@ -1,7 +1,7 @@
 """The command line."""
 
+import gc
 import importlib
-import importlib.util
 import sys
 
 import typer
@@ -27,8 +27,7 @@ def _options(version: Version = False) -> None:
 
 
 for _name in COMMANDS:
-    if importlib.util.find_spec(f"aqbox.cli.{_name}"):
-        app.command(_name.replace("_", "-"))(getattr(importlib.import_module(f"aqbox.cli.{_name}"), _name))
+    app.command(_name.replace("_", "-"))(getattr(importlib.import_module(f"aqbox.cli.{_name}"), _name))
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -38,3 +37,13 @@ def main(arguments: list[str] | None = None) -> None:
     except (InputError, SolverError) as error:
         say(f"Error: {error}", stderr=True)
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def program() -> None:
+    """`main`, as a process of its own."""
+    # Sweeping the libraries' objects, as they load and again at exit, would take a fifth of a short run's time.
+    gc.set_threshold(200_000)
+    try:
+        main()
+    finally:
+        gc.freeze()

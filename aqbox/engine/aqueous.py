@@ -1,6 +1,8 @@
 """The equilibrium solve as a node of the schedule."""
 
+import functools
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,7 +11,7 @@ from aqbox.chemistry import kernel_plan
 from aqbox.chemistry.equilibria import REFERENCE_TEMPERATURE
 from aqbox.chemistry.kernel_plan import ACTIVITY_KEY, PROTON_KEY, KernelPlan, plan_kernel
 from aqbox.engine.routes import DROPS, GAS
-from aqbox.engine.scheduler import ONE, Solve, Traits
+from aqbox.engine.scheduler import ONE, Solve, Terms, Traits
 from aqbox.errors import InputError
 from aqbox.processes.contributions import Speciation
 
@@ -45,11 +47,7 @@ class AqueousPhase:
             variables[ACTIVITY_KEY] = (kernel_plan.ACTIVITY, names.row(DEBYE_HUCKEL_A, "1"), 0)
         for part in self.components:
             if part not in layout.shared:
-                variables[part] = (
-                    kernel_plan.LOCAL,
-                    names.state[DROPS, part],
-                    self.surface_pressure.get(part, 0),
-                )
+                variables[part] = (kernel_plan.LOCAL, names.state[DROPS, part], self.surface_pressure.get(part, 0))
             elif part in layout.held:
                 variables[part] = (kernel_plan.HELD_GAS, names.amount((GAS, part)), 0)
             else:
@@ -59,7 +57,8 @@ class AqueousPhase:
             if layout.classes > 1 and names.system.formation[solid].components.keys() <= layout.shared:
                 raise InputError(f"{solid} is made only of gases, so nothing decides which size class holds it.")
 
-        formation = [self._formation_terms(name) for name in self.species]
+        log_constant = functools.cache(functools.partial(log_constant_terms, names))
+        formation = [self._formation_terms(name, log_constant) for name in self.species]
         constants = [schedule.new_row() for _ in self.species]
         for row, terms in zip(constants, formation, strict=True):
             schedule.linear(terms, into=row)
@@ -82,10 +81,10 @@ class AqueousPhase:
             max_ionic_strength=float(self.settings.max_ionic_strength),
         )
 
-    def _formation_terms(self, species: str) -> list[tuple[int, float]]:
+    def _formation_terms(self, species: str, log_constant: Callable[[int], Terms]) -> list[tuple[int, float]]:
         terms: dict[int, float] = {}
         for index, weight in self.names.system.formation[species].equilibria.items():
-            for row, coefficient in log_constant_terms(self.names, index):
+            for row, coefficient in log_constant(index):
                 terms[row] = terms.get(row, 0.0) + weight * coefficient
         return list(terms.items())
 

@@ -70,10 +70,7 @@ class Catalog:
     def _amount(self, section: str, parts: list[str]) -> tuple[str, Substance] | None:
         before = [parts.pop(0)] if section == "aerosol" and len(parts) > 1 and parts[0] in self.populations else []
         what, *after = parts
-        needs_process, may_have_process = (
-            section in ("budget", "rate"),
-            section in ("budget", "rate", "ground"),
-        )
+        needs_process, may_have_process = (section in ("budget", "rate"), section in ("budget", "rate", "ground"))
         if not needs_process <= len(after) <= may_have_process or (after and after[0] not in (*self.processes, "held")):
             return None
         if (found := self._counted_in(section, what)) is None:

@@ -48,13 +48,13 @@ class Course:
     def time(self, member: int) -> float:
         return float(self.track.corners[member, 0] + self.track.since_corner[member])
 
-    def evaluate(self, program: Program, members: Mask, tolerance: float = PRECISE) -> None:
+    def evaluate(self, program: Program, members: Mask) -> None:
         """Run a program where these members now are."""
         track, batch = self.track, self.batch
         chosen = np.where(members[batch.members], batch.members, -1)
         now = (track.state, track.level, track.slope, track.wet, track.since_corner)
         weather = load_boxes(self.plan.rows, batch.values, batch.mode, chosen, *now)
-        batch.tolerance[:] = tolerance
+        batch.tolerance[:] = PRECISE
         batch.run(program, weather)
 
     def take_rates(self, members: Mask, elapsed: float = 0.0) -> None:

@@ -49,8 +49,7 @@ class Integrator:
     def _regroup(self, members: Integers) -> None:
         self.course.batch = batch = Batch(self.plan.model, self.course.setup, members)
         batch.guess[:] = self.track.guess[members]
-        going = self.track.status == RUNNING
-        self.course.evaluate(self.plan.initial, going)
+        self.course.evaluate(self.plan.initial, self.track.status == RUNNING)  # the stages do not load the fog flag
 
     def _step(self) -> None:
         plan, track, batch = self.plan, self.track, self.course.batch

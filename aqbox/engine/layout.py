@@ -18,12 +18,7 @@ class Layout:
     """
 
     def __init__(
-        self,
-        setup: Setup,
-        routes: Sequence[Route],
-        shared: frozenset[str],
-        classes: int,
-        traced: Iterable[str],
+        self, setup: Setup, routes: Sequence[Route], shared: frozenset[str], classes: int, traced: Iterable[str]
     ) -> None:
         self.classes, self.shared = classes, shared
         stocks = setup.composition.stocks

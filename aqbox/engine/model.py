@@ -10,8 +10,9 @@ import attrs
 from aqbox.chemistry.kernel_plan import KernelPlan
 from aqbox.engine.aqueous import AqueousPhase
 from aqbox.engine.layout import Layout
-from aqbox.engine.ledger import ALWAYS, IN_CLEAR_AIR, IN_FOG, Flux, drying_fluxes, flux_along, nuclei_lost
+from aqbox.engine.ledger import Flux, drying_fluxes, flux_along, nuclei_lost
 from aqbox.engine.names import Names, Plain
+from aqbox.engine.ranges import Range, equilibrium_ranges, process_ranges
 from aqbox.engine.routes import BACKGROUND, DROPS, Route, reaction_route, transfer_routes
 from aqbox.engine.scheduler import ZERO, Call, Traits
 from aqbox.errors import Faults, InputError, quote, suggest
@@ -44,18 +45,6 @@ class Occasion:
 
     when: str | float
     fluxes: tuple[Flux, ...]
-
-
-@attrs.frozen
-class Range:
-    """Where a law was measured."""
-
-    who: str
-    label: str
-    row: int
-    low: float
-    high: float
-    during: int
 
 
 @attrs.define
@@ -91,9 +80,11 @@ def build_model(setup: Setup) -> Model:
     kernel = None
     with faults.at(f"process.{solver[0].name}" if solver else ""):
         kernel = names.aqueous.connect() if names.aqueous else None
-    with faults.at():
+    try:
         names.schedule.order(row for _, _, row in diagnostics)
-    if any("cycle" in problem for problem in faults.problems):
+    except InputError as cycle:
+        # Nothing further can be worked out on a graph with a cycle.
+        faults.add("", str(cycle))
         faults.raise_any()
 
     model = Model(setup, names, kernel, spectrum is not None)
@@ -105,9 +96,9 @@ def build_model(setup: Setup) -> Model:
         model.occasions.append(Occasion(DRIES, tuple(drying_fluxes(names))))
     for process in setup.processes:
         with faults.at(f"process.{process.name}: valid"):
-            model.ranges += _process_ranges(model, process)
+            model.ranges += process_ranges(process, model.fluxes, names)
     faults.raise_any()
-    model.ranges += _equilibrium_ranges(names)
+    model.ranges += equilibrium_ranges(names)
     model.notes += _inputs_without_effect(model)
     names.input("air.lwc")
     return model
@@ -197,16 +188,7 @@ def _add_call(names: Names, process: Selected, one: Computed, row: int, what: st
     rows = [*needs, *map(names.input, varied)]
     during = one.during if isinstance(one, Transfer) else "always"
     names.schedule.add(
-        Call(
-            f"{process.name} ({what})",
-            (row,),
-            rows,
-            one.function,
-            len(needs),
-            process.name,
-            during,
-            one.needs,
-        )
+        Call(f"{process.name} ({what})", (row,), rows, one.function, len(needs), process.name, during, one.needs)
     )
 
 
@@ -259,25 +241,3 @@ def _inputs_without_effect(model: Model) -> Iterator[str]:
     height = setup.inputs.get("air.mixing_height")
     if height and height.varies_in_time and ("air.mixing_height", "tendency") not in model.names.inputs:
         yield "air.mixing_height: it changes, but no process dilutes the layer as it rises. See [process.entrainment]."
-
-
-def _process_ranges(model: Model, process: Selected) -> Iterator[Range]:
-    during = {flux.during for flux in model.fluxes if flux.process == process.name}
-    if not during and any(isinstance(one, Reaction | Transfer) for one in process.contributions):
-        return
-    for label, (low, high) in process.instance.valid.items():
-        row = model.names.need(label)
-        when = IN_FOG if label.startswith("drops.") else min(during, default=ALWAYS)
-        if row != ZERO and (when, during) != (IN_FOG, {IN_CLEAR_AIR}):
-            yield Range(process.name, label, row, low, high, when)
-
-
-def _equilibrium_ranges(names: Names) -> Iterator[Range]:
-    species = names.aqueous.species if names.aqueous else []
-    by_span: dict[tuple[float, float], list[str]] = {}
-    for index in sorted({index for name in species for index in names.system.formation[name].equilibria}):
-        if span := names.system.equilibria[index].valid:
-            by_span.setdefault(span, []).append(names.system.equilibria[index].name)
-    for (low, high), group in by_span.items():
-        who = ", ".join(group[:3]) + f" and {len(group) - 3} more constants" * (len(group) > 3)
-        yield Range(who, "air.temperature [K]", names.row("air.temperature", "K"), low, high, IN_FOG)

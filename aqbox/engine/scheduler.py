@@ -74,13 +74,7 @@ class Schedule:
         self.provider |= dict.fromkeys(node.gives, node)
 
     def linear(
-        self,
-        terms: Terms,
-        times: int = ONE,
-        over: int = ONE,
-        *,
-        pooled: bool = False,
-        into: int | None = None,
+        self, terms: Terms, times: int = ONE, over: int = ONE, *, pooled: bool = False, into: int | None = None
     ) -> int:
         terms = tuple((row, weight) for row, weight in terms if weight and row != ZERO)
         if times == over:

@@ -147,24 +147,12 @@ def transfer(
     if during not in get_args(During):
         raise InputError(f"a transfer cannot be during {quote(during)}." + suggest(str(during), get_args(During)))
     return lambda function: Transfer(
-        function=function,
-        needs=needs,
-        source=source,
-        destination=destination,
-        of=of,
-        unit=unit,
-        during=during,
+        function=function, needs=needs, source=source, destination=destination, of=of, unit=unit, during=during
     )
 
 
 def event(
-    when: str,
-    source: str,
-    destination: str,
-    *,
-    of: str | None = None,
-    needs: Sequence[str] = (),
-    unit: str = "1",
+    when: str, source: str, destination: str, *, of: str | None = None, needs: Sequence[str] = (), unit: str = "1"
 ) -> Callable[[Function], Event]:
     """Matter moved at an instant: a share of the source (`unit="1"`) or an amount of `of`.
 

@@ -1,0 +1,62 @@
+"""Where laws and constants were measured, and the note for a run that goes outside."""
+
+from collections.abc import Iterator, Sequence
+
+import attrs
+import numpy as np
+
+from aqbox.chemistry.kernel_plan import Floats
+from aqbox.engine.ledger import ALWAYS, IN_CLEAR_AIR, IN_FOG, Flux
+from aqbox.engine.names import Names
+from aqbox.engine.scheduler import ZERO
+from aqbox.processes.contributions import Reaction, Transfer
+from aqbox.scenario.selection import Selected
+
+
+@attrs.frozen
+class Range:
+    """Where a law was measured."""
+
+    who: str
+    label: str
+    row: int
+    low: float
+    high: float
+    during: int
+
+
+def process_ranges(process: Selected, fluxes: Sequence[Flux], names: Names) -> Iterator[Range]:
+    during = {flux.during for flux in fluxes if flux.process == process.name}
+    if not during and any(isinstance(one, Reaction | Transfer) for one in process.contributions):
+        return
+    for label, (low, high) in process.instance.valid.items():
+        row = names.need(label)
+        when = IN_FOG if label.startswith("drops.") else min(during, default=ALWAYS)
+        if row != ZERO and (when, during) != (IN_FOG, {IN_CLEAR_AIR}):
+            yield Range(process.name, label, row, low, high, when)
+
+
+def equilibrium_ranges(names: Names) -> Iterator[Range]:
+    species = names.aqueous.species if names.aqueous else []
+    by_span: dict[tuple[float, float], list[str]] = {}
+    for index in sorted({index for name in species for index in names.system.formation[name].equilibria}):
+        if span := names.system.equilibria[index].valid:
+            by_span.setdefault(span, []).append(names.system.equilibria[index].name)
+    for (low, high), group in by_span.items():
+        who = ", ".join(group[:3]) + f" and {len(group) - 3} more constants" * (len(group) > 3)
+        yield Range(who, "air.temperature [K]", names.row("air.temperature", "K"), low, high, IN_FOG)
+
+
+def range_notes(ranges: Sequence[Range], time_outside: Floats) -> list[str]:
+    notes = []
+    for one, seconds in zip(ranges, time_outside.T, strict=True):
+        if seconds.any():
+            whose = f" in {np.count_nonzero(seconds)} of {len(seconds)} members, at most" * (len(seconds) > 1)
+            span = f"{one.low:g} to {one.high:g}"
+            notes.append(f"{one.who}: {one.label} was outside {span}{whose} for {_duration(seconds.max())}.")
+    return notes
+
+
+def _duration(seconds: float) -> str:
+    size, unit = (3600, "h") if seconds >= 7200 else (60, "min") if seconds >= 120 else (1, "s")
+    return f"{seconds / size:.3g} {unit}"
