@@ -107,6 +107,29 @@ class Batch:
                 hint = "Is `return` missing?" if returned is None else "Wanted real numbers shaped like its needs."
                 raise PluginFailure(f"{step.label} returned {what}. {hint}") from None
 
+        return self._on_numbers(step, call) if result.size == 1 and step.process else call
+
+    def _on_numbers(self, step: Call, on_arrays: Callable[[], None]) -> Callable[[], None]:
+        """For a lone box of one class, NumPy's scalars do the same sums several times as fast as its arrays.
+
+        The first call is on arrays, which checks the function as in any other run. So is every call after one that
+        failed on scalars, whether from a real fault or because the function wants arrays.
+        """
+        column, rows, target = self.values[:, 0, 0], step.needs[: step.arguments], step.gives[0]
+        function, process = step.function, self._process(step.process)
+        checked = wants_arrays = False
+
+        def call() -> None:
+            nonlocal checked, wants_arrays
+            if checked and not wants_arrays:
+                try:
+                    column[target] = function(process, *[column[row] for row in rows])
+                    return
+                except (Exception, SystemExit):
+                    wants_arrays = True
+            on_arrays()
+            checked = True
+
         return call
 
     def _view(self, row: int) -> Floats:

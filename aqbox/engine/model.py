@@ -97,11 +97,25 @@ def build_model(setup: Setup) -> Model:
     for process in setup.processes:
         with faults.at(f"process.{process.name}: valid"):
             model.ranges += process_ranges(process, model.fluxes, names)
-    faults.raise_any()
+    if faults.problems:
+        raise InputError(*_one_for_each_remedy(faults.problems))
     model.ranges += equilibrium_ranges(names)
     model.notes += _inputs_without_effect(model)
     names.input("air.lwc")
     return model
+
+
+def _one_for_each_remedy(problems: list[str]) -> Iterator[str]:
+    """One missing input fails every need of it, and the user has only one thing to do."""
+    groups: dict[str, list[str]] = {}
+    for problem in problems:
+        groups.setdefault(problem.partition(" provides. ")[2] if " Did you" not in problem else "", []).append(problem)
+    yield from groups.pop("", [])
+    for first, *rest in groups.values():
+        others = sorted(
+            {name for one in rest for name in re.findall(r": process\.(\w+):", one) if f".{name}:" not in first}
+        )
+        yield first + f" That also serves {', '.join(others)}." * bool(others)
 
 
 _SOLE_VALUES: dict[type, str] = {Speciation: "drops.pH", SizeClasses: "the size classes"}

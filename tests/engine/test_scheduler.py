@@ -82,3 +82,13 @@ def test_faults_are_listed_together():
 def test_what_needs_drops_is_not_called_in_clear_air():
     fragile = process("fragile", value=aqbox.diagnostic("my.a", needs=["drops.pH"])(lambda _, ph: 1 / 0))
     assert aqbox.run(box({"air.lwc": "0 g/m3"}, fragile))["my.a"].isnull().all()
+
+
+def test_one_missing_input_is_reported_once():
+    fog = aqbox.example("urban-fog")
+    off = {f"process.{name}.enabled": False for name in ("speciation", "gas_absorption")}
+    for changes in ({"process.droplet_deposition.law": "stokes", "air.mixing_height": "100 m"}, off):
+        with pytest.raises(aqbox.InputError) as refusal:
+            aqbox.run(fog.set(changes))
+        (problem,) = refusal.value.problems
+    assert "Turn on [process.speciation]. That also serves nitrite_oxidation, oxidation_h2o2" in problem
