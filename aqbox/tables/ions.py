@@ -49,8 +49,7 @@ Mn(II): Mn+2
 _AS_ELEMENT = re.compile(r"(.+?)(?:[-_ ]+\(?as |[-_ ])([NSP])\)?", re.IGNORECASE)
 
 
-def _key(name: str) -> str:
-    body, charge = readings(name)[0]
+def _key(body: str, charge: int) -> str:
     return re.sub(r"[\s_]", "", ion_name(body, charge)).casefold()
 
 
@@ -61,20 +60,15 @@ def _spellings() -> dict[str, str]:
         names = [standard, *filter(None, map(str.strip, others.split(",")))]
         if standard != "H+":  # a bare H is as often a height
             names.append(readings(standard)[0][0])
-        spellings |= {_key(name): standard for name in names}
+        spellings |= {_key(*readings(name)[0]): standard for name in names}
     return spellings
 
 
 _STANDARD = _spellings()
 
 
-def standard_ion(name: str) -> str | None:
-    """`SO4`, `SO42-`, `Sulphate` and `SO4-S` all give `SO4-2`. None for a name that is not a known solute."""
-    return identify(name)[0]
-
-
 def identify(name: str) -> tuple[str | None, str]:
-    """The standard spelling, and any element whose mass is reported: `NO3-N` gives `("NO3-", "N")`."""
+    """The standard spelling of a known solute, and any element whose mass is reported: `NO3-N` is ("NO3-", "N")."""
     name = re.sub(r"^drops\.|\s*\(aq\)$", "", name.strip()[:100], flags=re.IGNORECASE)
     if name.startswith("[") and name.endswith("]"):
         name = name[1:-1]
@@ -88,7 +82,7 @@ def identify(name: str) -> tuple[str | None, str]:
 
 
 def _look_up(name: str) -> str | None:
-    for body, charge in readings(name):
-        if ion := _STANDARD.get(re.sub(r"[\s_]", "", ion_name(body, charge)).casefold()):
+    for reading in readings(name):
+        if ion := _STANDARD.get(_key(*reading)):
             return ion
     return None

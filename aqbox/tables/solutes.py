@@ -21,22 +21,17 @@ Medium = Literal["water", "volume", "air", "flux"]
 WATER_CONTENT = r"(?:air )?lwc|liquid water(?: content)?"
 TEMPERATURE = r"(?:air )?temp(?:erature)?|t ?air"
 
+_ION_OF_FAMILY = {"S(VI)": "SO4-2", "N(V)": "NO3-", "N(III)": "NO2-", "N(-III)": "NH4+"}
 # An analysis finds all forms of a solute together, whichever of them names the column.
 _SAME_TOTAL = {
-    "S(VI)": "SO4-2",
-    "N(V)": "NO3-",
-    "N(III)": "NO2-",
-    "N(-III)": "NH4+",
+    **_ION_OF_FAMILY,
     "HSO3-": "S(IV)",
     "SO3-2": "S(IV)",
     "HCOOH": "HCOO-",
     "CH3COOH": "CH3COO-",
 }
 _FORMULAS = {
-    "S(VI)": "SO4-2",
-    "N(V)": "NO3-",
-    "N(III)": "NO2-",
-    "N(-III)": "NH4+",
+    **_ION_OF_FAMILY,
     "S(IV)": "HSO3-",
     "HMSA": "HOCH2SO3-",
     "Fe(II)": "Fe+2",
@@ -159,11 +154,7 @@ def _the_total(table: Table, first: Solute, second: Solute) -> Solute:
     families = [one for one in (first, second) if "(" in (one.column.ion or "")]
     if len(families) == 1:
         return families[0]
-    remedy = hint("rename", f"{{ 'column {second.column.position}' = 'other' }}")
-    raise InputError(
-        f"{table.origin}: both {quote(first.column.header)} and {quote(second.column.header)} hold "
-        f"{first.name}; set one aside with {remedy}."
-    )
+    raise table.rivalry(first.column, second.column, f"hold {first.name}")
 
 
 def all_named(table: Table, pattern: str) -> list[Column]:
@@ -181,9 +172,5 @@ def _words(column: Column) -> str:
 def find_named(table: Table, pattern: str) -> Column | None:
     found = all_named(table, pattern)
     if len(found) > 1:
-        remedy = hint("rename", f"{{ 'column {found[1].position}' = 'other' }}")
-        raise InputError(
-            f"{table.origin}: {quote(found[0].header)} and {quote(found[1].header)} seem to hold the same "
-            f"thing; set one aside with {remedy}."
-        )
+        raise table.rivalry(found[0], found[1], "seem to hold the same thing")
     return found[0] if found else None

@@ -68,12 +68,16 @@ class Table:
         """The column that holds `SO4-2`, however it is spelt."""
         found = [column for column in self.columns if column.ion == standard_name]
         if len(found) > 1:
-            remedy = hint("rename", f"{{ 'column {found[1].position}' = 'other' }}")
-            raise InputError(
-                f"{self.origin}: both {quote(found[0].header)} and {quote(found[1].header)} hold "
-                f"{standard_name}; set one aside with {remedy}."
-            )
+            raise self.rivalry(found[0], found[1], f"hold {standard_name}")
         return found[0] if found else None
+
+    def rivalry(self, first: Column, second: Column, claim: str) -> InputError:
+        """The error for two columns where one is wanted."""
+        remedy = hint("rename", f"{{ 'column {second.position}' = 'other' }}")
+        return InputError(
+            f"{self.origin}: both {quote(first.header)} and {quote(second.header)} {claim}; "
+            f"set one aside with {remedy}."
+        )
 
     def where(self, column: str | Column | None = None, index: int | None = None) -> str:
         """The start of a message: the file, the row at `index` and the column."""

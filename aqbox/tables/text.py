@@ -6,6 +6,7 @@ import stat
 from pathlib import Path
 
 from aqbox.errors import InputError, quote
+from aqbox.tables.code_pages import code_page
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -15,7 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
 _CONTROL_CODES = bytes(code for code in range(32) if code not in b"\t\n\v\f\r\x1a\x1b")
 _SAMPLE = 65536
 
@@ -90,16 +90,4 @@ def _decode_narrow(data: bytes) -> str:
         return mended.translate({0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)})
     first_high = re.search(rb"[\x80-\xff]", data)
     sample = data[data.rfind(b"\n", 0, first_high.start() if first_high else 0) + 1 :][:_SAMPLE]
-    # Western text has its high bytes singly (µ, °, é), too few for statistics; other scripts have runs.
-    if re.search(rb"[\x80-\xff]{4}|\x83\xca|\xa6\xcc|\x81\x8e|\xa1\xe6", sample):
-        from charset_normalizer import from_bytes
-
-        match = from_bytes(sample.rpartition(b"\n")[0] or sample, cp_isolation=_OTHER_CODE_PAGES).best()
-        if match is not None:
-            return data.decode(match.encoding, "replace")
-    # "°C" and "µg" as old Macs and DOS saved them.
-    if re.search(rb"\xa1[CF]\b", sample):
-        return data.decode("mac_roman")
-    if re.search(rb"[\[(\s,;](?:\xf8[CF]\b|\xe6(?:g|eq|mol|M|m|S)\b)", sample):
-        return data.decode("cp850")
-    return data.decode("cp1252", "replace")
+    return data.decode(code_page(sample), "replace")

@@ -5,7 +5,7 @@ from numpy.testing import assert_array_equal
 
 from aqbox.errors import InputError
 from aqbox.tables import limits
-from aqbox.tables.ions import standard_ion
+from aqbox.tables.ions import identify
 from aqbox.tables.labels import split_label
 from aqbox.tables.reader import read_table
 
@@ -206,7 +206,7 @@ def test_labels(header, name, unit):
     ],
 )
 def test_ion_names(standard, names):
-    assert [standard_ion(name) for name in names] == [standard] * len(names)
+    assert [identify(name)[0] for name in names] == [standard] * len(names)
 
 
 def test_a_dataframe_keeps_every_row_and_digit():

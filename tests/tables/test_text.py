@@ -28,6 +28,27 @@ def test_code_pages(write, text, encoding):
     assert read_text(write(text.encode(encoding)), 1000) == text
 
 
+@pytest.mark.parametrize(
+    ("title", "encoding"),
+    [
+        ("北京的雾", "gbk"),
+        ("南京冬季雾 2021", "gbk"),
+        ("站点,温度(℃)", "gbk"),
+        ("μg/m3", "gbk"),
+        ("μg/m3", "cp932"),
+        ("六甲山の霧水", "cp932"),
+        ("대관령 안개", "cp949"),
+        ("溪頭雲霧", "cp950"),
+        ("Байкал", "cp1251"),
+        ("Ομίχλη", "cp1253"),
+        ("Café ———— 3 µg/m³", "cp1252"),
+    ],
+)
+def test_a_short_title_is_enough_to_tell_the_code_page(write, title, encoding):
+    text = f'format = 1\ntitle = "{title}"\n[time]\nduration = "3 h"\n'
+    assert read_text(write(text.encode(encoding)), 1000) == text
+
+
 def test_a_stated_encoding_is_used(write):
     assert read_text(write("Łódź".encode("cp1250")), 1000, "cp1250") == "Łódź"
 
