@@ -19,8 +19,8 @@ def grid(*axes: "Mapping[str, Any] | pd.DataFrame") -> "pd.DataFrame":
     """Members for every combination of values; the last name changes fastest.
 
     In a mapping, each name is an axis: a list, "linspace(1, 5, 9)" or "geomspace(0.1, 10, 5)". A DataFrame is one
-    axis whose rows stay whole, so `grid({"process.oxidation_h2o2.law": laws}, sample_members(...))` gives each law the same
-    sample.
+    axis whose rows stay whole, so `grid({"process.oxidation_h2o2.law": laws}, sample_members(...))` gives each law
+    the same sample.
     """
     faults, read = Faults("grid"), list[Columns]()
     for axis in axes:

@@ -76,8 +76,8 @@ def sensitivity(
 ) -> Sensitivity:
     """The share of the variance of each selected quantity that each input causes, at the end or else `at` a time.
 
-    `distributions` are as for `sample`. `n` is a power of two, and d inputs take n (d + 2) runs. The other arguments
-    are those of `run`.
+    `distributions` are as for `sample_members`. `n` is a power of two, and d inputs take n (d + 2) runs. The other
+    arguments are those of `run`.
     """
     import pandas as pd
 

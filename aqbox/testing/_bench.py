@@ -19,6 +19,7 @@ from aqbox.quantities.units import convert
 from aqbox.scenario.documents import FORMAT, Flat
 from aqbox.scenario.scenario import Scenario, setup_of
 from aqbox.scenario.setup import Setup
+from aqbox.testing.strategies import LEAST
 
 BOXES = 24
 CLASSES = 3
@@ -47,8 +48,7 @@ class Air:
 
 
 def least_setup(entries: Flat, plugins: tuple[Any, ...]) -> Setup:
-    least = {"format": FORMAT, "time.duration": "1 h", "air.temperature": "280 K"}
-    return setup_of(Scenario(least | entries, "", Path.cwd(), plugins))
+    return setup_of(Scenario(LEAST | entries, "", Path.cwd(), plugins))
 
 
 def full_setup(least: Setup, entries: Flat, plugins: tuple[Any, ...], in_classes: bool) -> Setup:

@@ -1,8 +1,4 @@
-"""What every result must obey, worked out from the species that it reports and their formulas.
-
-Each check raises AssertionError, naming what is off and when. It wants a run without `select`, and
-leaves out the members that `result.failures` lists.
-"""
+"""What every result must obey, worked out from the species that it reports and their formulas."""
 
 import math
 
@@ -17,15 +13,6 @@ from aqbox.results.result import Result
 from aqbox.scenario.scenario import Scenario, setup_of
 from aqbox.testing._reported import Reported, largest
 
-__all__ = [
-    "check_budgets",
-    "check_conservation",
-    "check_electroneutrality",
-    "check_mass_action",
-    "check_nonnegative",
-    "check_result",
-]
-
 _CONSERVED = 1e-10
 _HELD_SHARE = 1e-3
 _NEUTRAL = 1e-8
@@ -35,7 +22,11 @@ _UNDERFLOW = 1e-250  # M or atm
 
 
 def check_result(result: Result, scenario: Scenario) -> None:
-    """All the checks below."""
+    """Raise AssertionError, naming what is off and when, unless a run of `scenario` without `select` is sound.
+
+    Nothing may be negative, elements must be conserved, budgets must close, each phase must be electroneutral, and
+    mass action must hold. Members that failed are left out.
+    """
     check_nonnegative(result)
     check_conservation(result)
     check_budgets(result)

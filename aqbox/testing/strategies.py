@@ -22,8 +22,7 @@ from aqbox.quantities.names import split_unit
 from aqbox.scenario.documents import FORMAT, Flat, flat_items
 from aqbox.scenario.scenario import Scenario, setup_of, standard_name
 
-__all__ = ["amounts", "fog_histories", "scenarios", "series"]
-
+LEAST: Flat = {"format": FORMAT, "time.duration": "1 h", "air.temperature": "280 K"}  # what no scenario may lack
 _TRANSPORT = (
     "droplet_deposition",
     "dry_deposition",
@@ -38,13 +37,13 @@ _MINUTES = (2, 10, 30, 60)
 _SLOTS = 12  # a series has its points on this grid, so that some fall on outputs and some between
 
 
-def amounts(low: float, high: float, unit: str) -> st.SearchStrategy[str]:
+def _amounts(low: float, high: float, unit: str) -> st.SearchStrategy[str]:
     """Quantities such as "2.5 ppb", spread evenly in the logarithm from `low` to `high`."""
     return st.integers(0, 60).map(lambda step: f"{low * (high / low) ** (step / 60):.4g} {unit}")
 
 
 @st.composite
-def series(draw: st.DrawFn, values: st.SearchStrategy[str], minutes: float = 60) -> dict[str, Any]:
+def _series(draw: st.DrawFn, values: st.SearchStrategy[str], minutes: float = 60) -> dict[str, Any]:
     """A scenario's series of `values` over the first `minutes`, in straight lines or in steps."""
     slots = sorted({0, _SLOTS, *draw(st.sets(st.integers(1, _SLOTS - 1), max_size=4))})
     return {
@@ -53,10 +52,10 @@ def series(draw: st.DrawFn, values: st.SearchStrategy[str], minutes: float = 60)
     }
 
 
-def fog_histories(minutes: float = 60) -> st.SearchStrategy[Any]:
+def _fog_histories(minutes: float = 60) -> st.SearchStrategy[Any]:
     """Values for `air.lwc`: a steady fog, or one that forms, thins and ends, slowly or at once."""
-    water = amounts(0.02, 2, "g/m3")
-    return water | series(water | st.just("0 g/m3"), minutes) | series(st.just("0 g/m3") | water, minutes)
+    water = _amounts(0.02, 2, "g/m3")
+    return water | _series(water | st.just("0 g/m3"), minutes) | _series(st.just("0 g/m3") | water, minutes)
 
 
 def scenarios(
@@ -115,12 +114,7 @@ class _Base:
 
     @classmethod
     def of(cls, mechanism: Any, plugins: tuple[Any, ...], fixed: Flat) -> "_Base":
-        least = {
-            "format": FORMAT,
-            "mechanism": mechanism,
-            "time.duration": "1 min",
-            "air.temperature": "280 K",
-        }
+        least = LEAST | {"mechanism": mechanism}
         scenario = _scenario(least | fixed, plugins)
         added = {*setup_of(scenario).system.components} - {*setup_of(_scenario(least, ())).system.components}
         return cls(scenario, plugins, {"mechanism": mechanism} | fixed, frozenset(added))
@@ -158,16 +152,18 @@ def _scenarios(draw: st.DrawFn, bases: list[_Base], switches: Mapping[str, bool 
     entries: Flat = {"time.duration": f"{minutes} min", "time.output_every": f"{minutes * 12} s"}
     entries |= _weather(draw, minutes)
     for gas in gases:
-        amount = amounts(0.01, 30, "ppb")
+        amount = _amounts(0.01, 30, "ppb")
         if f"{gas}(g)" in base.added or draw(st.integers(0, 3)) < 3:
             held = on["held_gases"] and draw(st.integers(0, 3)) == 3
-            entries[f"gas.{gas}"] = {"held": draw(_forced(amounts(0.001, 1, "ppb"), minutes))} if held else draw(amount)
+            entries[f"gas.{gas}"] = (
+                {"held": draw(_forced(_amounts(0.001, 1, "ppb"), minutes))} if held else draw(amount)
+            )
     for name in solutes:
         if system.sole_component(name) in base.added or draw(st.integers(0, 2)) < 2:
             population = f"{_POPULATION}." if on["populations"] and draw(st.booleans()) else ""
-            entries[f"aerosol.{population}{name}"] = draw(amounts(0.1, 100, "nmol/m3"))
+            entries[f"aerosol.{population}{name}"] = draw(_amounts(0.1, 100, "nmol/m3"))
     if on["populations"]:
-        entries[f"aerosol.{_POPULATION}.{solutes[0]}"] = draw(amounts(0.1, 100, "nmol/m3"))
+        entries[f"aerosol.{_POPULATION}.{solutes[0]}"] = draw(_amounts(0.1, 100, "nmol/m3"))
         entries["aerosol.residue"] = draw(st.sampled_from(["default", _POPULATION]))
 
     entries |= _chemistry(draw)
@@ -182,21 +178,21 @@ def _scenarios(draw: st.DrawFn, bases: list[_Base], switches: Mapping[str, bool 
 
 
 def _forced(values: st.SearchStrategy[str], minutes: float) -> st.SearchStrategy[Any]:
-    return values | series(values, minutes)
+    return values | _series(values, minutes)
 
 
 def _weather(draw: st.DrawFn, minutes: float) -> Flat:
     column = {
-        "air.temperature": amounts(263, 303, "K"),
-        "air.pressure": amounts(1030, 600, "hPa"),
-        "air.mixing_height": amounts(50, 1000, "m"),
+        "air.temperature": _amounts(263, 303, "K"),
+        "air.pressure": _amounts(1030, 600, "hPa"),
+        "air.mixing_height": _amounts(50, 1000, "m"),
     }
     steady = draw(st.booleans())
     return {name: draw(values if steady else _forced(values, minutes)) for name, values in column.items()} | {
-        "air.lwc": draw(fog_histories(minutes)),
-        "air.drop_radius": draw(amounts(20, 2, "um")),
-        "air.relative_humidity": draw(amounts(40, 99, "%")),
-        "air.wind_speed": draw(amounts(0.3, 10, "m/s")),
+        "air.lwc": draw(_fog_histories(minutes)),
+        "air.drop_radius": draw(_amounts(20, 2, "um")),
+        "air.relative_humidity": draw(_amounts(40, 99, "%")),
+        "air.wind_speed": draw(_amounts(0.3, 10, "m/s")),
     }
 
 
@@ -225,8 +221,8 @@ def _spectrum(draw: st.DrawFn, has_populations: bool) -> Flat:
     if entries["process.drop_spectrum.law"] != "given":
         return entries | {"process.drop_spectrum.classes": draw(st.integers(2, 4))}
     share = draw(st.integers(1, 99))
-    small = {"radius": draw(amounts(2, 5, "um")), "water": f"{share} %", "nuclei": "default"}
-    large = {"radius": draw(amounts(8, 25, "um")), "water": f"{100 - share} %"}
+    small = {"radius": draw(_amounts(2, 5, "um")), "water": f"{share} %", "nuclei": "default"}
+    large = {"radius": draw(_amounts(8, 25, "um")), "water": f"{100 - share} %"}
     large["nuclei"] = _POPULATION if has_populations else "default"
     return entries | {"process.drop_spectrum.classes": [small, large]}
 
@@ -236,20 +232,20 @@ def _transport(draw: st.DrawFn, minutes: float, gases: list[str], solutes: list[
         chosen = draw(st.lists(st.sampled_from(names), min_size=1, max_size=3, unique=True))
         return {f"{prefix}.{name}": draw(_forced(values, minutes)) for name in chosen}
 
-    entries = some("background.gas", gases, amounts(0.01, 10, "ppb"))
-    entries |= some("background.aerosol", solutes, amounts(0.1, 50, "nmol/m3"))
+    entries = some("background.gas", gases, _amounts(0.01, 10, "ppb"))
+    entries |= some("background.aerosol", solutes, _amounts(0.1, 50, "nmol/m3"))
     for name in draw(st.lists(st.sampled_from(_TRANSPORT), min_size=2, unique=True)):
         prefix = f"process.{name}"
         entries |= _law_and_choices(draw, name)
         if name == "ventilation":
-            entries[f"{prefix}.timescale"] = draw(_forced(amounts(48, 0.2, "h"), minutes))
+            entries[f"{prefix}.timescale"] = draw(_forced(_amounts(48, 0.2, "h"), minutes))
         elif name == "emissions":
             for phase, names in (("gas", gases), ("aerosol", solutes)):
                 unit = draw(st.sampled_from(["ppb/h", "umol/m2/h", "ug/m3/h"]))
-                entries |= some(f"{prefix}.{phase}", names, amounts(0.01, 10, unit))
+                entries |= some(f"{prefix}.{phase}", names, _amounts(0.01, 10, unit))
         elif name == "dry_deposition":
-            entries |= some(f"{prefix}.gas", gases, amounts(0.05, 5, "cm/s"))
-            entries[f"{prefix}.aerosol"] = draw(_forced(amounts(0.01, 1, "cm/s"), minutes))
+            entries |= some(f"{prefix}.gas", gases, _amounts(0.05, 5, "cm/s"))
+            entries[f"{prefix}.aerosol"] = draw(_forced(_amounts(0.01, 1, "cm/s"), minutes))
         elif name == "gas_conversion":
-            entries |= some(prefix, list(specs(installed().process(name).item)), amounts(0.1, 30, "%/h"))
+            entries |= some(prefix, list(specs(installed().process(name).item)), _amounts(0.1, 30, "%/h"))
     return entries
