@@ -156,7 +156,7 @@ class Circumstances:
         if values is None:
             if given is None and name == "temperature":
                 self.data.notes.append(
-                    f"Equilibria are at {default}. For those of the fog, add {hint(name, quote('5 degC'))}."
+                    f"Equilibria are at {default}. For another temperature, add {hint(name, quote('5 degC'))}."
                 )
             return np.full(len(self.table), value)
         self.data.flags.add(f"{name} taken as {default}", np.isnan(values))

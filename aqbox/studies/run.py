@@ -47,7 +47,8 @@ def run(
         if not isinstance(output, str | os.PathLike):
             raise InputError(f"output: wanted the name of a netCDF file; got {quote(output)}.")
         check_output(Path(output), (".nc",))
-    ensemble = Ensemble(scenario, {} if members is None else read_members(members), read_selection(select))
+    selection = read_selection(select)
+    ensemble = Ensemble(scenario, {} if members is None else read_members(members), selection)
     store = InMemory(ensemble) if output is None else OnDisk(ensemble, Path(output).absolute())
     shown = progress if ensemble.size > 1 else False
     with engaged(workers) as crew, progress_bar(shown, ensemble.size, int(store.done.sum())) as advance:
@@ -56,7 +57,8 @@ def run(
             for chunk, outcome in finished:
                 store.add(chunk, outcome)
                 advance(len(chunk.members))
-    return Result(attrs.evolve(contents_of(store.result()), plugins=direct_plugins(scenario)))
+    contents = contents_of(store.result())
+    return Result(attrs.evolve(contents, plugins=direct_plugins(scenario), selected=tuple(selection or ())))
 
 
 def read_selection(select: Any) -> list[str] | None:

@@ -40,7 +40,8 @@ def lay_out(grid: Grid, options: TableOptions, header_first: bool = False) -> Ta
         units, first = rows[first], first + 1
     elif at and _is_unit_row(rows[at - 1]) and len(rows[at - 1]) > 1:
         units, top = rows[at - 1], at - 1
-    notes = [f"{grid.origin}: the header is row {numbers[at]}; what is above it was not read."] if top else []
+    has_preamble = not all(row[0].startswith("#") for row in rows[:top])
+    notes = [f"{grid.origin}: the header is row {numbers[at]}; what is above it was not read."] if has_preamble else []
     if header[:1] and header[0].startswith("#") and len(header[0]) > 1:
         header[0] = header[0].lstrip("# ")
 

@@ -119,9 +119,10 @@ def find_solutes(table: Table, notes: list[str], *, of_water: bool) -> list[Solu
         except InputError as error:
             problems.append(str(error))
     if problems:
-        unitless = [problem for problem in problems if "has no unit" in problem]
-        others = [f"{len(unitless) - 1} more columns of ions have no unit."] * (len(unitless) > 2)
-        raise InputError(*(one for one in problems if not others or one not in unitless[1:]), *others)
+        if len(unitless := [problem for problem in problems if "has no unit" in problem]) > 2:
+            together = f"{unitless[0]} {len(unitless) - 1} more columns of ions have no unit."
+            problems = [together, *(one for one in problems if one not in unitless)]
+        raise InputError(*problems)
     notes += dict.fromkeys(by_mass)
     return list(found.values())
 

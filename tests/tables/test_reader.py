@@ -209,6 +209,11 @@ def test_ion_names(standard, names):
     assert [identify(name)[0] for name in names] == [standard] * len(names)
 
 
+@pytest.mark.parametrize(("above", "notes"), [("# Measured in 1985", 0), ("Measured in 1985", 1)])
+def test_only_a_title_above_the_header_is_noted(write, above, notes):
+    assert len(read_table(write(f"{above}\ntime [h],T [K]\n0,280\n1,281\n")).notes) == notes
+
+
 def test_a_dataframe_keeps_every_row_and_digit():
     frame = pd.DataFrame({"id": ["a", None, "Total"], "SO4 [uM]": [0.1 + 0.2, np.nan, 1.234], "z": ["0,5", None, "1"]})
     table = read_table(frame)
