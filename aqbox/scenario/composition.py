@@ -116,7 +116,23 @@ class CompositionReader:
                 with self.faults.at(f"{section}.{key}"):
                     if value != {}:
                         read_entry(key, value)
+        self._note_overlaps()
         return self.read_so_far
+
+    def _note_overlaps(self) -> None:
+        """In a result a family's name is its total, so an entry of that name is easily taken for one."""
+        stocks = self.read_so_far.stocks
+        for stock in stocks:
+            if stock.reservoir != "gas" and (last := stock.name.rpartition(".")[2]) in self.system.families:
+                others = [
+                    one.name
+                    for one in stocks
+                    if one is not stock
+                    and (one.reservoir, one.role) == (stock.reservoir, stock.role)
+                    and one.matter.components.keys() & stock.matter.components.keys()
+                ]
+                if others:
+                    self.values.notes.append(f"{stock.name}: adds to the {last} of {', '.join(others)}.")
 
     def _gas(self, key: str, value: Any) -> None:
         name, role = gas_name(self.system, key), "initial"
@@ -171,6 +187,8 @@ class CompositionReader:
         found = measure(amount.unit, stock.matter.substance)
         if found.basis == "area" or (found.basis == "water" and stock.reservoir != "drops"):
             raise InputError(f"is in {amount.unit}; wanted an amount in air, such as ppb, ug/m3 or nmol/m3.")
+        if stock.reservoir == "drops" and amount.unit.startswith("pp"):
+            self.values.notes.append(f"{stock.name}: {amount.unit} is per mole of air. For water, write mg/L or ug/L.")
         # More than all of the air: in mol/mol, in mol/m3 or atm at the densest allowed, or in mol/L of pure water.
         most = {"air": 1.0, "volume": 120.0, "pressure": 2.0, "water": 55.0}[found.basis] / found.scale
         amount = attrs.evolve(amount, spec=attrs.evolve(_AMOUNT, maximum=most))

@@ -32,7 +32,10 @@ def read_conditions(
 ) -> dict[str, Input]:
     """`needed` gives the unit of each condition that a process asks for; `provided` are those a process computes."""
     specs = {key: Spec("parameter", "", unit=unit) for key, unit in needed.items()} | CONDITIONS
-    faults.check_keys("air", table, specs)
+    unusable = [key for key in table if key.casefold().startswith("vis") and key not in specs]
+    for key in unusable:
+        faults.add(f"air.{key}", "unknown key. Fog is given as lwc; docs/site-budgets.md estimates it from visibility.")
+    faults.check_keys("air", (key for key in table if key not in unusable), specs)
     if "temperature" not in table.keys() | provided:
         faults.add("air.temperature", 'missing. Add, for example, temperature = "10 degC" under [air].')
     inputs = {}

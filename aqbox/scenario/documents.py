@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from aqbox.errors import InputError, quote
+from aqbox.quantities.names import split_unit
 from aqbox.tables.text import read_text
 from aqbox.tables.writing import printable
 
@@ -122,6 +123,8 @@ def flat_items(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     if is_table and (is_section or not VALUE_KEYS & value.keys()):
         for key, inner in value.items():
             yield from flat_items(f"{name}.{key}", inner)
+    elif (unit := split_unit(name)[1]) and isinstance(value, int | float):
+        yield split_unit(name)[0], f"{value} {unit}"
     else:
         yield name, value
 

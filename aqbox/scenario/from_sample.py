@@ -14,8 +14,8 @@ from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote
 from aqbox.processes.registry import installed
 from aqbox.quantities.units import convert
-from aqbox.scenario.documents import Flat, within
-from aqbox.scenario.mechanism import load_mechanism
+from aqbox.scenario.documents import Flat, beside, within
+from aqbox.scenario.mechanism import DEFAULT_MECHANISM, load_mechanism
 from aqbox.scenario.sample_row import CHOOSERS, choose_row
 from aqbox.tables.options import OPTION_KEYS, TableOptions
 from aqbox.tables.reader import read_table
@@ -34,7 +34,7 @@ def expand_samples(flat: Flat, folder: Path, notes: list[str], faults: Faults) -
     if not matches:
         return flat
     try:
-        mechanism = load_mechanism(flat.get("mechanism", "standard"), folder, installed())
+        mechanism = load_mechanism(flat.get("mechanism", DEFAULT_MECHANISM), folder, installed())
         system = ChemicalSystem(
             mechanism.species.values(),
             list(mechanism.equilibria.values()),
@@ -62,7 +62,7 @@ def _read(entry: Mapping[str, Any], folder: Path) -> Table:
     if not isinstance(entry.get("file"), str):
         raise InputError('wanted a file and its row, such as { file = "fog.csv", row = 3 }.')
     options = TableOptions.from_mapping({key: entry[key] for key in entry if key in OPTION_KEYS})
-    return read_table(folder / entry["file"].replace("\\", "/"), options)
+    return read_table(beside(folder, entry["file"]), options)
 
 
 @attrs.define

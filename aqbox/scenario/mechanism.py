@@ -19,6 +19,7 @@ from aqbox.quantities.units import magnitude
 from aqbox.scenario.documents import FORMAT, Flat, beside, flatten, read_document
 from aqbox.scenario.mechanism_shape import check_shape
 
+DEFAULT_MECHANISM = "standard"
 _EQUILIBRIUM_KEYS = ("equation", "K", "pK", "ln_K", "log10_K", "enthalpy", "B", "source", "valid", "note")
 _TEMPERATURE_KEYS = {"ln_K", "log10_K", "enthalpy", "B"}
 _GAS_PROPERTIES = {

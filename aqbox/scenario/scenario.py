@@ -1,5 +1,6 @@
 """A scenario as users hold it."""
 
+import contextlib
 import datetime as dt
 import html
 import os
@@ -62,16 +63,18 @@ class Scenario:
             raise InputError(f"set: wanted names and values, such as {{'gas.SO2': '5 ppb'}}; got {quote(changes)}.")
         entries = dict(self._entries)
         held = {stock.name for stock in self._setup.composition.stocks if stock.role == "held"} | {"drops.pH"}
-        changed = []
+        changed, labels = [], dict[str, str]()
         for label, value in changes.items():
             name, unit = split_unit(label)
             value = _plain(value, name)
             if unit is not None and isinstance(value, str | int | float):
                 value = f"{value} {unit}"
             for key, entry in flat_items(name, value):
+                if entry is not None and (other := labels.setdefault(_identity(self, key), label)) != label:
+                    raise InputError(f"{self._origin}: {label}: is {other} again, under another spelling.")
                 key, entry = _within_value(entries, key, entry)
-                target = standard_name(self, key)
-                replaced = [old for old in entries if _is_replaced(standard_name(self, old), target, entry)]
+                target, identity = standard_name(self, key), _identity(self, key)
+                replaced = [old for old in entries if _is_replaced(_identity(self, old), identity, entry)]
                 if entry is None and not replaced:
                     self._check_absent(target)
                 for old in replaced:
@@ -87,6 +90,10 @@ class Scenario:
                 entries = {
                     key: one for key, one in entries.items() if key in changed or not f"{key}.".startswith(stale)
                 }
+        # The run must not move in time because the file that gave its start is gone.
+        before, after = set(named_files(self._entries)), set(named_files(entries))
+        if after < before and (start := self._setup.timing.start) and "time.start" not in self._entries:
+            entries.setdefault("time.start", start)
         return Scenario(entries, self._origin, self._folder, self._plugins)
 
     def _check_absent(self, name: str) -> None:
@@ -154,6 +161,17 @@ def standard_name(scenario: Scenario, name: str) -> str:
         return ".".join(path)
     if {"gas", "aerosol", "drops"} & set(path):
         last = (spellings.find(last) or spellings.find(f"{last}(g)") or last).removesuffix("(g)")
+    return ".".join([*path, last])
+
+
+def _identity(scenario: Scenario, name: str) -> str:
+    """The standard name, with a family in particles or drops as the member that it stands for."""
+    system = scenario._setup.system
+    *path, last = standard_name(scenario, name).split(".")
+    if {"aerosol", "drops"} & set(path) and (family := system.families.get(last)) and last not in system.species:
+        with contextlib.suppress(InputError):  # an element is no entry
+            system.matter(last)
+            last = system.counted_as[next(iter(family.components))].name.removesuffix("(g)")
     return ".".join([*path, last])
 
 

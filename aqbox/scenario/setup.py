@@ -18,16 +18,15 @@ from aqbox.processes.process import Box, Process
 from aqbox.processes.registry import Offer, Registry
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.composition import Composition, CompositionReader, check_amounts, find_populations
-from aqbox.scenario.conditions import read_conditions, read_constants
+from aqbox.scenario.conditions import CONDITIONS, read_conditions, read_constants
 from aqbox.scenario.documents import MAX_ENTRIES, Flat, format_fault, within
 from aqbox.scenario.from_sample import expand_samples
 from aqbox.scenario.inputs import Input
-from aqbox.scenario.mechanism import Mechanism, check_names, load_mechanism
+from aqbox.scenario.mechanism import DEFAULT_MECHANISM, Mechanism, check_names, load_mechanism
 from aqbox.scenario.selection import Selected, read_parameters, read_tables, select_processes
 from aqbox.scenario.timing import SolverSettings, Timing, read_solver, read_timing
 from aqbox.scenario.values import ValueReader
 
-DEFAULT_MECHANISM = "standard"
 SECTIONS = ("time", "air", "gas", "aerosol", "drops", "background", "process", "constants", "solver")
 TOP_KEYS = ("format", "title", "description", "mechanism")
 MAX_TITLE = 2000
@@ -115,6 +114,10 @@ def build_setup(
 
 def _check_sections(flat: Flat, faults: Faults) -> None:
     sections = dict.fromkeys(name if name.startswith(TOP_KEYS) else name.split(".")[0] for name in flat)
+    for name in [one for one in sections if one in flat and one not in (*TOP_KEYS, *SECTIONS)]:
+        if section := _section_of(name):
+            faults.add(name, f"unknown key. Did you mean {quote(f'{section}.{name}')}?")
+            del sections[name]
     faults.check_keys("", sections, (*TOP_KEYS, *SECTIONS))
     if fault := format_fault(flat):
         faults.add("format", fault)
@@ -128,6 +131,15 @@ def _check_sections(flat: Flat, faults: Faults) -> None:
     for section in SECTIONS:
         if flat.get(section, {}) != {}:
             faults.add(section, f"wanted a table, [{section}]; got {quote(flat[section])}.")
+
+
+def _section_of(key: str) -> str | None:
+    """Where a key that stands in no table most likely belongs."""
+    if key in ("duration", "output_every", "start"):
+        return "time"
+    if key in CONDITIONS:
+        return "air"
+    return "gas" if re.fullmatch(r"[A-Z][A-Z\d]{1,6}", key) and key.lower() not in (*TOP_KEYS, *SECTIONS) else None
 
 
 def _box(system: ChemicalSystem, mechanism: Mechanism, populations: tuple[str, ...]) -> Box:

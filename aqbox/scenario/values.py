@@ -22,6 +22,8 @@ MAX_POINTS = 2_000_000  # in all the series of a scenario
 DEFAULT_MAX_GAP = "3 h"
 VALUE_HINT = "A value is a quantity in quotes, or a table with the key at, file or held."
 
+# The table reader offers each option as a key and as a flag. In a scenario only the key serves.
+_FLAG = re.compile(r" \(--[a-z][^()]*\)")
 _TIME_OF_DAY = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
 
@@ -74,19 +76,25 @@ class ValueReader:
         _check_keys(table, (*own_keys, *OPTION_KEYS))
         if not all(isinstance(table.get(key, ""), str) for key in own_keys[:3]):
             raise InputError("file, column and unit are each text in quotes.")
-        forcing = read_forcing(
-            beside(self.folder, table["file"]),
-            table.get("column", name),
-            unit=table.get("unit"),
-            options=TableOptions.from_mapping({key: table[key] for key in table if key not in own_keys}),
-            start=self.start,
-            duration=self.duration,
-            max_gap=magnitude(table.get("max_gap", DEFAULT_MAX_GAP), "s"),
-            steps=table.get("steps") is True,
-        )
+        path = beside(self.folder, table["file"])
+        try:
+            forcing = read_forcing(
+                path,
+                table.get("column", name),
+                unit=table.get("unit"),
+                options=TableOptions.from_mapping({key: table[key] for key in table if key not in own_keys}),
+                start=self.start,
+                duration=self.duration,
+                max_gap=magnitude(table.get("max_gap", DEFAULT_MAX_GAP), "s"),
+                steps=table.get("steps") is True,
+            )
+        except InputError as error:
+            raise InputError(*(_FLAG.sub("", problem) for problem in error.problems)) from None
         # Every dated file must count from one moment.
         self.start = self.start or forcing.start
-        self.notes += [f"{name}: {note}" for note in forcing.notes]
+        # Results are shared, so their notes name the file as the scenario does.
+        notes = (note.replace(str(path), table["file"]) for note in forcing.notes)
+        self.notes += [f"{name}: {_FLAG.sub('', note)}" for note in notes]
         points = zip(forcing.times.tolist(), forcing.values.tolist(), strict=True)
         at = {f"{time!r} s": f"{value!r} {forcing.unit}" for time, value in points}
         self.from_files[id(table)] = {"at": at, "steps": table.get("steps") is True}

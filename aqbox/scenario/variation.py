@@ -81,6 +81,7 @@ def vary(scenario: Scenario, columns: Columns) -> list[Group]:
                 raise InputError(
                     f"members: laws, options and kinds of unit make more than the limit of {MAX_GROUPS} models."
                 )
+    _check_processes_run(groups, columns)
     return sorted(groups, key=lambda group: group.members[0])
 
 
@@ -128,6 +129,14 @@ def _check_names(scenario: Scenario, columns: Columns) -> None:
     faults.raise_any()
 
 
+def _check_processes_run(groups: list[Group], columns: Columns) -> None:
+    running = {process.name for group in groups for process in group.setup.processes}
+    for label in columns:
+        section, *parts = split_unit(label)[0].split(".")
+        if section == "process" and len(parts) > 1 and parts[1] != "enabled" and parts[0] not in running:
+            raise InputError(f"members: {label}: {parts[0]} is turned off, so this would change nothing.")
+
+
 def _bare(value: Any) -> Any:
     has_role = isinstance(value, Mapping) and value.keys() in ({"held"}, {"initial"})
     return next(iter(value.values())) if has_role else value
@@ -164,6 +173,9 @@ def _groups(scenario: Scenario, columns: Columns, members: Indices) -> Iterator[
     faults, shaped = Faults("members"), scenario
     with faults.at(f"member {members[0]}"):
         shaped = scenario.set(changes) if (changes := _changes(columns, members[0])) else scenario
+    for label in columns:
+        if is_numeric(columns[label]) and any(f" {label}: has no unit" in one for one in faults.problems):
+            faults.problems[-1] += f" Put it after the name, as '{label} [UNIT]', or '{label} [x]' for a factor."
     faults.raise_any()
     setup = setup_of(shaped)
     if setup.timing.start != setup_of(scenario).timing.start:
