@@ -12,6 +12,7 @@ import typer
 from rich.console import Console
 
 from aqbox.errors import InputError, quote
+from aqbox.processes.registry import installed
 from aqbox.scenario.scenario import Scenario, load
 from aqbox.tables.writing import printable
 
@@ -73,13 +74,38 @@ def split_setting(setting: str, option: str = "--set") -> tuple[str, str]:
 
 def setting_value(text: str) -> Any:
     """As TOML where it is that (`false`, `25`, `{ held = "5 ppb" }`), and otherwise as text."""
+    if text.casefold() in ("true", "false"):
+        return text.casefold() == "true"
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         return text
 
 
+def say_written(paths: Iterable[Path | None]) -> None:
+    if written := [str(path) for path in paths if path]:
+        say(f"\nWrote {', '.join(written)}")
+
+
+def _check_is_scenario(file: Path) -> None:
+    """Name the right command for what is often given in a scenario's place."""
+    if file.suffix.lower() == ".nc":
+        raise InputError(f"{file}: wanted a scenario (.toml). A saved result is drawn by `aqbox plot`.")
+    if file.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        raise InputError(f"{file}: wanted a scenario (.toml) first, and this is a table.")
+    if os.path.isfile(file) or not file.name:
+        return
+    if os.path.isfile(f"{file}.toml"):
+        raise InputError(f"{file}: no such file. Did you mean {quote(f'{file}.toml')}?")
+    if not os.path.exists(file) and file.stem in (offer.item.stem for offer in installed().examples):
+        raise InputError(f"{file}: no such file. To write that example here, run `aqbox examples {file.stem}`.")
+
+
 def load_scenario(file: Path, settings: Iterable[str] | None, plugins: Iterable[Path] | None) -> Scenario:
-    changes = {name: setting_value(value) for name, value in map(split_setting, settings or ())}
+    changes = {
+        name: value if name in ("title", "description") and value[:1] not in "\"'" else setting_value(value)
+        for name, value in map(split_setting, settings or ())
+    }
+    _check_is_scenario(file)
     scenario = load(file, plugins=plugins or ())
     return scenario.set(changes) if changes else scenario

@@ -5,10 +5,20 @@ from typing import Annotated, Any
 
 import typer
 
-from aqbox.cli.common import PluginFiles, ScenarioFile, Settings, load_scenario, say, split_setting
+from aqbox.cli.common import (
+    PluginFiles,
+    ScenarioFile,
+    Settings,
+    check_not_inputs,
+    load_scenario,
+    say,
+    say_written,
+    split_setting,
+)
 from aqbox.cli.study_options import FigureFile, Workers, check_outputs, read_workers
 from aqbox.cli.table_options import with_table_options
 from aqbox.errors import Faults, InputError, quote
+from aqbox.scenario.scenario import input_files
 from aqbox.studies.fitting import fitted
 from aqbox.tables.options import TableOptions
 from aqbox.tables.writing import replacing
@@ -49,6 +59,7 @@ def fit(
     check_outputs(outputs or (), (".csv", ".toml", ".nc"), plot, [file, observations, *(plugins or ())], faults)
     with faults.at():
         scenario = load_scenario(file, settings, plugins)
+        check_not_inputs(filter(None, [*(outputs or ()), plot]), input_files(scenario))
     with faults.at():
         bounds, uncertainty = dict(map(_with_bounds, parameters)), _uncertainty(uncertainties or [])
     faults.raise_any()
@@ -64,6 +75,7 @@ def fit(
     say(repr(found))
     if plot:
         found.plot(path=plot)
+    say_written([*(outputs or ()), plot])
 
 
 def _with_bounds(text: str) -> tuple[str, Any]:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from aqbox.cli.common import say
+from aqbox.cli.common import check_not_inputs, say
 from aqbox.cli.table_options import with_table_options
 from aqbox.results.figures import SUFFIXES
 from aqbox.results.files import open_result
@@ -38,6 +38,7 @@ def plot(
     """Draw a saved result: its own figure, or chosen quantities."""
     contents = contents_of(open_result(file))
     check_output(output := output or file.with_suffix(".png"), SUFFIXES)
+    check_not_inputs([output], filter(None, [file, observations]))
     from aqbox.results.figures import choice
 
     for note in choice.plot(contents, names or (), output, observations, table_options, over)[1]:

@@ -21,7 +21,7 @@ _PAGE_HEAD = """# Processes
 A [scenario](scenarios.md) turns a process on by naming it, as `[process.NAME]`, and picks among its laws with
 `law = "..."`. The default law serves where neither the scenario nor its mechanism picks one, and a mechanism may also
 set other defaults for parameters: `aqbox explain FILE` shows those of a run. Leaving a measured range adds a note to
-the result. A value outside the allowed range is refused."""
+the result; where none is listed, nothing is checked. A value outside the allowed range is refused."""
 
 _TABLE_KEYS = {"gas": ".GAS", "aerosol": ".SUBSTANCE", "population": "[.POPULATION]", None: ""}
 
@@ -44,7 +44,7 @@ def summary_of(kind: Any) -> str:
 
 def measured_range(kind: Any) -> str:
     spans = (f"{label} {low:g} to {high:g}" for label, (low, high) in kind.valid.items())
-    return "; ".join(span.replace("-inf to", "up to").replace("to inf", "and above") for span in spans) or "none given"
+    return "; ".join(span.replace("-inf to", "up to").replace("to inf", "and above") for span in spans)
 
 
 def _paragraphs(kind: Any) -> list[str]:

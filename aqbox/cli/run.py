@@ -14,6 +14,7 @@ from aqbox.cli.common import (
     check_not_inputs,
     load_scenario,
     say,
+    say_written,
 )
 from aqbox.engine.simulation import Simulation
 from aqbox.errors import Faults, InputError, SolverError
@@ -82,11 +83,13 @@ def run(
             say("\n" + report.budget_text(result, family, start, end))
     if result.notes:
         say("\n".join(["", "Notes", *(f"  {note}" for note in result.notes)]))
-    if written:
-        say(f"\nWrote {', '.join(map(str, written))}")
-    if plot:
-        with faults.at("--plot"):
-            _draw(result, plot)
+    try:
+        if plot:
+            with faults.at("--plot"):
+                _draw(result, plot)
+                written.append(plot)
+    finally:
+        say_written(written)
     faults.raise_any()
 
 
@@ -117,9 +120,9 @@ def _needs_of_budgets(scenario: Scenario, budgets: list[str], start: str | None,
 
 
 def _default_budgets(contents: Contents) -> list[str]:
-    """Sulfate's, where the run has any and kept its terms."""
+    """Sulfate's, where the run takes time, has any and kept its terms."""
     family = featured.PRODUCT
-    if not contents.has(f"total.{family}"):
+    if len(contents.times) == 1 or not contents.has(f"total.{family}"):
         return []
     terms = (f"budget.{family}.{process}" for process in processes_of(contents.catalog, family))
     return [family] if all(map(contents.has, terms)) else []
@@ -132,4 +135,3 @@ def _draw(result: Result, path: Path) -> None:
         raise
     except Exception as error:
         raise SolverError(f"{path}: the figure could not be drawn: {type(error).__name__}: {error}") from error
-    say(f"Wrote {path}")

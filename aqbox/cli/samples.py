@@ -79,6 +79,6 @@ def _check_paths(inputs: list[Path | None], tables: list[Path], plot: Path | Non
         from aqbox.results.figures import SUFFIXES
 
         check_output(plot, SUFFIXES)
-    check_not_inputs(tables, filter(None, inputs))
+    check_not_inputs(filter(None, [*tables, plot]), filter(None, inputs))
     if len(set(map(os.path.realpath, tables))) < len(tables):
         raise InputError("-o, --events and --deposition each need a file of their own.")

@@ -11,8 +11,10 @@ from aqbox.cli.common import (
     ScenarioFile,
     Selection,
     Settings,
+    check_not_inputs,
     load_scenario,
     say,
+    say_written,
     setting_value,
     split_setting,
 )
@@ -23,6 +25,8 @@ from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.quantities.names import split_unit
 from aqbox.results import files
 from aqbox.results.result import contents_of
+from aqbox.scenario.documents import beside, named_files
+from aqbox.scenario.scenario import input_files
 from aqbox.studies import sobol
 from aqbox.studies.designs import grid, sample_members
 from aqbox.studies.distributions import RANGES, called, read_range
@@ -86,12 +90,15 @@ def sweep(
     check_outputs(outputs, files.SUFFIXES, plot, [file, table, *(plugins or ())], faults)
     with faults.at():
         scenario = load_scenario(file, settings, plugins)
+        check_not_inputs(filter(None, [*outputs, plot]), input_files(scenario))
     for text in vary or ():
         with faults.at():
             label, values = split_setting(text, "--vary")
             if label in varied:
                 raise InputError(f"--vary: {label} is given twice.")
             varied[label] = _values(values)
+            named = [name for one in varied[label] for name in named_files(one)]
+            check_not_inputs(outputs, [beside(file.parent, name) for name in named])
     drawn = {label: one for label, one in varied.items() if isinstance(one, str)}
     for is_misused, problem in (
         (not vary and not table, "nothing is varied. Add --vary 'gas.SO2 [ppb]=5,10,20', say, or --members TABLE."),
@@ -126,6 +133,7 @@ def sweep(
     elif plot:
         names = [label for label in select or () if label in result]
         result.plot(*names, path=plot, over=(over[0], over[1]) if len(over) == 2 else next(iter(over), None))
+    say_written([*outputs, plot])
 
 
 def _values(text: str) -> Any:

@@ -13,7 +13,7 @@ from aqbox.errors import InputError, quote
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import ATMOSPHERE, Basis, air_density, measure
 from aqbox.quantities.names import split_unit
-from aqbox.quantities.units import convert
+from aqbox.quantities.units import convert, parse_unit
 
 
 @attrs.frozen(eq=False)
@@ -33,6 +33,7 @@ class Contents:
     member_inputs: Mapping[str, NDArray[Any]] = attrs.field(factory=dict)  # by "name [unit]"
     failures: Mapping[int, str] = attrs.field(factory=dict)
     plugins: tuple[Any, ...] = ()  # those passed directly; code is never stored in a file
+    selected: tuple[str, ...] = ()  # the labels asked for, which head the columns of a table
 
     def values(self, label: str) -> tuple[Array, str]:
         """A named quantity at its full shape, in the unit asked for or else as stored; and that unit."""
@@ -58,10 +59,12 @@ class Contents:
         start, times = self.start, self.times if times is None else times
         return [start + dt.timedelta(seconds=time) for time in times.tolist()] if start else []
 
-    def radii(self) -> Array:
-        """Of the classes, in um. Where members differ in them, those of the first sound one."""
+    def class_labels(self) -> tuple[Array, str]:
+        """The radii of the size classes, and their unit; or their numbers from 1, where members differ in them."""
         radius = self.values(f"{BY_SIZE}.radius [um]")[0][:, 0]
-        return radius[np.argmax(np.isfinite(radius[:, 0]))]
+        is_sound = np.isfinite(radius[:, 0])
+        first = radius[np.argmax(is_sound)]
+        return (first, "um") if (radius[is_sound] == first).all() else (np.arange(1.0, len(first) + 1), "1")
 
     def _labelled(self, entry: Entry, values: Array, unit: str | None, label: str) -> Array:
         if unit is not None and unit != entry.unit:
@@ -86,6 +89,9 @@ class Contents:
 
     def _converted(self, entry: Entry, values: Array, unit: str) -> Array:
         if entry.substance is None:
+            if parse_unit(unit).dimensions != parse_unit(entry.unit).dimensions:
+                like = "it has no unit" if entry.unit == "1" else f"wanted a unit like {entry.unit}"
+                raise InputError(f"{like}; got {quote(unit)}.")
             return convert(values, entry.unit, unit)
         is_rate, by_size = entry.name.startswith("rate."), entry.name.startswith(BY_SIZE)
         held, wanted = (measure(one, entry.substance, per_time=is_rate) for one in (entry.unit, unit))
@@ -124,10 +130,3 @@ class Contents:
         else:
             factor = {"air": np.ones((1, 1)), "volume": volume, "pressure": ATMOSPHERE / pressure}[basis]
         return factor[:, :, None] if by_size else factor
-
-
-def compacted(values: Array) -> Array:
-    """With the member and time axes cut to length 1 where nothing changes along them."""
-    if (values == values[:, :1]).all():
-        values = values[:, :1]
-    return (values[:1] if (values == values[:1]).all() else values).copy()

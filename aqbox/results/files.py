@@ -12,6 +12,7 @@ import numpy as np
 from aqbox.engine.catalog import BY_SIZE
 from aqbox.errors import InputError, quote
 from aqbox.processes.direct import Plugin, load_plugins
+from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
 from aqbox.results.result import Result
 from aqbox.tables.writing import check_output, inert_cell, replacing
@@ -43,6 +44,22 @@ def open_result(path: str | os.PathLike[str], *, plugins: Plugin | Iterable[Plug
     return Result(attrs.evolve(netcdf.read(Path(path)), plugins=load_plugins(plugins)))
 
 
+def _is_one_quantity(contents: Contents, label: str) -> bool:
+    """A group is not, nor a name that the members' models do not share."""
+    try:
+        variable = contents.catalog.find(split_unit(label)[0]).variable
+    except InputError:
+        return False
+    return variable is None or variable in contents.arrays
+
+
+def _labels(contents: Contents) -> list[str]:
+    """Every stored name, but each selected one as it was asked for."""
+    asked = [label for label in contents.selected if _is_one_quantity(contents, label)]
+    covered = {contents.catalog.find(split_unit(label)[0]).variable for label in asked}
+    return [*(name for name in contents.arrays if name not in covered), *asked]
+
+
 def _write_csv(contents: Contents, path: Path) -> None:
     """One row for each member and time; one column for each quantity, and for each class of one given by size."""
     columns: dict[str, Any] = {"time [s]": contents.times[None]}
@@ -53,8 +70,8 @@ def _write_csv(contents: Contents, path: Path) -> None:
         for label, values in contents.member_inputs.items():
             is_text = values.dtype.kind in "OU"
             columns[f"member.{label}"] = np.array([inert_cell(one) for one in values] if is_text else values)[:, None]
-    for name in contents.arrays:
-        values, unit = contents.values(name)
+    for label in _labels(contents):
+        name, (values, unit) = split_unit(label)[0], contents.values(label)
         if name.startswith(BY_SIZE):
             columns |= {f"{name}.{k + 1} [{unit}]": values[:, :, k] for k in range(values.shape[2])}
         else:

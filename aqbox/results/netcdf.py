@@ -69,7 +69,7 @@ def describe(file: Any, contents: Contents) -> None:
     if contents.start:
         coordinate("clock", "time", contents.times, f"seconds since {contents.start.replace(tzinfo=None)}")
     if contents.catalog.has_classes:
-        coordinate("radius", "radius", contents.radii(), "um")
+        coordinate("radius", "radius", *contents.class_labels())
     if contents.members:
         coordinate("member", "member", np.arange(contents.members), "1")
     for label, values in contents.member_inputs.items():
@@ -128,6 +128,7 @@ def _opened(path: Path) -> Iterator[Any]:
     except (OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError) as error:
         reason = getattr(error, "strerror", None) or error
         hint = " A table cannot be opened again; save the result as .nc." * (path.suffix.lower() == ".csv")
+        hint += " Run a scenario with `aqbox run`; -o OUT.nc saves its result." * (path.suffix.lower() == ".toml")
         raise InputError(f"{path}: not a whole netCDF result of aqbox ({reason}).{hint}") from None
 
 

@@ -114,6 +114,8 @@ def interpolated(times: Array, values: Array, at: Array) -> Array:
 def time_unit(seconds: float) -> tuple[float, str]:
     """The unit that suits a span of time, and its length in seconds."""
     units = ((4 * 86400, 86400.0, "d"), (5 * 3600, 3600.0, "h"), (180, 60.0, "min"))
+    if 0 < seconds < 0.1:
+        return 1e-3, "ms"
     return next(((size, unit) for least, size, unit in units if seconds >= least), (1.0, "s"))
 
 

@@ -75,7 +75,7 @@ def _fog_facts(contents: Contents) -> Iterator[tuple[str, str]]:
     if (fog == 1).any():
         facts.append(f"{_span(median(np.where(fog == 1, water, np.nan)), '.3g')} g/m3 of water")
     if contents.catalog.has_classes:
-        facts.append(f"{len(contents.radii())} size classes")
+        facts.append(f"{len(contents.class_labels()[0])} size classes")
     yield "Fog", ", ".join(facts)
     if not (fog == 1).any():
         return
@@ -87,7 +87,7 @@ def _fog_facts(contents: Contents) -> Iterator[tuple[str, str]]:
         ph = median(each)[np.isfinite(median(each))]
         if len(ph) < len(contents.times):
             pooled = -np.log10(_in_all_water(contents, 10**-each))
-            yield "pH", f"{pooled:.2f} in all the fogwater, range {_span(ph, '.2f')}"
+            yield "pH", f"{pooled:.2f} in all the fog water, range {_span(ph, '.2f')}"
             return
         course = f"{ph[0]:.2f} at first, {ph[-1]:.2f} at last" if len(ph) > 1 else f"{ph[0]:.2f}"
         turns = ph.min() < min(ph[0], ph[-1]) - 0.01 or ph.max() > max(ph[0], ph[-1]) + 0.01
@@ -158,7 +158,7 @@ def _ion_rows(contents: Contents) -> list[list[str]]:
         ions = main_ions(contents, wet)
         means = {ion: _in_all_water(contents, contents.values(f"drops.{ion} [ueq/L]")[0]) for ion in ions}
         ranked = sorted(means, key=lambda ion: -means[ion])
-        return [["Main ions, ueq/L", "in all the fogwater"], *([ion, number(means[ion])] for ion in ranked)]
+        return [["Main ions, ueq/L", "in all the fog water"], *([ion, number(means[ion])] for ion in ranked)]
     at = np.unique(wet[[0, -1]])
     rows = [["Main ions, ueq/L", *(f"at {time_text(time)}" for time in contents.times[at])]]
     for ion in main_ions(contents, at):

@@ -50,7 +50,8 @@ class Result:
             coordinates["member"] = ("member", np.arange(contents.members))
             coordinates |= {label: ("member", values) for label, values in contents.member_inputs.items()}
         if contents.catalog.has_classes:
-            coordinates["radius"] = ("radius", contents.radii(), {"units": "um"})
+            labels, unit = contents.class_labels()
+            coordinates["radius"] = ("radius", labels, {"units": unit})
         return coordinates
 
     def __iter__(self) -> Iterator[str]:

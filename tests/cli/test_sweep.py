@@ -27,7 +27,7 @@ def test_a_grid_with_a_table_files_and_a_map():
     assert status == 0
     wanted = np.outer([5, 10, 15], np.exp([-0.4, -1])).ravel()
     np.testing.assert_allclose(aqbox.open("a.nc")["gas.SO2"][:, -1], wanted, rtol=0.002)
-    assert float(out.splitlines()[-1].split()[-1]) == pytest.approx(wanted[-1], rel=0.002)
+    assert float(out.partition("\nWrote")[0].split()[-1]) == pytest.approx(wanted[-1], rel=0.002)
     assert len(pd.read_csv("a.csv")) == 6 * 5
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
 

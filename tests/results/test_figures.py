@@ -229,3 +229,10 @@ def test_processes_keep_their_colours_and_share_none():
 )
 def test_typesetting(typeset, plain, printed):
     assert typeset(plain) == printed
+
+
+def test_a_very_short_run_from_nothing_has_a_plain_axis_and_key():
+    figure = aqbox.run(aqbox.example("cloud-box").set({"time.duration": "1 ms"})).plot("budget.S(VI)")
+    words = {text.get_text() for text in figure.findobj(lambda artist: hasattr(artist, "get_text"))}
+    assert "Time (ms)" in words
+    assert "initial" not in words

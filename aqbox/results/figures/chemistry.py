@@ -40,8 +40,9 @@ def budget_panel(contents: Contents, family: str, unit: str | None = None) -> Pa
     colours = process_colours(processes)
     layers = {process_label(one): (terms[one], colours[one]) for one in shown}
     has_sinks = any(np.nanmin(terms[one]) < -_VISIBLE * height for one in shown)
-    if not has_sinks:
-        layers = {"initial": (mean(contents.values(f"total.{family} [{unit}]")[0]) - net, PALE), **layers}
+    initial = mean(contents.values(f"total.{family} [{unit}]")[0]) - net
+    if not has_sinks and (peak(initial) > _VISIBLE * height or not layers):
+        layers = {"initial": (initial, PALE), **layers}
 
     def draw(ax: Axes) -> None:
         key = _stack(ax, contents, layers)

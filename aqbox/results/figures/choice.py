@@ -114,6 +114,9 @@ def _with_observations(
     panels: list[Panel] = []
     drawn: set[str] = set()
     keyed = True
+    if not names and len(columns := dict.fromkeys(f"{one.name} [{one.unit}]" for one in observed)) > MOST_PANELS:
+        notes.append(f"Only the first {MOST_PANELS} of {len(columns)} quantities are drawn. Name those that you want.")
+        observed = [one for one in observed if f"{one.name} [{one.unit}]" in list(columns)[:MOST_PANELS]]
     for label in names or dict.fromkeys(f"{one.name} [{one.unit}]" for one in observed):
         name, unit = split_unit(label)
         variable = None if _budget_family(label) else contents.catalog.find(name).variable
