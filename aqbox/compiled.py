@@ -79,7 +79,7 @@ class _Announcer(event.Listener):
     def on_start(self, compilation: Any) -> None:
         if not self.announced and hasattr(compilation.data["dispatcher"].py_func, "is_aqbox_kernel"):
             self.announced = True
-            print("aqbox is compiling its kernels. This takes up to a minute, once.", file=sys.stderr)
+            print("aqbox is compiling its kernels. This can take a minute; later runs reuse them.", file=sys.stderr)
 
     def on_end(self, compilation: Any) -> None:
         pass

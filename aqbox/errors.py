@@ -60,8 +60,10 @@ def suggest(given: str, options: Iterable[str]) -> str:
     by_folded = {option.casefold(): option for option in reversed(options)}
     # A zero for the letter O is the commonest slip in a formula.
     typed = given[:200].casefold()
-    spellings = [typed.replace("0", "o")] if typed.replace("0", "o") in by_folded else [typed]
-    if close := difflib.get_close_matches(spellings[0], by_folded, n=1, cutoff=0.6):
+    typed = typed.replace("0", "o") if typed.replace("0", "o") in by_folded else typed
+    if typed not in by_folded and (ends := [one for one in options if one.casefold().endswith(f".{typed}")]):
+        return f" Did you mean {' or '.join(map(repr, ends[:3]))}?"
+    if close := difflib.get_close_matches(typed, by_folded, n=1, cutoff=0.6):
         return f" Did you mean {by_folded[close[0]]!r}?"
     if not options:
         return ""

@@ -66,7 +66,7 @@ def samples(
         for part, path in sheets.items():
             sheet_of(report, part).write(all_or_none.enter_context(replacing(path)))
         if plot:
-            report.plot(plot)
+            report.plot(path=plot)
     say(report)
     written = [str(path) for path in (*sheets.values(), plot) if path]
     say(f"Wrote {', '.join(written)}" if written else "For the results of each sample, add -o OUT.csv.")

@@ -3,7 +3,7 @@
 import inspect
 import re
 from collections.abc import Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 import attrs
 
@@ -11,10 +11,12 @@ from aqbox.chemistry.kernel_plan import KernelPlan
 from aqbox.engine.aqueous import AqueousPhase
 from aqbox.engine.layout import Layout
 from aqbox.engine.ledger import Flux, drying_fluxes, flux_along, nuclei_lost
-from aqbox.engine.names import Names, Plain
+from aqbox.engine.missing import needs_speciation, one_for_each_remedy
+from aqbox.engine.names import Names
+from aqbox.engine.owners import claim_diagnostics, offered, sole
 from aqbox.engine.ranges import Range, equilibrium_ranges, process_ranges
 from aqbox.engine.routes import BACKGROUND, DROPS, Route, reaction_route, transfer_routes
-from aqbox.engine.scheduler import ZERO, Call, Traits
+from aqbox.engine.scheduler import ZERO, Call
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes.contributions import (
     TRIGGERS,
@@ -29,11 +31,9 @@ from aqbox.processes.contributions import (
 )
 from aqbox.processes.parameters import Table
 from aqbox.quantities.names import split_unit
-from aqbox.quantities.units import convert, magnitude, parse_unit
+from aqbox.quantities.units import convert, magnitude
 from aqbox.scenario.selection import Selected
 from aqbox.scenario.setup import Setup
-
-Kind = TypeVar("Kind")
 
 MAX_CLASSES = 1000
 DRIES = "dries"  # between the triggers fog_ends and air_clears
@@ -67,13 +67,16 @@ class Model:
 
 def build_model(setup: Setup) -> Model:
     faults = Faults(setup.origin)
-    routes = {(process.name, id(one)): _routes(process, one, setup, faults) for process, one in _all(setup, Computed)}
-    solver, spectrum = (_sole(setup, kind, value, faults) for kind, value in _SOLE_VALUES.items())
+    routes = {
+        (process.name, id(one)): _routes(process, one, setup, faults) for process, one in offered(setup, Computed)
+    }
+    solver = sole(setup, Speciation, "drops.pH", faults)
+    spectrum = sole(setup, SizeClasses, "the size classes", faults)
     layout = _layout(setup, [route for group in routes.values() for route in group], solver, spectrum, faults)
     names = Names(setup, layout)
     names.aqueous = AqueousPhase(names, solver[0].name, solver[1]) if solver else None
 
-    diagnostics = _claim_diagnostics(names, faults)
+    diagnostics = claim_diagnostics(names, faults)
     for process, diagnostic, row in diagnostics:
         with faults.at(f"process.{process.name}"):
             _add_call(names, process, diagnostic, row, split_unit(diagnostic.gives)[0])
@@ -88,7 +91,7 @@ def build_model(setup: Setup) -> Model:
         faults.raise_any()
 
     model = Model(setup, names, kernel, spectrum is not None)
-    for process, one in _all(setup, Computed):
+    for process, one in offered(setup, Computed):
         with faults.at(f"process.{process.name}"):
             if not isinstance(one, Diagnostic):
                 _add_fluxes(model, process, one, routes[process.name, id(one)])
@@ -98,42 +101,11 @@ def build_model(setup: Setup) -> Model:
         with faults.at(f"process.{process.name}: valid"):
             model.ranges += process_ranges(process, model.fluxes, names)
     if faults.problems:
-        raise InputError(*_one_for_each_remedy(faults.problems))
+        raise InputError(*one_for_each_remedy(faults.problems))
     model.ranges += equilibrium_ranges(names)
     model.notes += _inputs_without_effect(model)
     names.input("air.lwc")
     return model
-
-
-def _one_for_each_remedy(problems: list[str]) -> Iterator[str]:
-    """One missing input fails every need of it, and the user has only one thing to do."""
-    groups: dict[str, list[str]] = {}
-    for problem in problems:
-        groups.setdefault(problem.partition(" provides. ")[2] if " Did you" not in problem else "", []).append(problem)
-    yield from groups.pop("", [])
-    for first, *rest in groups.values():
-        others = sorted(
-            {name for one in rest for name in re.findall(r": process\.(\w+):", one) if f".{name}:" not in first}
-        )
-        yield first + f" That also serves {', '.join(others)}." * bool(others)
-
-
-_SOLE_VALUES: dict[type, str] = {Speciation: "drops.pH", SizeClasses: "the size classes"}
-
-
-def _all(setup: Setup, kind: type[Kind]) -> Iterator[tuple[Selected, Kind]]:
-    return ((process, one) for process in setup.processes for one in process.contributions if isinstance(one, kind))
-
-
-def _sole(setup: Setup, kind: type, value: str, faults: Faults) -> tuple[Selected, Any] | None:
-    found: list[tuple[Selected, Any]] = list(_all(setup, kind))
-    if len(found) > 1:
-        faults.add("", _rivals(value, found[0][0].name, found[1][0].name))
-    return found[0] if found else None
-
-
-def _rivals(value: str, first: str, second: str) -> str:
-    return f"{value} has two owners, {first} and {second}. Keep one; enabled = false turns a process off."
 
 
 def _routes(process: Selected, one: Computed, setup: Setup, faults: Faults) -> list[Route]:
@@ -147,42 +119,17 @@ def _routes(process: Selected, one: Computed, setup: Setup, faults: Faults) -> l
 
 def _layout(setup: Setup, routes: list[Route], solver: Any, spectrum: Any, faults: Faults) -> Layout:
     shared: set[str] = set()
-    for process, uptake in _all(setup, InstantUptake):
+    for process, uptake in offered(setup, InstantUptake):
         with faults.at(f"process.{process.name}"):
             if not solver:
-                raise InputError("it needs drops.pH, which no process provides. Turn on [process.speciation].")
+                raise needs_speciation("drops.pH")
             shared |= {setup.system.gas(gas) for gas in uptake.gases} & setup.system.soluble
     classes = spectrum[1].count if spectrum else 1
     if not 1 <= classes <= MAX_CLASSES:
         raise InputError(f"{setup.origin}: process.{spectrum[0].name}: wanted 1 to {MAX_CLASSES} classes.")
-    needs = " ".join(str(need) for _, one in _all(setup, Computed) for need in one.needs)
+    needs = " ".join(str(need) for _, one in offered(setup, Computed) for need in one.needs)
     traced = {*re.findall(r"aerosol\.(\w+)\.activated_mass", needs)} & {*setup.composition.populations}
     return Layout(setup, routes, frozenset(shared), classes, sorted(traced))
-
-
-def _claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diagnostic, int]]:
-    setup = names.setup
-    owners = dict.fromkeys(setup.inputs, "the scenario")
-    solved = ("pH", "ionic_strength", *setup.system.in_drops, *setup.system.families)
-    owners |= {f"drops.{name}": names.aqueous.process if names.aqueous else "the engine" for name in solved}
-    owners |= {f"gas.{name}": "the engine" for name in setup.system.gases}
-    owners |= {f"{at}.{name}": "the engine" for at in ("total", "aerosol", "ground") for name in setup.system.families}
-    claimed = []
-    for process, diagnostic in _all(setup, Diagnostic):
-        with faults.at(f"process.{process.name}"):
-            name, unit = split_unit(diagnostic.gives)
-            if not re.fullmatch(r"[A-Za-z]\w*(\.[\w()+-]+)+", name, re.ASCII):
-                raise InputError(f"a diagnostic has a dotted name such as 'drops.my_value'; got {quote(name)}.")
-            if name in ("air.lwc", "air.fog", "air.lwc_threshold"):
-                raise InputError(f"{name} can only come from the scenario, since steps must end where fog does.")
-            if name in owners:
-                raise InputError(_rivals(name, owners[name], process.name))
-            parse_unit(unit or "1")
-            owners[name] = process.name
-            row = names.schedule.new_row(Traits(by_class=name.startswith("drops.")))
-            names.diagnostics[name] = Plain(row, unit or "1")
-            claimed.append((process, diagnostic, row))
-    return claimed
 
 
 def _add_call(names: Names, process: Selected, one: Computed, row: int, what: str) -> None:
@@ -249,7 +196,7 @@ def _when(process: Selected, when: str, setup: Setup) -> str | float:
 
 def _inputs_without_effect(model: Model) -> Iterator[str]:
     setup = model.setup
-    takes_background = any(one.source == BACKGROUND for _, one in _all(setup, Transfer))
+    takes_background = any(one.source == BACKGROUND for _, one in offered(setup, Transfer))
     if not takes_background and any(stock.role == BACKGROUND for stock in setup.composition.stocks):
         yield "background: no process brings this air in. See [process.ventilation] and [process.entrainment]."
     height = setup.inputs.get("air.mixing_height")

@@ -9,6 +9,7 @@ import numpy as np
 from aqbox.chemistry.formulas import split_phase
 from aqbox.engine.aqueous import AqueousPhase, log_constant_terms
 from aqbox.engine.layout import Layout, nuclei_tracer
+from aqbox.engine.missing import needs_condition, needs_speciation
 from aqbox.engine.routes import DROPS, GAS, Place
 from aqbox.engine.scheduler import ONE, ZERO, Schedule, Traits
 from aqbox.errors import InputError, quote, suggest
@@ -16,7 +17,6 @@ from aqbox.quantities.amounts import ATMOSPHERE, GAS_CONSTANT, Basis, Substance,
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import conversion, parse_unit
 from aqbox.scenario.composition import Stock
-from aqbox.scenario.conditions import CONDITIONS, EXAMPLES
 from aqbox.scenario.setup import Setup
 
 ELAPSED = "time.elapsed"
@@ -154,7 +154,7 @@ class Names:
 
     def solved(self, name: str) -> AqueousPhase:
         if self.aqueous is None:
-            raise InputError(f"it needs {name}, which no process provides. Turn on [process.speciation].")
+            raise needs_speciation(name)
         return self.aqueous
 
     def _resolve(self, name: str) -> Plain | Amount:
@@ -164,9 +164,19 @@ class Names:
         resolver = getattr(self, f"_in_{section}", None)
         if value := (resolver(rest) if resolver and rest else None):
             return value
+        if section in ("process", "background") and name in self.setup.inputs:
+            return self._given(name)
+        if section in ("ground", "outside", "budget", "rate", "drops_by_size"):
+            raise InputError(f"it needs {quote(name)}, which no process provides; {section}.* is only in results.")
         known = [*self.diagnostics, *(one for one in self.setup.inputs if one.startswith("air.")), "drops.pH"]
         known += [f"drops.{one}" for one in (*self.system.in_drops, *self.system.families)]
         raise InputError(f"it needs {quote(name)}, which no process provides." + suggest(name, known))
+
+    def _given(self, name: str) -> Plain | Amount:
+        for stock in self.setup.composition.stocks:
+            if stock.name == name:
+                return Amount(self.stock(stock), "air", stock.matter.substance)
+        return Plain(self.input(name), self.setup.inputs[name].unit)
 
     def _in_time(self, key: str) -> Plain | None:
         return Plain(self.input(ELAPSED), "s") if key == "elapsed" else None
@@ -176,10 +186,7 @@ class Names:
         if key == "fog":
             return Plain(self.fog, "1")
         if (name := f"air.{condition}") not in self.setup.inputs or aspect not in ("", *ASPECTS):
-            hint = f' Add {condition} = "{EXAMPLES.get(condition, "...")}", say, under [air].'
-            if (close := suggest(condition, CONDITIONS)).startswith(" Did") and condition not in CONDITIONS:
-                hint = close + hint.replace(" Add", " If not, add")
-            raise InputError(f"it needs air.{key}, which neither the scenario nor a process provides.{hint}")
+            raise needs_condition(key)
         unit = self.setup.inputs[name].unit
         return Plain(self.input(name, aspect or "value"), f"{unit}/s" if aspect == "tendency" else unit)
 

@@ -64,6 +64,13 @@ class Simulation:
                 name = split_unit(label)[0]
                 if name.endswith(".*") and (group := [one for one in self.catalog.units if one.startswith(name[:-1])]):
                     chosen += group
+                elif name.startswith(("budget.", "rate.")) and name.count(".") == 1:
+                    section, family = name.split(".")[0], self.catalog.stored_family(name.split(".")[1])
+                    chosen += [
+                        one
+                        for one in self.catalog.units
+                        if one.startswith(f"{section}.{family}.") or one == f"total.{family}"
+                    ]
                 elif variable := self.catalog.find(name).variable:
                     chosen.append(variable)
         faults.raise_any()

@@ -32,7 +32,11 @@ def stored_families(system: ChemicalSystem) -> tuple[dict[str, Weights], dict[st
     """The distinct families, with each component that none covers alone; and the one that each name stands for."""
     spelt = {name: family.components for name, family in system.families.items()}
     spelt[PROTON] = system.acidity.components
-    for name in (*(one.name for one in system.counted_as.values()), *system.species):
+    for name in (
+        *(f"{gas}(g)" for gas in system.gases),
+        *(one.name for one in system.counted_as.values()),
+        *system.species,
+    ):
         if part := system.sole_component(name):
             spelt.setdefault(name, {part: 1.0})
     first_name: dict[object, str] = {}
@@ -102,7 +106,8 @@ class Variables:
         return self.names.pooled(row, self.names.row("drops.water_share", "1")) if by_class else row
 
     def _in_drops(self, name: str, unit: str, row: Callable[[], int]) -> None:
-        self.by_name[f"drops.{name}"] = Variable(unit, lambda: self._mean(row()), needs_drops=True)
+        if not name.startswith(("water_share", "nuclei_share")):  # a mean of shares means nothing
+            self.by_name[f"drops.{name}"] = Variable(unit, lambda: self._mean(row()), needs_drops=True)
         if self.model.has_spectrum:
             self.by_name[f"{BY_SIZE}.{name}"] = Variable(unit, row, name not in ("radius", "water_share"))
 

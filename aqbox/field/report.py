@@ -57,7 +57,7 @@ class SampleReport:
         with replacing(Path(path)) as partial:
             sheet.write(partial)
 
-    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+    def plot(self, *, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Ion balance, predicted against measured pH, and composition; saved too, if there is a `path`."""
         from aqbox.field.figure import draw
         from aqbox.results.figure_style import save_figure

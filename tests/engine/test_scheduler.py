@@ -92,3 +92,17 @@ def test_one_missing_input_is_reported_once():
             aqbox.run(fog.set(changes))
         (problem,) = refusal.value.problems
     assert "Turn on [process.speciation]. That also serves nitrite_oxidation, oxidation_h2o2" in problem
+
+
+def test_a_process_may_need_a_parameter_or_the_background():
+    needs = ["process.ventilation.timescale [h]", "background.gas.SO2 [ppt]"]
+    product = aqbox.diagnostic("test.product", needs=needs)(lambda _, hours, ppt: hours * ppt)
+    settings = {"process.ventilation.timescale": "2 d", "background.gas.SO2": "1 ppb"}
+    assert aqbox.run(box(settings, process("reader", product=product)))["test.product"][-1] == pytest.approx(48_000)
+
+
+def test_a_budget_is_selected_whole_and_a_bare_name_is_offered_its_section():
+    fog = aqbox.example("urban-fog").set({"time.duration": "5 min"})
+    assert aqbox.run(fog, select=["budget.SO4--"]).budget("S(VI)").equals(aqbox.run(fog).budget("S(VI)"))
+    with pytest.raises(aqbox.InputError, match=r"Did you mean 'drops\.pH'"):
+        aqbox.run(fog, select=["pH"])

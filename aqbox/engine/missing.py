@@ -1,0 +1,33 @@
+"""Words for a need that nothing provides, where one change to the scenario would meet it."""
+
+import re
+from collections.abc import Iterator
+
+from aqbox.errors import InputError, suggest
+from aqbox.scenario.conditions import CONDITIONS, EXAMPLES
+
+_BEFORE_REMEDY = " provides. "
+
+
+def needs_speciation(name: str) -> InputError:
+    return InputError(f"it needs {name}, which no process{_BEFORE_REMEDY}Turn on [process.speciation].")
+
+
+def needs_condition(key: str) -> InputError:
+    condition = key.partition(".")[0]
+    remedy = f'Add {condition} = "{EXAMPLES.get(condition, "...")}", say, under [air].'
+    if condition not in CONDITIONS and (close := suggest(condition, CONDITIONS).strip()).endswith("?"):
+        remedy = f"{close} If not, a{remedy[1:]}"
+    return InputError(f"it needs air.{key}, which neither the scenario nor a process{_BEFORE_REMEDY}{remedy}")
+
+
+def one_for_each_remedy(problems: list[str]) -> Iterator[str]:
+    """One missing input fails every need of it, and the user has only one thing to do."""
+    groups: dict[str, list[str]] = {}
+    for problem in problems:
+        remedy = problem.partition(_BEFORE_REMEDY)[2]
+        groups.setdefault(remedy if remedy.startswith(("Turn on", "Add")) else problem, []).append(problem)
+    for first, *rest in groups.values():
+        processes = {name for one in rest for name in re.findall(r": process\.(\w+):", one)}
+        others = sorted(name for name in processes if f".{name}:" not in first)
+        yield first + f" That also serves {', '.join(others)}." * bool(others)

@@ -1,0 +1,58 @@
+"""Which process gives what. A value has exactly one owner."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+from aqbox.engine.names import Names, Plain
+from aqbox.engine.scheduler import Traits
+from aqbox.errors import Faults, InputError, quote
+from aqbox.processes.contributions import (
+    Diagnostic,
+)
+from aqbox.quantities.names import split_unit
+from aqbox.quantities.units import parse_unit
+from aqbox.scenario.selection import Selected
+from aqbox.scenario.setup import Setup
+
+Kind = TypeVar("Kind")
+
+
+def offered(setup: Setup, kind: type[Kind]) -> Iterator[tuple[Selected, Kind]]:
+    return ((process, one) for process in setup.processes for one in process.contributions if isinstance(one, kind))
+
+
+def sole(setup: Setup, kind: type, value: str, faults: Faults) -> tuple[Selected, Any] | None:
+    found: list[tuple[Selected, Any]] = list(offered(setup, kind))
+    if len(found) > 1:
+        faults.add("", _rivals(value, found[0][0].name, found[1][0].name))
+    return found[0] if found else None
+
+
+def _rivals(value: str, first: str, second: str) -> str:
+    return f"{value} has two owners, {first} and {second}. Keep one; enabled = false turns a process off."
+
+
+def claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diagnostic, int]]:
+    setup = names.setup
+    owners = dict.fromkeys(setup.inputs, "the scenario")
+    solved = ("pH", "ionic_strength", *setup.system.in_drops, *setup.system.families)
+    owners |= {f"drops.{name}": names.aqueous.process if names.aqueous else "the engine" for name in solved}
+    owners |= {f"gas.{name}": "the engine" for name in setup.system.gases}
+    owners |= {f"{at}.{name}": "the engine" for at in ("total", "aerosol", "ground") for name in setup.system.families}
+    claimed = []
+    for process, diagnostic in offered(setup, Diagnostic):
+        with faults.at(f"process.{process.name}"):
+            name, unit = split_unit(diagnostic.gives)
+            if not re.fullmatch(r"[A-Za-z]\w*(\.[\w()+-]+)+", name, re.ASCII):
+                raise InputError(f"a diagnostic has a dotted name such as 'drops.my_value'; got {quote(name)}.")
+            if name in ("air.lwc", "air.fog", "air.lwc_threshold"):
+                raise InputError(f"{name} can only come from the scenario, since steps must end where fog does.")
+            if name in owners:
+                raise InputError(_rivals(name, owners[name], process.name))
+            parse_unit(unit or "1")
+            owners[name] = process.name
+            row = names.schedule.new_row(Traits(by_class=name.startswith("drops.")))
+            names.diagnostics[name] = Plain(row, unit or "1")
+            claimed.append((process, diagnostic, row))
+    return claimed
