@@ -17,7 +17,7 @@ def plugins(
         str | None,
         typer.Argument(metavar="[NAME]", help="Only this process, mechanism or package.", show_default=False),
     ] = None,
-    markdown: Annotated[bool, typer.Option("--markdown", help="Write the processes as Markdown.")] = False,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Write the processes as Markdown.", hidden=True)] = False,
 ) -> None:
     """Show the installed processes with their laws and parameters, and the mechanisms."""
     registry = installed()

@@ -31,7 +31,7 @@ def samples(
     air_flow: Annotated[str | None, _option("VALUE", "The collector's, such as '5 m3/min'; gives the LWC.")] = None,
     efficiency: Annotated[str | None, _option("SHARE", "The share of the water that it catches.")] = None,
     events: Annotated[Path | None, _option("OUT.csv", "Write volume-weighted means by event.")] = None,
-    event: Annotated[str | None, _option("COLUMN", "The column that names each sample's event.")] = None,
+    event_column: Annotated[str | None, _option("COLUMN", "The column that names each sample's event.")] = None,
     weight: Annotated[str | None, _option("COLUMN", "Weigh the means by this, not by volume.")] = None,
     fluxes: Annotated[Path | None, _option("TABLE", "Measured deposition, with start and end times.")] = None,
     deposition: Annotated[Path | None, _option("OUT.csv", "Write the fluxes with their velocities.")] = None,
@@ -48,7 +48,7 @@ def samples(
     _check_paths([table, fluxes], list(sheets.values()), plot)
     if bool(fluxes) != bool(deposition):
         raise InputError("--fluxes TABLE and --deposition OUT.csv go together.")
-    if (event or weight) and not events:
+    if (event_column or weight) and not events:
         say("Note: to write the means of each event, add --events OUT.csv.", stderr=True)
     settings = Settings(
         temperature=temperature,
@@ -58,7 +58,7 @@ def samples(
         activity=activity,
         air_flow=air_flow,
         efficiency=efficiency,
-        event=event,
+        event=event_column,
         weight=weight,
     )
     report = analyse(table, table_options, settings, fluxes)

@@ -34,7 +34,7 @@ from aqbox.studies.members import read_members
 from aqbox.studies.run import run
 from aqbox.tables.options import TableOptions
 
-DEFAULT_SAMPLES = 256
+DEFAULT_DRAWS = 256
 
 
 @with_table_options
@@ -52,11 +52,9 @@ def sweep(
     table: Annotated[
         Path | None, typer.Option("--members", metavar="TABLE", help="A table with a row for each member.")
     ] = None,
-    samples: Annotated[
+    draws: Annotated[
         int | None,
-        typer.Option(
-            "--samples", "-n", metavar="N", help=f"Draws from the distributions; {DEFAULT_SAMPLES} by default."
-        ),
+        typer.Option("--draws", "-n", metavar="N", help=f"Draws from the distributions; {DEFAULT_DRAWS} by default."),
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="The same seed gives the same draws.")] = 0,
     sensitivity: Annotated[
@@ -102,7 +100,7 @@ def sweep(
     drawn = {label: one for label, one in varied.items() if isinstance(one, str)}
     for is_misused, problem in (
         (not vary and not table, "nothing is varied. Add --vary 'gas.SO2 [ppb]=5,10,20', say, or --members TABLE."),
-        (samples is not None and not (drawn or sensitivity), "--samples needs a distribution in a --vary."),
+        (draws is not None and not (drawn or sensitivity), "--draws needs a distribution in a --vary."),
         (sensitivity and (table or over), "--sensitivity takes neither --members nor --over."),
         (at and not sensitivity, "--at needs --sensitivity."),
         (over and not plot, "--over needs --plot."),
@@ -113,7 +111,7 @@ def sweep(
 
     streamed = next((path for path in outputs if path.suffix.lower() == ".nc"), None)
     how: dict[str, Any] = {"workers": read_workers(workers), "output": streamed, "progress": progress}
-    count = DEFAULT_SAMPLES if samples is None else samples
+    count = DEFAULT_DRAWS if draws is None else draws
     if sensitivity:
         indices = sobol.sensitivity(scenario, varied, select or (), count, at=at, seed=seed, **how)
         result, text = indices.result, repr(indices)

@@ -29,19 +29,20 @@ class Variable:
 
 
 def stored_families(system: ChemicalSystem) -> tuple[dict[str, Weights], dict[str, str]]:
-    """The distinct families, with each component that none covers alone; and the one that each name stands for."""
+    """The distinct families, with each component that none covers alone; and the one that each name stands for.
+
+    Of the names for a component, the species that it is counted as comes first.
+    """
     spelt = {name: family.components for name, family in system.families.items()}
     spelt[PROTON] = system.acidity.components
-    for name in (
-        *(f"{gas}(g)" for gas in system.gases),
-        *(one.name for one in system.counted_as.values()),
-        *system.species,
-    ):
-        if part := system.sole_component(name):
-            spelt.setdefault(name, {part: 1.0})
+    stored_as = {name: name for name in spelt}
+    for name in (*(one.name for one in system.counted_as.values()), *system.species):
+        if name not in spelt and (part := system.sole_component(name)):
+            spelt[name] = {part: 1.0}
+            stored_as[name] = part.removesuffix("(g)") if part.endswith("(g)") else name
     first_name: dict[object, str] = {}
     stands_for = {
-        name: first_name.setdefault((name == PROTON, frozenset(weights.items())), name.removesuffix("(g)"))
+        name: first_name.setdefault((name == PROTON, frozenset(weights.items())), stored_as[name])
         for name, weights in spelt.items()
     }
     return {stands_for[name]: weights for name, weights in spelt.items()}, stands_for

@@ -65,7 +65,7 @@ def check_process(
         _check_declaration(kind, least)
         benches = [Bench(kind.name, full_setup(least, fixed, loaded, flag), fixed) for flag in (False, True)]
         _for_all(_AIRS, examples * _AIRS_PER_EXAMPLE, lambda air: _check_states(benches, air))
-        _for_all(scenarios(plugins=loaded, settings=fixed, kinetic=False), examples, _check_run)
+        _for_all(scenarios(plugins=loaded, entries=fixed, kinetic=False), examples, _check_run)
     except (Breach, InputError) as error:
         hint = " (A scenario's values go in check_process's `settings` and `entries`.)" * ("under [" in str(error))
         breach = AssertionError(f"{kind.__name__} (process {kind.name}) breaks the contract: {error}{hint}")

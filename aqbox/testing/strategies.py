@@ -62,7 +62,7 @@ def scenarios(
     *,
     mechanism: str | None = None,
     plugins: Plugin | Iterable[Plugin] = (),
-    settings: Mapping[str, Any] | None = None,
+    entries: Mapping[str, Any] | None = None,
     size_classes: bool | None = None,
     kinetic: bool | None = None,
     populations: bool | None = None,
@@ -72,11 +72,11 @@ def scenarios(
     """Random air, water, weather and built-in processes, each with any of its laws.
 
     `mechanism` is a name or a file; by default, any that aqbox ships. `plugins` are always on, and the
-    substances that they add are always there. `settings` are entries that every scenario has, as for
+    substances that they add are always there. `entries` are those that every scenario has, as for
     `Scenario.set`; a process that they name is on, and is left as they say. Each switch is always on if
     True, never if False, and else random.
     """
-    fixed = _flat(settings or {})
+    fixed = _flat(entries or {})
     shipped = sorted(offer.item.stem for offer in installed().mechanisms if offer.package == "aqbox")
     chosen = mechanism or fixed.get("mechanism")
     loaded = load_plugins(plugins)
@@ -91,12 +91,12 @@ def scenarios(
     return _scenarios(bases, switches)
 
 
-def _flat(settings: Mapping[str, Any]) -> Flat:
-    entries: Flat = {}
-    for label, value in settings.items():
+def _flat(entries: Mapping[str, Any]) -> Flat:
+    flat: Flat = {}
+    for label, value in entries.items():
         name, unit = split_unit(label)
-        entries.update(flat_items(name, f"{value} {unit}" if unit else value))
-    return {"format": FORMAT} | entries
+        flat.update(flat_items(name, f"{value} {unit}" if unit else value))
+    return {"format": FORMAT} | flat
 
 
 def _scenario(entries: Flat, plugins: tuple[Any, ...]) -> Scenario:
@@ -105,7 +105,7 @@ def _scenario(entries: Flat, plugins: tuple[Any, ...]) -> Scenario:
 
 @attrs.frozen(eq=False)
 class _Base:
-    """The least scenario that has the caller's mechanism, plugins and settings."""
+    """The least scenario that has the caller's mechanism, plugins and entries."""
 
     scenario: Scenario
     plugins: tuple[Any, ...]

@@ -56,7 +56,7 @@ def test_all_outputs_of_the_waldman_samples(command, tmp_path):
 def test_the_documented_nadp_command(command, tmp_path):
     (tmp_path / "ntn.csv").write_text(NADP)
     assert "--ion-unit" in command("ntn.csv", status=2)
-    monthly = ["--events", "monthly.csv", "--event", "yrmonth", "--weight", "subppt"]
+    monthly = ["--events", "monthly.csv", "--event-column", "yrmonth", "--weight", "subppt"]
     command("ntn.csv", "--ion-unit", "mg/L", "--missing", "-9", "--missing", "-9.99", "-o", "out.csv", *monthly)
     out = pd.read_csv("out.csv")
     assert out["anion_cation_ratio"][[0, 2]].tolist() == pytest.approx([45 / 43.6, 12 / 12], abs=0.002)
@@ -69,7 +69,7 @@ def test_text_stays_text(command, tmp_path):
     remarks = ["=1+1", "@SUM(A1)", "-2+3", 'a, "b"\nc', "007", "$x^$ nan", "-5"]
     frame = pd.DataFrame({"=event": remarks, "flags": "mine", "vol [mL]": 1, "pH": 4, "SO4 [uM]": 50})
     frame.to_csv(tmp_path / "$a^$.csv", index=False)
-    command("$a^$.csv", "-o", "out.csv", "--event", "=event", "--events", "means.csv", "--plot", "figure.png")
+    command("$a^$.csv", "-o", "out.csv", "--event-column", "=event", "--events", "means.csv", "--plot", "figure.png")
     header, *rows = rows_of("out.csv")
     assert (header[:2], header[-1]) == (["'=event", "input.flags"], "flags")
     assert [row[0] for row in rows] == ["'=1+1", "'@SUM(A1)", "'-2+3", *remarks[3:]]

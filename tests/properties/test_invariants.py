@@ -92,7 +92,7 @@ ACID = process(
 
 
 @settings(UNSHRUNK, max_examples=8)
-@given(scenarios(plugins=[ACID], settings={"gas.SO2 [ppb]": 7, "process.hmsa.law": "munger"}, kinetic=False))
+@given(scenarios(plugins=[ACID], entries={"gas.SO2 [ppb]": 7, "process.hmsa.law": "munger"}, kinetic=False))
 def test_scenarios_keep_the_callers_settings_and_supply_a_plugins_substances(scenario):
     result = aqbox.run(scenario)
     check_result(result, scenario)
