@@ -58,11 +58,7 @@ def packed(lists: Iterable[Sequence[tuple[int, float]]]) -> tuple[Indices, Indic
     lists = list(lists)
     starts = np.cumsum([0, *map(len, lists)], dtype=np.uint32)
     pairs = [pair for one in lists for pair in one]
-    return (
-        starts,
-        indices(index for index, _ in pairs),
-        np.array([weight for _, weight in pairs], dtype=float),
-    )
+    return (starts, indices(index for index, _ in pairs), np.array([weight for _, weight in pairs], dtype=float))
 
 
 def indices(values: Iterable[int]) -> Indices:

@@ -8,17 +8,7 @@ from numpy.typing import NDArray
 from aqbox.chemistry.kernel import DRY, SKIPPED, WET
 from aqbox.chemistry.kernel_plan import Floats
 from aqbox.compiled import helper, inlined, kernel
-from aqbox.engine.arrays import (
-    FAILED,
-    NEGATIVE_RATE,
-    NOT_FINITE,
-    NOTHING_LEFT,
-    SOUND,
-    UNSOLVED,
-    Integers,
-    Rows,
-    Track,
-)
+from aqbox.engine.arrays import FAILED, NEGATIVE_RATE, NOT_FINITE, NOTHING_LEFT, SOUND, UNSOLVED, Integers, Rows, Track
 from aqbox.engine.ledger import IN_CLEAR_AIR, IN_FOG, FluxPlan
 
 Modes = NDArray[np.int8]
@@ -169,21 +159,10 @@ def limited_state(fluxes: FluxPlan, old: Floats, extent: Floats, new: Floats) ->
 
 @kernel
 def apply_event(
-    fluxes: FluxPlan,
-    per_area: int,
-    track: Track,
-    values: Floats,
-    members: Integers,
-    mode: Modes,
-    unsolved: Flags,
+    fluxes: FluxPlan, per_area: int, track: Track, values: Floats, members: Integers, mode: Modes, unsolved: Flags
 ) -> None:
     slots = track.state.shape[1]
-    extent, new, deficit, taken = (
-        np.empty(len(fluxes.scale)),
-        np.empty(slots),
-        np.empty(slots),
-        np.empty(slots),
-    )
+    extent, new, deficit, taken = (np.empty(len(fluxes.scale)), np.empty(slots), np.empty(slots), np.empty(slots))
     for box in range(len(members)):
         member = members[box]
         if mode[box] == SKIPPED:

@@ -124,10 +124,7 @@ def _eliminate(matrix: Floats, pivots: Integers, k: int, first: int, last: int) 
             best = row if abs(matrix[k, row, pivot]) > 10 * abs(matrix[k, best, pivot]) else best
         pivots[k, pivot] = best
         for column in range(pivot, size if best != pivot else 0):
-            matrix[k, pivot, column], matrix[k, best, column] = (
-                matrix[k, best, column],
-                matrix[k, pivot, column],
-            )
+            matrix[k, pivot, column], matrix[k, best, column] = (matrix[k, best, column], matrix[k, pivot, column])
         for row in range(pivot + 1, size):
             if matrix[k, row, pivot] != 0.0:
                 matrix[k, row, pivot] = factor = matrix[k, row, pivot] / matrix[k, pivot, pivot]

@@ -1,9 +1,9 @@
 """What a process can give to a model.
 
 Each decorator takes a method whose arguments follow `needs`. The method gets arrays with a member axis and a
-drop-class axis, in the units named, and must be pure and elementwise. An axis along which a value is the same has length
-1, and a run of one bulk box may pass NumPy scalars. `drops.*` values are those of each class.
-A need may be a sum: `"drops.HNO2 + drops.NO2- [M]"`.
+drop-class axis, in the units named, and must be pure and elementwise. An axis along which a value is the same has
+length 1, and a run of one bulk box may pass NumPy scalars. `drops.*` values are those of each class. A need may be a
+sum: `"drops.HNO2 + drops.NO2- [M]"`.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,6 +1,7 @@
 """Where chunks run: in this process, in processes on this machine, or on a Dask cluster."""
 
 import contextlib
+import functools
 import itertools
 import os
 import queue
@@ -12,6 +13,7 @@ from typing import Any
 
 from aqbox.engine.simulation import Outcome
 from aqbox.errors import InputError, SolverError, quote
+from aqbox.studies import spool
 from aqbox.studies.chunks import Chunk, Runner, run_packed
 
 Done = Generator[tuple[Chunk, Outcome], None, None]
@@ -58,7 +60,10 @@ class Processes(Workers):
             env=_ONE_THREAD,
         )
         try:
-            yield from _submitted(pool.submit, runners, chunks, 2 * self.count)
+            with spool.folder() as folder:
+                submit = functools.partial(pool.submit, spool.leave, folder)
+                for chunk, left in _submitted(submit, runners, chunks, 2 * self.count):
+                    yield chunk, spool.collect(left)
         except loky.BrokenProcessPool as error:
             raise SolverError(f"a worker process died, perhaps for want of memory. {error}") from error
         except BaseException:

@@ -1,9 +1,8 @@
-"""Measures speed and memory: `python tests/benchmarks/run.py [single] [command] [scaling] [peers] [many]`.
+"""Measures speed and memory: `python tests/benchmarks/run.py [single] [command] [scaling] [peers] [cores] [many]`.
 
 `peers` needs the benchmark extra. Times are the best of a few warm runs, by the wall clock.
 """
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,14 @@ import numpy as np
 import aqbox
 
 PH_AGREEMENT = 0.002
+TWO_OUTPUTS = ["drops.pH", "drops.S(VI)"]
+# A child's peak memory starts from its parent's, so the parent must be a small one.
+LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run([sys.executable, *sys.argv[1:]], check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, end="")
+"""
 
 
 def best_time(work, repeats=5):
@@ -27,8 +34,8 @@ def best_time(work, repeats=5):
     return min(times)
 
 
-def run_time(scenario, members=None, repeats=5, workers=1):
-    return best_time(lambda: aqbox.run(scenario, members, workers=workers), repeats)
+def run_time(scenario, members=None, repeats=5, workers=1, select=None):
+    return best_time(lambda: aqbox.run(scenario, members, workers=workers, select=select), repeats)
 
 
 def peak_megabytes(scenario):
@@ -41,13 +48,12 @@ def peak_megabytes(scenario):
 
 def in_new_process(*arguments, folder=None):
     """Its wall time, its peak memory in MB, and what it printed."""
-    start = time.perf_counter()
-    with subprocess.Popen([sys.executable, *arguments], cwd=folder, stdout=subprocess.PIPE, text=True) as child:
-        printed = child.stdout.read()
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = status
-    assert status == 0, printed
-    return time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), printed
+    launched = subprocess.run(
+        [sys.executable, "-c", LAUNCHER, *arguments], cwd=folder, stdout=subprocess.PIPE, text=True, check=True
+    )
+    printed, _, figures = launched.stdout.rpartition("\n")
+    seconds, peak = map(float, figures.split())
+    return seconds, peak / (1e6 if sys.platform == "darwin" else 1e3), printed
 
 
 def varied(gases, count):
@@ -125,10 +131,14 @@ def against_phreeqc():
     raise AssertionError("PHREEQC and aqbox disagree")
 
 
+def cores():
+    fog, members = aqbox.example("urban-fog"), urban_members(3000)
+    for kept, select in (("two outputs", TWO_OUTPUTS), ("every output", None)):
+        one, two = (run_time(fog, members, 3, workers, select) for workers in (1, 2))
+        print(f"3000 urban fogs, {kept}: one core {one:.2f} s, two {two:.2f} s, ratio {one / two:.2f}")
+
+
 def many():
-    fog, members = aqbox.example("urban-fog"), urban_members(4000)
-    one, two = (run_time(fog, members, repeats=2, workers=workers) for workers in (1, 2))
-    print(f"4000 urban fogs: one core {one:.2f} s, two {two:.2f} s, ratio {one / two:.2f}")
     for count in (10_000, 100_000):
         _, megabytes, printed = in_new_process(__file__, "--members", str(count))
         print(f"{count} urban fogs, two outputs, one core: {float(printed):.1f} s, {megabytes:.0f} MB")
@@ -138,12 +148,12 @@ def time_members(count):
     fog, members = aqbox.example("urban-fog"), urban_members(count)
     aqbox.run(fog)
     start = time.perf_counter()
-    assert not aqbox.run(fog, members, select=["drops.pH", "drops.S(VI)"], workers=1).failures
+    assert not aqbox.run(fog, members, select=TWO_OUTPUTS, workers=1).failures
     print(time.perf_counter() - start)
 
 
 if __name__ == "__main__":
-    benchmarks = {one.__name__: one for one in (single, command, scaling, peers, many)}
+    benchmarks = {one.__name__: one for one in (single, command, scaling, peers, cores, many)}
     if sys.argv[1:2] == ["--members"]:
         time_members(int(sys.argv[2]))
     else:

@@ -10,7 +10,8 @@ from support.ensembles import CLOUD, CLOUD_TEXT, LAW, Brittle, assert_same_ensem
 from support.packages import python
 
 import aqbox
-from aqbox.studies import workers
+from aqbox.engine.simulation import Outcome
+from aqbox.studies import spool, workers
 
 MEMBERS = aqbox.grid({
     "air.lwc": [fog_from(1), fog_from(4.5)],
@@ -166,3 +167,13 @@ def test_an_address_that_does_not_answer_is_named(monkeypatch):
 def test_bad_workers_are_refused(given):
     with pytest.raises(aqbox.InputError, match="workers: wanted a count"):
         aqbox.run(CLOUD, {"gas.SO2 [x]": [1]}, workers=given)
+
+
+def test_a_large_outcome_comes_through_a_file_that_is_then_removed(tmp_path):
+    large = Outcome({"drops.pH": np.arange(1e6).reshape(1000, -1).T}, {3: "why"}, [], np.zeros(0), np.zeros(0))
+    left = spool.leave(str(tmp_path), lambda: large)
+    assert [str(path) for path in tmp_path.iterdir()] == [left]
+    back = spool.collect(left)
+    np.testing.assert_array_equal(back.arrays["drops.pH"], large.arrays["drops.pH"])
+    assert (back.failures, list(tmp_path.iterdir())) == ({3: "why"}, [])
+    assert spool.leave(str(tmp_path / "gone"), lambda: large) is large
