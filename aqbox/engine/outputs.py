@@ -55,7 +55,11 @@ class Outputs:
         count, no_time = times * members, np.zeros(times * members)
         recorded: list[Any] = [one.reshape(count, *one.shape[2:]) for one in course.records[1:]]
         flat = Records(course.records.times, *recorded)
-        found = {name: np.empty((count, classes) if name.startswith(BY_SIZE) else count) for name in self.rows}
+        # One allocation for many arrays gets large pages, which the system hands over far more quickly.
+        by_size = [name for name in self.rows if name.startswith(BY_SIZE)]
+        pooled = [name for name in self.rows if not name.startswith(BY_SIZE)]
+        found = dict(zip(pooled, np.empty((len(pooled), count)), strict=True))
+        found |= zip(by_size, np.empty((len(by_size), count, classes)), strict=True)
 
         boxes = members * min(times, max(1, OUTPUT_BOXES // (members * classes)))
         batch = Batch(self._model, course.setup, np.arange(boxes) % members)

@@ -20,7 +20,7 @@ from aqbox.scenario.variation import Columns, Group, Indices, standing_alone, va
 from aqbox.studies.chunks import Chunk, Runner
 
 CHUNK_MEMBERS = 500
-CHUNK_BYTES = 100_000_000
+CHUNK_BYTES = 300_000_000
 MAX_MEMBER_BYTES = 2_000_000_000
 FAILURES_NAMED = 5
 

@@ -1,6 +1,6 @@
 """Measures speed and memory: `python tests/benchmarks/run.py [single] [command] [scaling] [peers] [cores] [many]`.
 
-`peers` needs the benchmark extra. Times are the best of a few warm runs, by the wall clock.
+`peers` needs the benchmark extra. Times are the best of several warm runs, by the wall clock.
 """
 
 import subprocess
@@ -24,18 +24,18 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-def best_time(work, repeats=5):
-    work()
-    times = []
-    for _ in range(repeats):
+def best_times(*works, repeats=7):
+    """The works take turns, so that a slow spell of the machine falls on them all. The first round warms them."""
+    times = np.empty((repeats + 1, len(works)))
+    for round_, at in np.ndindex(times.shape):
         start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+        works[at]()
+        times[round_, at] = time.perf_counter() - start
+    return times[1:].min(axis=0)
 
 
-def run_time(scenario, members=None, repeats=5, workers=1, select=None):
-    return best_time(lambda: aqbox.run(scenario, members, workers=workers, select=select), repeats)
+def running(scenario, members=None, workers=1, select=None):
+    return lambda: aqbox.run(scenario, members, workers=workers, select=select)
 
 
 def peak_megabytes(scenario):
@@ -66,25 +66,27 @@ def urban_members(count):
 
 
 def single():
-    for name in ("urban-fog", "cloud-box", "san-joaquin"):
-        print(f"{name}: {run_time(aqbox.example(name)):.3f} s")
+    for name in ("urban-fog", "cloud-box"):
+        print(f"{name}: {best_times(running(aqbox.example(name)))[0]:.3f} s")
 
 
 def command():
     with tempfile.TemporaryDirectory() as folder:
         in_new_process("-m", "aqbox", "examples", "urban-fog", folder=folder)
         line = ["-m", "aqbox", "run", "urban-fog.toml", "-o", "fog.nc", "--plot", "fog.png"]
-        seconds, megabytes, _ = min(in_new_process(*line, folder=folder) for _ in range(4))
+        seconds, megabytes, _ = min(in_new_process(*line, folder=folder) for _ in range(7))
     print(f"the whole command, with netCDF and figure: {seconds:.2f} s, {megabytes:.0f} MB")
 
 
 def scaling():
     spells = {days: aqbox.example("san-joaquin").set({"time.duration": f"{days} d"}) for days in (5, 50)}
-    for days, scenario in spells.items():
-        print(f"{days} days: {run_time(scenario, repeats=2):.2f} s, {peak_megabytes(scenario):.1f} MB allocated")
+    times = best_times(*map(running, spells.values()), repeats=3)
+    for (days, scenario), seconds in zip(spells.items(), times, strict=True):
+        print(f"{days} days: {seconds:.2f} s, {peak_megabytes(scenario):.1f} MB allocated")
     for law in ("equilibrium", "kinetic"):
         sizes = aqbox.example("drop-sizes").set({"process.gas_absorption.law": law, "time.duration": "10 min"})
-        times = {n: run_time(sizes.set({"process.drop_spectrum.classes": n}), repeats=2) for n in (10, 25, 100)}
+        works = {n: running(sizes.set({"process.drop_spectrum.classes": n})) for n in (10, 25, 100)}
+        times = dict(zip(works, best_times(*works.values(), repeats=3), strict=True))
         listed = ", ".join(f"{classes} classes {seconds:.3f} s" for classes, seconds in times.items())
         print(f"{law} uptake: {listed}; 100 over 10: {times[100] / times[10]:.1f}")
 
@@ -102,12 +104,13 @@ def against_musica():
     for boxes in (1000, 1):
         members = varied(GASES, boxes)
         ppb = {gas: members[f"gas.{gas} [x]"] * float(base[f"total.{gas} [ppb]"][0]) for gas in GASES}
-        states = [peer.start(ppb) for _ in range(4)]
+        states = [peer.start(ppb) for _ in range(8)]
         waiting = iter(states)
-        theirs = best_time(lambda waiting=waiting: peer.solve(next(waiting)), repeats=3)
+        ours, theirs = best_times(
+            running(cloud, members if boxes > 1 else None), lambda waiting=waiting: peer.solve(next(waiting))
+        )
         gap = np.abs(aqbox.run(cloud, members, workers=1)["drops.pH"].values[:, -1] - peer.ph(states[0])).max()
         assert gap < PH_AGREEMENT, gap
-        ours = run_time(cloud, members if boxes > 1 else None)
         times = f"aqbox {ours:.4f} s, MUSICA {theirs:.4f} s, ratio {theirs / ours:.2f}"
         print(f"{boxes} cloud boxes: {times}; pH within {gap:.4f}")
 
@@ -118,23 +121,24 @@ def against_phreeqc():
     fog = aqbox.example("urban-fog")
     peer = PhreeqcFog(fog)
     same_laws = aqbox.run(fog.set({f"process.{name}.enabled": False for name in LEFT_OUT}))["drops.pH"].values
-    one, each = run_time(fog), run_time(fog, urban_members(500)) / 500
-    print(f"urban fog: one run {one:.4f} s; 500 members {each * 1e3:.3f} ms each")
     # PHREEQC's tolerance is tightened only until it gives the accuracy that aqbox does.
     for tolerance in (1e-5, 1e-6, 1e-7, 1e-8, 1e-9):
         script = peer.script(tolerance)
-        gap, theirs = np.abs(peer.ph(script) - same_laws).max(), best_time(lambda script=script: peer.ph(script), 3)
-        ratios = f"ratios {theirs / one:.1f} and {theirs / each:.0f}"
-        print(f"  PHREEQC at -tol {tolerance:g}: {theirs:.3f} s, {ratios}; pH within {gap:.4f}")
-        if gap < PH_AGREEMENT:
-            return
-    raise AssertionError("PHREEQC and aqbox disagree")
+        if (gap := np.abs(peer.ph(script) - same_laws).max()) < PH_AGREEMENT:
+            break
+    assert gap < PH_AGREEMENT, gap
+    members = urban_members(500)
+    works = running(fog), running(fog, members), running(fog, members, select=["drops.pH"]), lambda: peer.ph(script)
+    one, every, only_ph, theirs = best_times(*works)
+    print(f"PHREEQC at -tol {tolerance:g}: {theirs:.3f} s; pH within {gap:.4f}")
+    for what, each in (("one run", one), ("500 members", every / 500), ("500 members, pH only", only_ph / 500)):
+        print(f"urban fog, {what}: {each * 1e3:.2f} ms each, ratio {theirs / each:.1f}")
 
 
 def cores():
     fog, members = aqbox.example("urban-fog"), urban_members(3000)
     for kept, select in (("two outputs", TWO_OUTPUTS), ("every output", None)):
-        one, two = (run_time(fog, members, 3, workers, select) for workers in (1, 2))
+        one, two = best_times(*(running(fog, members, workers, select) for workers in (1, 2)), repeats=4)
         print(f"3000 urban fogs, {kept}: one core {one:.2f} s, two {two:.2f} s, ratio {one / two:.2f}")
 
 
