@@ -3,6 +3,8 @@
 `peers` needs the benchmark extra. Times are the best of several warm runs, by the wall clock.
 """
 
+import functools
+import multiprocessing
 import subprocess
 import sys
 import tempfile
@@ -135,11 +137,20 @@ def against_phreeqc():
         print(f"urban fog, {what}: {each * 1e3:.2f} ms each, ratio {theirs / each:.1f}")
 
 
+def run_apart(count, select):
+    aqbox.run(aqbox.example("urban-fog"), urban_members(count), workers=1, select=select)
+
+
 def cores():
-    fog, members = aqbox.example("urban-fog"), urban_members(3000)
-    for kept, select in (("two outputs", TWO_OUTPUTS), ("every output", None)):
-        one, two = best_times(*(running(fog, members, workers, select) for workers in (1, 2)), repeats=4)
-        print(f"3000 urban fogs, {kept}: one core {one:.2f} s, two {two:.2f} s, ratio {one / two:.2f}")
+    """Two processes that each run half, and share nothing, show the most that this machine's cores can give."""
+    fog = aqbox.example("urban-fog")
+    with multiprocessing.get_context("spawn").Pool(2) as pool:
+        for kept, select, count in (("two outputs", TWO_OUTPUTS, 8000), ("every output", None, 2000)):
+            works = [running(fog, urban_members(count), workers, select) for workers in (1, 2)]
+            halves = functools.partial(pool.starmap, run_apart, [(count // 2, select)] * 2, 1)
+            one, two, apart = best_times(*works, halves, repeats=4)
+            ratios = f"ratio {one / two:.2f}; sharing nothing, {one / apart:.2f}"
+            print(f"{count} urban fogs, {kept}: one core {one:.2f} s, two {two:.2f} s, {ratios}")
 
 
 def many():
