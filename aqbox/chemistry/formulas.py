@@ -3,7 +3,7 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Literal
 
 import attrs
@@ -73,6 +73,15 @@ def readings(text: str) -> tuple[tuple[str, int], ...]:
         likely = re.fullmatch(r"[A-Z][a-z]\d|.*\d\d" if sign > 0 else r".*\d\d", body)
         found.insert(0 if likely else 1, size_in_body)
     return tuple(found)
+
+
+def known_spelling(text: str, known: Container[str], aliases: Mapping[str, str]) -> str | None:
+    """The one of the `known` species that a spelling means."""
+    bare, phase = split_phase(text)
+    for spelling in (bare, *(ion_name(*reading) for reading in readings(bare))):
+        if (name := with_phase(aliases.get(spelling, spelling), phase)) in known:
+            return name
+    return None
 
 
 @functools.lru_cache(maxsize=4096)

@@ -14,7 +14,7 @@ from aqbox.chemistry.formulas import (
     WATER,
     Species,
     composition,
-    ion_name,
+    known_spelling,
     parse_species,
     readings,
     split_phase,
@@ -43,11 +43,7 @@ class Spellings:
         self.aliases = dict(aliases)
 
     def find(self, text: str) -> str | None:
-        bare, phase = split_phase(text.strip())
-        for spelling in (bare, *(ion_name(*reading) for reading in readings(bare))):
-            if (name := with_phase(self.aliases.get(spelling, spelling), phase)) in self.species:
-                return name
-        return None
+        return known_spelling(text.strip(), self.species, self.aliases)
 
     def declare(self, text: str) -> str:
         """The standard name, after adding the species if it is new."""

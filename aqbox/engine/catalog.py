@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from aqbox.chemistry.formulas import ion_name, readings, split_phase, with_phase
+from aqbox.chemistry.formulas import known_spelling, split_phase, with_phase
 from aqbox.errors import InputError, quote, suggest
 from aqbox.quantities.amounts import Substance
 
@@ -91,10 +91,7 @@ class Catalog:
         return self.counted.get(what) or self.counted.get(species or gas or "")
 
     def standard(self, text: str) -> str | None:
-        bare, phase = split_phase(text)
-        spellings = (bare, *(ion_name(*reading) for reading in readings(bare)))
-        names = (with_phase(self.aliases.get(spelling, spelling), phase) for spelling in spellings)
-        return next((name for name in names if name in self.species), None)
+        return known_spelling(text, self.species, self.aliases)
 
     def to_plain(self) -> dict[str, Any]:
         return attrs.asdict(self)

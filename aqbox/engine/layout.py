@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from aqbox.engine.routes import BACKGROUND, DROPS, GAS, Place, Route, in_box
 from aqbox.scenario.setup import Setup
 
+POOLED = "pooled"  # the reservoir of a tracer's sum over the classes
+
 
 def nuclei_tracer(population: str) -> str:
     """An inert pseudo-component: the mass that the drops hold from one population's particles."""
@@ -28,7 +30,7 @@ class Layout:
 
         homes = {home for place in self.reached if (home := self._home(place))}
         # The pooled tracer has a slot of its own, so that no rate depends on a sum over classes.
-        homes |= {(reservoir, tracer) for tracer in self.tracers for reservoir in (DROPS, "pooled")}
+        homes |= {(reservoir, tracer) for tracer in self.tracers for reservoir in (DROPS, POOLED)}
         self.box_places = sorted(place for place in homes if place[0] != DROPS)
         self.class_places = sorted(place for place in homes if place[0] == DROPS)
         self._index = {place: at for at, place in enumerate(self.box_places + self.class_places)}
@@ -51,14 +53,7 @@ class Layout:
 
     def is_open(self, route: Route) -> bool:
         """False for a route with nothing to act on, whatever happens in the run."""
-        return any(self._supplied(route, sign, self.reached) for sign in (1, -1)[: 1 + route.reversible])
-
-    @staticmethod
-    def _supplied(route: Route, direction: int, reached: set[Place]) -> bool:
-        if route.always_open or (route.share_of and route.share_of[0] == BACKGROUND):
-            return True
-        taken = [place for place, count in route.counts.items() if count * direction < 0]
-        return all(place in reached or (direction == 1 and not in_box(place[0])) for place in taken)
+        return _can_run(route, self.reached)
 
     def _reachable(self, setup: Setup, routes: Sequence[Route]) -> set[Place]:
         composition, system = setup.composition, setup.system
@@ -81,7 +76,15 @@ class Layout:
                     reached |= {(f"aerosol.{composition.residue}", part)} if part in leaves_residue else set()
                     reached |= {(GAS, part)} if system.species[part].phase == "g" else set()
             for route in routes:
-                if any(self._supplied(route, sign, reached) for sign in (1, -1)[: 1 + route.reversible]):
+                if _can_run(route, reached):
                     reached |= {place for place in route.counts if in_box(place[0])}
             if len(reached) == before:
                 return reached
+
+
+def _can_run(route: Route, reached: set[Place]) -> bool:
+    if route.always_open or (route.share_of and route.share_of[0] == BACKGROUND):
+        return True
+    forwards = all(place in reached or not in_box(place[0]) for place, count in route.counts.items() if count < 0)
+    backwards = all(place in reached for place, count in route.counts.items() if count > 0)
+    return forwards or (route.reversible and backwards)

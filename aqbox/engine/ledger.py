@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from aqbox.chemistry.kernel_plan import Floats, Indices, indices, packed
-from aqbox.engine.layout import Layout, nuclei_tracer
+from aqbox.engine.layout import POOLED, Layout
 from aqbox.engine.names import Names
 from aqbox.engine.routes import BACKGROUND, DROPS, GAS, GROUND, Place, Route
 from aqbox.engine.scheduler import ONE, ZERO
@@ -84,14 +84,14 @@ def _nuclei_gained(route: Route, names: Names) -> dict[Place, float]:
         taken = {part: -count for (source, part), count in route.counts.items() if source == reservoir and count < 0}
         if taken and DROPS in route.reservoirs:
             mass = sum(count * names.system.counted_as[part].molar_mass for part, count in taken.items())
-            gained |= {(DROPS, tracer): mass, ("pooled", tracer): mass}
+            gained |= {(DROPS, tracer): mass, (POOLED, tracer): mass}
     return gained
 
 
 def nuclei_lost(like: Flux, names: Names) -> Iterator[Flux]:
     """What takes a share of everything in the drops takes that share of their nuclei too."""
     for tracer in names.layout.tracers:
-        counts = {(DROPS, tracer): -1.0, ("pooled", tracer): -1.0}
+        counts = {(DROPS, tracer): -1.0, (POOLED, tracer): -1.0}
         yield attrs.evolve(like, counts=counts, weight=names.state[DROPS, tracer])
 
 
@@ -111,9 +111,8 @@ def drying_fluxes(names: Names) -> Iterator[Flux]:
                 rows[destination] = linear(terms, names.per_air("water"))
         for destination, row in rows.items():
             yield Flux(DRYING, {(DROPS, part): -1.0, (destination, part): 1.0}, row, ONE, 1.0, True, IN_FOG, False)
-    for population in names.layout.tracers.values():
-        tracer = nuclei_tracer(population.removeprefix("aerosol."))
-        for place in ((DROPS, tracer), ("pooled", tracer)):
+    for tracer in names.layout.tracers:
+        for place in ((DROPS, tracer), (POOLED, tracer)):
             yield Flux(DRYING, {place: -1.0}, names.state[place], ONE, 1.0, place[0] == DROPS, IN_FOG, False)
 
 

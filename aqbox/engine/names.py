@@ -8,7 +8,7 @@ import numpy as np
 
 from aqbox.chemistry.formulas import split_phase
 from aqbox.engine.aqueous import AqueousPhase, log_constant_terms
-from aqbox.engine.layout import Layout, nuclei_tracer
+from aqbox.engine.layout import POOLED, Layout, nuclei_tracer
 from aqbox.engine.missing import needs_condition, needs_speciation
 from aqbox.engine.routes import DROPS, GAS, Place
 from aqbox.engine.scheduler import ONE, ZERO, Schedule, Traits
@@ -237,7 +237,7 @@ class Names:
             return None
         reservoirs = [f"aerosol.{name}" for name in ([population] if population else populations)]
         if what == "activated_mass" and population:
-            return Amount(self.state["pooled", nuclei_tracer(population)], "air", _GRAMS)
+            return Amount(self.state[POOLED, nuclei_tracer(population)], "air", _GRAMS)
         if what == "mass":
             masses = {part: one.molar_mass for part, one in self.system.counted_as.items()}
             return Amount(self.in_reservoirs(masses, reservoirs), "air", _GRAMS)

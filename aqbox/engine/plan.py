@@ -31,7 +31,6 @@ class Plan:
         self.event_fluxes: list[FluxPlan] = [
             plan_fluxes(one.fluxes, first, layout) for one, first in zip(model.occasions, first_entries, strict=False)
         ]
-        self.idle_fluxes = plan_fluxes(model.idle, 0, layout)
 
     def _program(self, fluxes: list[Flux] | tuple[Flux, ...], *more: int) -> Program:
         return Program(self.model, [row for flux in fluxes for row in (flux.rate, flux.weight)] + list(more))

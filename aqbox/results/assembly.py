@@ -128,9 +128,8 @@ class Gathered:
             self._values = piece
             return
         if self._values is None:
-            self._values = np.empty_like(
-                piece, shape=(self._members, *piece.shape[1:])
-            )  # in its order: copies are quick
+            # In the piece's own memory order, so that copies into it are quick.
+            self._values = np.empty_like(piece, shape=(self._members, *piece.shape[1:]))
         elif piece.shape[1] > self._values.shape[1]:
             self._values = np.repeat(self._values, piece.shape[1], axis=1)
         is_range = members[-1] - members[0] + 1 == len(members)
