@@ -9,8 +9,8 @@ import typer
 from aqbox.cli.common import PluginFiles, ScenarioFile, Settings, aligned, load_scenario, say
 from aqbox.cli.process_reference import as_typed, default_of, measured_range, package_of, summary_of
 from aqbox.cli.schedule import Step, schedule_of
-from aqbox.engine.plan import Plan
 from aqbox.errors import Faults
+from aqbox.model.plan import Plan
 from aqbox.processes.parameters import Table, specs
 from aqbox.processes.process import DEFAULT_LAW
 from aqbox.results.assembly import references

@@ -16,8 +16,8 @@ from aqbox.cli.common import (
     say,
     say_written,
 )
-from aqbox.engine.simulation import Simulation
 from aqbox.errors import Faults, InputError, SolverError
+from aqbox.model.simulation import Simulation
 from aqbox.quantities.names import split_unit
 from aqbox.results import featured, figures, files, report
 from aqbox.results.budgets import processes_of

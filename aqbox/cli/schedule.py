@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import attrs
 
-from aqbox.engine.plan import Plan
-from aqbox.engine.scheduler import Call, Node, Solve
+from aqbox.model.plan import Plan
+from aqbox.model.scheduler import Call, Node, Solve
 from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, Transfer
 from aqbox.quantities.names import split_unit
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from aqbox.cli.common import aligned
-from aqbox.engine.catalog import BY_SIZE
+from aqbox.model.catalog import BY_SIZE
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents

@@ -9,10 +9,10 @@ import attrs
 import numpy as np
 
 from aqbox.chemistry.formulas import Species, parse_species
-from aqbox.engine.simulation import Simulation
 from aqbox.errors import InputError
 from aqbox.field.circumstances import Settings
 from aqbox.field.flags import Mask
+from aqbox.model.simulation import Simulation
 from aqbox.processes.contributions import Array, Contribution, InstantUptake, diagnostic
 from aqbox.processes.process import Box, Process
 from aqbox.processes.registry import installed

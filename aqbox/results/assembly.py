@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from aqbox.engine.catalog import BY_SIZE, Catalog
 from aqbox.errors import InputError
+from aqbox.model.catalog import BY_SIZE, Catalog
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
 from aqbox.scenario.scenario import Scenario, setup_of

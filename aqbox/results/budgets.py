@@ -3,8 +3,8 @@
 import attrs
 import numpy as np
 
-from aqbox.engine.catalog import AMOUNT_UNITS, Catalog
 from aqbox.errors import InputError, quote
+from aqbox.model.catalog import AMOUNT_UNITS, Catalog
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import Basis, Substance, measure
 from aqbox.quantities.names import split_unit

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from aqbox.engine.catalog import BY_SIZE, Catalog, Entry
 from aqbox.errors import InputError, quote
+from aqbox.model.catalog import BY_SIZE, Catalog, Entry
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import ATMOSPHERE, Basis, air_density, measure
 from aqbox.quantities.names import split_unit

@@ -9,8 +9,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from aqbox.engine.catalog import BY_SIZE
 from aqbox.errors import InputError, quote
+from aqbox.model.catalog import BY_SIZE
 from aqbox.processes.direct import Plugin, load_plugins
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents

@@ -12,8 +12,8 @@ from typing import Any, Literal
 import netCDF4
 import numpy as np
 
-from aqbox.engine.catalog import BY_SIZE, Catalog
 from aqbox.errors import InputError
+from aqbox.model.catalog import BY_SIZE, Catalog
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
 

@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from aqbox.engine.catalog import BY_SIZE, Catalog
 from aqbox.errors import Faults, InputError, quote, suggest
+from aqbox.model.catalog import BY_SIZE, Catalog
 from aqbox.processes.contributions import Array
 from aqbox.quantities.units import parse_unit
 from aqbox.results.contents import Contents

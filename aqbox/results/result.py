@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from aqbox.engine.catalog import AMOUNT_UNITS
 from aqbox.errors import InputError, quote
+from aqbox.model.catalog import AMOUNT_UNITS
 from aqbox.quantities.names import split_unit
 from aqbox.results import budgets
 from aqbox.results.contents import Contents

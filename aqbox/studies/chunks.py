@@ -8,8 +8,8 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from aqbox.engine.simulation import Outcome, Simulation
 from aqbox.errors import InputError, SolverError
+from aqbox.model.simulation import Outcome, Simulation
 from aqbox.results.assembly import CONDITIONS, steady, versions
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.scenario import direct_plugins, setup_of

@@ -7,9 +7,9 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from aqbox.engine.catalog import BY_SIZE, Catalog
-from aqbox.engine.simulation import Outcome, Simulation
 from aqbox.errors import Faults, InputError, SolverError, quote
+from aqbox.model.catalog import BY_SIZE, Catalog
+from aqbox.model.simulation import Outcome, Simulation
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results import assembly

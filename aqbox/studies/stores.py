@@ -10,8 +10,8 @@ from pathlib import Path
 import attrs
 import numpy as np
 
-from aqbox.engine.simulation import Outcome
 from aqbox.errors import InputError, SolverError
+from aqbox.model.simulation import Outcome
 from aqbox.processes.contributions import Array
 from aqbox.results.assembly import Gathered
 from aqbox.results.files import open_result, save

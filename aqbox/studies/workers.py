@@ -11,8 +11,8 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any
 
-from aqbox.engine.simulation import Outcome
 from aqbox.errors import InputError, SolverError, quote
+from aqbox.model.simulation import Outcome
 from aqbox.studies import spool
 from aqbox.studies.chunks import Chunk, Runner, run_packed
 

@@ -7,11 +7,11 @@ import attrs
 import numpy as np
 
 from aqbox.chemistry.kernel import DRY, WET
-from aqbox.engine.batch import Batch, Program
-from aqbox.engine.model import build_model
-from aqbox.engine.names import ELAPSED
-from aqbox.engine.routes import DROPS, Place
-from aqbox.engine.scheduler import Call
+from aqbox.model.batch import Batch, Program
+from aqbox.model.model import build_model
+from aqbox.model.names import ELAPSED
+from aqbox.model.routes import DROPS, Place
+from aqbox.model.scheduler import Call
 from aqbox.processes.contributions import Array, Diagnostic, SizeClasses
 from aqbox.processes.parameters import Table
 from aqbox.quantities.names import split_unit

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.chemistry.formulas import PROTON, WATER, readings, split_phase
-from aqbox.engine.catalog import BY_SIZE
+from aqbox.model.catalog import BY_SIZE
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import GAS_CONSTANT
 from aqbox.results.result import Result, contents_of

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from attrs.exceptions import FrozenInstanceError
 
-from aqbox.engine.batch import Batch, PluginFailure
-from aqbox.engine.failures import takes_what_is_absent
-from aqbox.engine.ledger import IN_CLEAR_AIR, IN_FOG, Flux
-from aqbox.engine.scheduler import Call
+from aqbox.model.batch import Batch, PluginFailure
+from aqbox.model.failures import takes_what_is_absent
+from aqbox.model.ledger import IN_CLEAR_AIR, IN_FOG, Flux
+from aqbox.model.scheduler import Call
 from aqbox.processes.contributions import Array, SizeClasses
 from aqbox.testing._bench import BOXES, Air, Bench
 

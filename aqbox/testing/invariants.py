@@ -6,8 +6,8 @@ import numpy as np
 
 from aqbox.chemistry.equilibria import REFERENCE_TEMPERATURE, Equilibrium, temperature_terms
 from aqbox.chemistry.formulas import PROTON, WATER, split_phase
-from aqbox.engine.aqueous import DEBYE_HUCKEL_A
-from aqbox.engine.catalog import BY_SIZE
+from aqbox.model.aqueous import DEBYE_HUCKEL_A
+from aqbox.model.catalog import BY_SIZE
 from aqbox.processes.contributions import Array, InstantUptake, Speciation
 from aqbox.results.result import Result
 from aqbox.scenario.scenario import Scenario, setup_of

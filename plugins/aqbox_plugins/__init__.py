@@ -11,7 +11,7 @@ AQBOX_API = 1
 
 @aqbox.hookimpl
 def aqbox_processes() -> list[type[aqbox.Process]]:
-    modules = [importlib.import_module(f"{__name__}.{one.name}") for one in pkgutil.iter_modules(__path__)]
+    modules = [importlib.import_module(one.name) for one in pkgutil.walk_packages(__path__, f"{__name__}.")]
     return [
         value
         for module in modules

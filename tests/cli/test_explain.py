@@ -9,7 +9,7 @@ from support.scenario_files import MET, SMALL, VALLEY, command
 import aqbox
 from aqbox.cli.schedule import SCENARIO, STATE, schedule_of
 from aqbox.cli.schedule_figure import schedule_figure
-from aqbox.engine.plan import Plan
+from aqbox.model.plan import Plan
 from aqbox.scenario.scenario import setup_of
 
 LARGE = {

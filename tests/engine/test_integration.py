@@ -3,7 +3,7 @@ import pytest
 from support.small_box import assert_accurate, box, inert, process
 
 import aqbox
-from aqbox.engine import integrator
+from aqbox.model import integrator
 from aqbox.testing.invariants import check_result
 
 TRACER = {"mechanism": inert(), "gas.N2O": "8 ppb"}

@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import expm
 from support.sites import at, close, hours, in_drops, run_site, series
 
-from aqbox_plugins.droplet_deposition import cylinder_efficiency, fir_efficiency
+from aqbox_plugins.transport.droplet_deposition import cylinder_efficiency, fir_efficiency
 
 FOG = {"air.lwc": "0.2 g/m3", "time.duration": "1 h"}
 SPEED = "drops.deposition_velocity [cm/s]"

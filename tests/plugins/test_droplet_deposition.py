@@ -4,7 +4,7 @@ from scipy.integrate import quad
 from support.sites import TWO_SIZES, at, close, hours, run_site, series, site
 
 import aqbox
-from aqbox_plugins.droplet_deposition import cylinder_efficiency, fir_efficiency
+from aqbox_plugins.transport.droplet_deposition import cylinder_efficiency, fir_efficiency
 
 FOG = {"aerosol.NaCl": "100 nmol/m3", "air.lwc": "0.2 g/m3", "time.duration": "1 h"}
 SPEED = "drops.deposition_velocity [cm/s]"

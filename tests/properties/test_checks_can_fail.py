@@ -6,7 +6,7 @@ import pytest
 from support.small_box import box
 
 import aqbox
-from aqbox.engine import aqueous, batch, course, model, routes
+from aqbox.model import aqueous, batch, course, model, routes
 from aqbox.testing import invariants
 
 FOG = {

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from support.scenario_files import BROMINE, MET, SMALL, VALLEY
 
 import aqbox
-from aqbox.engine.plan import Plan
+from aqbox.model.plan import Plan
 from aqbox.scenario.scenario import setup_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -10,7 +10,7 @@ from support.ensembles import CLOUD, CLOUD_TEXT, LAW, Brittle, assert_same_ensem
 from support.packages import python
 
 import aqbox
-from aqbox.engine.simulation import Outcome
+from aqbox.model.simulation import Outcome
 from aqbox.studies import spool, workers
 
 MEMBERS = aqbox.grid({

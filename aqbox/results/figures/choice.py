@@ -8,8 +8,8 @@ from typing import Any
 import attrs
 from matplotlib.figure import Figure
 
-from aqbox.engine.catalog import BY_SIZE
 from aqbox.errors import Faults, InputError, quote
+from aqbox.model.catalog import BY_SIZE
 from aqbox.quantities.amounts import measure
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aqbox.engine.catalog import BY_SIZE
+from aqbox.model.catalog import BY_SIZE
 from aqbox.results.budgets import fitting_unit, processes_of
 from aqbox.results.contents import Contents
 from aqbox.results.featured import METAL, PRECURSOR, PRODUCT

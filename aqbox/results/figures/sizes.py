@@ -4,7 +4,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 
-from aqbox.engine.catalog import BY_SIZE
+from aqbox.model.catalog import BY_SIZE
 from aqbox.results.contents import Contents
 from aqbox.results.figures.frame import Panel, legend, logarithmic
 from aqbox.results.figures.quantities import heading, settle_range, spread, value_label

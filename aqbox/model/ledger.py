@@ -7,10 +7,10 @@ import attrs
 import numpy as np
 
 from aqbox.chemistry.kernel_plan import Floats, Indices, indices, packed
-from aqbox.engine.layout import POOLED, Layout
-from aqbox.engine.names import Names
-from aqbox.engine.routes import BACKGROUND, DROPS, GAS, GROUND, Place, Route
-from aqbox.engine.scheduler import ONE, ZERO
+from aqbox.model.layout import POOLED, Layout
+from aqbox.model.names import Names
+from aqbox.model.routes import BACKGROUND, DROPS, GAS, GROUND, Place, Route
+from aqbox.model.scheduler import ONE, ZERO
 
 ALWAYS, IN_FOG, IN_CLEAR_AIR = range(3)
 DRYING = "drying"  # what the ledger calls the emptying of the drops, which belongs to no process

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from aqbox.chemistry.kernel import DRY, SKIPPED, WET
 from aqbox.chemistry.kernel_plan import Floats
 from aqbox.compiled import helper, inlined, kernel
-from aqbox.engine.arrays import FAILED, NEGATIVE_RATE, NOT_FINITE, NOTHING_LEFT, SOUND, UNSOLVED, Integers, Rows, Track
-from aqbox.engine.ledger import IN_CLEAR_AIR, IN_FOG, FluxPlan
+from aqbox.model.arrays import FAILED, NEGATIVE_RATE, NOT_FINITE, NOTHING_LEFT, SOUND, UNSOLVED, Integers, Rows, Track
+from aqbox.model.ledger import IN_CLEAR_AIR, IN_FOG, FluxPlan
 
 Modes = NDArray[np.int8]
 Flags = NDArray[np.bool_]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from aqbox.compiled import inlined, kernel
-from aqbox.engine.arrays import Forcing, Integers, Track
+from aqbox.model.arrays import Forcing, Integers, Track
 
 
 @kernel

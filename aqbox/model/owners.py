@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
-from aqbox.engine.names import Names, Plain
-from aqbox.engine.scheduler import Traits
 from aqbox.errors import Faults, InputError, quote
+from aqbox.model.names import Names, Plain
+from aqbox.model.scheduler import Traits
 from aqbox.processes.contributions import (
     Diagnostic,
 )

@@ -5,13 +5,14 @@ import functools
 import numpy as np
 
 from aqbox.chemistry.kernel_plan import indices
-from aqbox.engine.arrays import Blocks, Rows
-from aqbox.engine.batch import Program
-from aqbox.engine.ledger import Flux, FluxPlan, plan_fluxes
-from aqbox.engine.model import Model, build_model
-from aqbox.engine.routes import DROPS, GAS, GROUND
-from aqbox.engine.scheduler import ONE, ZERO
-from aqbox.engine.start import changing_inputs, initial_rows
+from aqbox.model.arrays import Blocks, Rows
+from aqbox.model.batch import Program
+from aqbox.model.initial import initial_rows
+from aqbox.model.ledger import Flux, FluxPlan, plan_fluxes
+from aqbox.model.model import Model, build_model
+from aqbox.model.routes import DROPS, GAS, GROUND
+from aqbox.model.scheduler import ONE, ZERO
+from aqbox.model.start import changing_inputs
 from aqbox.scenario.setup import Setup
 
 

@@ -10,13 +10,13 @@ import numpy as np
 from aqbox.chemistry import kernel_plan
 from aqbox.chemistry.equilibria import REFERENCE_TEMPERATURE
 from aqbox.chemistry.kernel_plan import ACTIVITY_KEY, PROTON_KEY, KernelPlan, plan_kernel
-from aqbox.engine.routes import DROPS, GAS
-from aqbox.engine.scheduler import ONE, Solve, Terms, Traits
 from aqbox.errors import InputError
+from aqbox.model.routes import DROPS, GAS
+from aqbox.model.scheduler import ONE, Solve, Terms, Traits
 from aqbox.processes.contributions import Speciation
 
 if TYPE_CHECKING:
-    from aqbox.engine.names import Names
+    from aqbox.model.names import Names
 
 DEBYE_HUCKEL_A = "water.debye_huckel_a"
 

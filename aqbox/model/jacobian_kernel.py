@@ -10,9 +10,9 @@ import math
 from aqbox.chemistry.kernel import DRY, WET, WET_FROZEN_GAS
 from aqbox.chemistry.kernel_plan import Floats
 from aqbox.compiled import helper, inlined, kernel
-from aqbox.engine.arrays import Blocks, Integers, Rows, Track, Trial
-from aqbox.engine.flux_kernel import Modes, flux_rate, load_forcing, load_state, put
-from aqbox.engine.ledger import FluxPlan
+from aqbox.model.arrays import Blocks, Integers, Rows, Track, Trial
+from aqbox.model.flux_kernel import Modes, flux_rate, load_forcing, load_state, put
+from aqbox.model.ledger import FluxPlan
 
 NUDGE = 1e-6
 GENTLEST = 1e-4  # of the usual nudge; less would be lost in rounding

@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.engine.ledger import ALWAYS, IN_CLEAR_AIR, IN_FOG, Flux
-from aqbox.engine.names import Names
-from aqbox.engine.scheduler import ZERO
+from aqbox.model.ledger import ALWAYS, IN_CLEAR_AIR, IN_FOG, Flux
+from aqbox.model.names import Names
+from aqbox.model.scheduler import ZERO
 from aqbox.processes.contributions import Reaction, Transfer
 from aqbox.scenario.selection import Selected
 

@@ -4,10 +4,10 @@ import math
 
 from aqbox.chemistry.kernel_plan import Floats
 from aqbox.compiled import inlined
-from aqbox.engine.arrays import Records, Rows, Track, Trial
-from aqbox.engine.flux_kernel import applies, apply_limited
-from aqbox.engine.ledger import FluxPlan
-from aqbox.engine.methods import POWERS, STAGES, Methods
+from aqbox.model.arrays import Records, Rows, Track, Trial
+from aqbox.model.flux_kernel import applies, apply_limited
+from aqbox.model.ledger import FluxPlan
+from aqbox.model.methods import POWERS, STAGES, Methods
 
 
 @inlined

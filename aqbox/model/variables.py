@@ -9,11 +9,11 @@ import numpy as np
 
 from aqbox.chemistry.formulas import PROTON, split_phase
 from aqbox.chemistry.system import ChemicalSystem
-from aqbox.engine.catalog import AMOUNT_UNITS, BY_SIZE, Catalog
-from aqbox.engine.ledger import ALWAYS, DRYING, IN_FOG, Flux
-from aqbox.engine.model import Model
-from aqbox.engine.routes import DROPS, GAS, GROUND, OUTSIDE, in_box
-from aqbox.engine.scheduler import ONE, ZERO, Traits
+from aqbox.model.catalog import AMOUNT_UNITS, BY_SIZE, Catalog
+from aqbox.model.ledger import ALWAYS, DRYING, IN_FOG, Flux
+from aqbox.model.model import Model
+from aqbox.model.routes import DROPS, GAS, GROUND, OUTSIDE, in_box
+from aqbox.model.scheduler import ONE, ZERO, Traits
 from aqbox.quantities.units import parse_unit
 
 Weights = Mapping[str, float]

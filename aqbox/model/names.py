@@ -7,12 +7,12 @@ import attrs
 import numpy as np
 
 from aqbox.chemistry.formulas import split_phase
-from aqbox.engine.aqueous import AqueousPhase, log_constant_terms
-from aqbox.engine.layout import POOLED, Layout, nuclei_tracer
-from aqbox.engine.missing import needs_condition, needs_speciation
-from aqbox.engine.routes import DROPS, GAS, Place
-from aqbox.engine.scheduler import ONE, ZERO, Schedule, Traits
 from aqbox.errors import InputError, quote, suggest
+from aqbox.model.aqueous import AqueousPhase, log_constant_terms
+from aqbox.model.layout import POOLED, Layout, nuclei_tracer
+from aqbox.model.missing import needs_condition, needs_speciation
+from aqbox.model.routes import DROPS, GAS, Place
+from aqbox.model.scheduler import ONE, ZERO, Schedule, Traits
 from aqbox.quantities.amounts import ATMOSPHERE, GAS_CONSTANT, Basis, Substance, measure
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import conversion, parse_unit

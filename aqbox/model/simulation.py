@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.engine.arrays import FINISHED
-from aqbox.engine.batch import PluginFailure
-from aqbox.engine.catalog import BY_SIZE, Catalog
-from aqbox.engine.course import Course
-from aqbox.engine.failures import at_time
-from aqbox.engine.integrator import Integrator
-from aqbox.engine.outputs import Outputs
-from aqbox.engine.plan import Plan
-from aqbox.engine.ranges import range_notes
-from aqbox.engine.variables import FOG_TIME, Variables
 from aqbox.errors import Faults
+from aqbox.model.arrays import FINISHED
+from aqbox.model.batch import PluginFailure
+from aqbox.model.catalog import BY_SIZE, Catalog
+from aqbox.model.course import Course
+from aqbox.model.failures import at_time
+from aqbox.model.integrator import Integrator
+from aqbox.model.outputs import Outputs
+from aqbox.model.plan import Plan
+from aqbox.model.ranges import range_notes
+from aqbox.model.variables import FOG_TIME, Variables
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.setup import Setup
 
@@ -94,7 +94,7 @@ class Simulation:
                 if setup.solver.method == "default":
                     Integrator(course).run()
                 else:
-                    from aqbox.engine.reference import ReferenceIntegrator
+                    from aqbox.model.reference import ReferenceIntegrator
 
                     ReferenceIntegrator(course).run()
                 arrays = self._outputs.arrays(course)

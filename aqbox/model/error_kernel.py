@@ -4,9 +4,9 @@ import math
 
 from aqbox.chemistry.kernel_plan import Floats
 from aqbox.compiled import inlined
-from aqbox.engine.arrays import Rows, Track, Trial
-from aqbox.engine.ledger import FluxPlan
-from aqbox.engine.methods import EXPLICIT, POWERS, STAGES, STIFF, Methods
+from aqbox.model.arrays import Rows, Track, Trial
+from aqbox.model.ledger import FluxPlan
+from aqbox.model.methods import EXPLICIT, POWERS, STAGES, STIFF, Methods
 
 # An amount counts as at least this share of its peak, and this many mol/mol.
 SHARE_OF_PEAK = 5e-3

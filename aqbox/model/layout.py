@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from aqbox.engine.routes import BACKGROUND, DROPS, GAS, Place, Route, in_box
+from aqbox.model.routes import BACKGROUND, DROPS, GAS, Place, Route, in_box
 from aqbox.scenario.setup import Setup
 
 POOLED = "pooled"  # the reservoir of a tracer's sum over the classes

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.engine.arrays import FAILED, Integers, Records
-from aqbox.engine.batch import Batch, Program
-from aqbox.engine.catalog import BY_SIZE
-from aqbox.engine.course import Course
-from aqbox.engine.failures import at_time, not_finite
-from aqbox.engine.flux_kernel import load_boxes
-from aqbox.engine.scheduler import Call
-from aqbox.engine.variables import FOG_TIME, Variables
+from aqbox.model.arrays import FAILED, Integers, Records
+from aqbox.model.batch import Batch, Program
+from aqbox.model.catalog import BY_SIZE
+from aqbox.model.course import Course
+from aqbox.model.failures import at_time, not_finite
+from aqbox.model.flux_kernel import load_boxes
+from aqbox.model.scheduler import Call
+from aqbox.model.variables import FOG_TIME, Variables
 
 OUTPUT_BOXES = 1024  # at once, counting each class
 OUTPUT_TOLERANCE = 3e-5  # mass action then holds to about 1e-8

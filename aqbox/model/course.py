@@ -5,18 +5,19 @@ from numpy.typing import NDArray
 
 from aqbox.chemistry.kernel import SKIPPED
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED, FRESH, Integers, Records, Sizes, new_records, new_track
-from aqbox.engine.batch import Batch, Program
-from aqbox.engine.failures import at_time, describe_fault, not_finite, takes_what_is_absent
-from aqbox.engine.flux_kernel import apply_event, load_boxes
-from aqbox.engine.forcing_kernel import turn_corners
-from aqbox.engine.ledger import IN_CLEAR_AIR, IN_FOG, FluxPlan
-from aqbox.engine.methods import EXPLICIT
-from aqbox.engine.model import DRIES
-from aqbox.engine.plan import Plan
-from aqbox.engine.routes import in_box
-from aqbox.engine.start import build_forcing, changing_inputs, initial_state
-from aqbox.engine.step_kernel import begin_stepping
+from aqbox.model.arrays import AT_CORNER, FAILED, FINISHED, FRESH, Integers, Records, Sizes, new_records, new_track
+from aqbox.model.batch import Batch, Program
+from aqbox.model.failures import at_time, describe_fault, not_finite, takes_what_is_absent
+from aqbox.model.flux_kernel import apply_event, load_boxes
+from aqbox.model.forcing_kernel import turn_corners
+from aqbox.model.initial import initial_state
+from aqbox.model.ledger import IN_CLEAR_AIR, IN_FOG, FluxPlan
+from aqbox.model.methods import EXPLICIT
+from aqbox.model.model import DRIES
+from aqbox.model.plan import Plan
+from aqbox.model.routes import in_box
+from aqbox.model.start import build_forcing, changing_inputs
+from aqbox.model.step_kernel import begin_stepping
 from aqbox.scenario.setup import Setup
 
 Mask = NDArray[np.bool_]
@@ -82,7 +83,8 @@ class Course:
         wet = track.wet.astype(bool)
         if not self._started:
             self.evaluate(self.plan.initial, arrived)
-            track.state[:], notes = initial_state(self.model, self.setup, self.batch, self.plan.initial_rows)
+            values = {name: self.batch.values[row] for name, row in self.plan.initial_rows.items()}
+            track.state[:], notes = initial_state(self.model, self.setup, values)
             self.notes += notes
         changed = arrived & (wet != was_wet)
         if (ending := changed & was_wet).any():

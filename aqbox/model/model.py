@@ -8,16 +8,16 @@ from typing import Any
 import attrs
 
 from aqbox.chemistry.kernel_plan import KernelPlan
-from aqbox.engine.aqueous import AqueousPhase
-from aqbox.engine.layout import Layout
-from aqbox.engine.ledger import Flux, drying_fluxes, flux_along, nuclei_lost
-from aqbox.engine.missing import needs_speciation, one_for_each_remedy
-from aqbox.engine.names import Names
-from aqbox.engine.owners import claim_diagnostics, offered, sole
-from aqbox.engine.ranges import Range, equilibrium_ranges, process_ranges
-from aqbox.engine.routes import BACKGROUND, DROPS, Route, reaction_route, transfer_routes
-from aqbox.engine.scheduler import ZERO, Call
 from aqbox.errors import Faults, InputError, quote, suggest
+from aqbox.model.aqueous import AqueousPhase
+from aqbox.model.layout import Layout
+from aqbox.model.ledger import Flux, drying_fluxes, flux_along, nuclei_lost
+from aqbox.model.missing import needs_speciation, one_for_each_remedy
+from aqbox.model.names import Names
+from aqbox.model.owners import claim_diagnostics, offered, sole
+from aqbox.model.ranges import Range, equilibrium_ranges, process_ranges
+from aqbox.model.routes import BACKGROUND, DROPS, Route, reaction_route, transfer_routes
+from aqbox.model.scheduler import ZERO, Call
 from aqbox.processes.contributions import (
     TRIGGERS,
     Computed,

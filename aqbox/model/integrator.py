@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED, FRESH, RUNNING, Integers, Trial
-from aqbox.engine.batch import Batch
-from aqbox.engine.course import PRECISE, Course
-from aqbox.engine.jacobian_kernel import load_nudged, take_differences
-from aqbox.engine.methods import EXPLICIT, METHODS, STAGES, STIFF
-from aqbox.engine.step_kernel import judge_step, take_stage
+from aqbox.model.arrays import AT_CORNER, FAILED, FINISHED, FRESH, RUNNING, Integers, Trial
+from aqbox.model.batch import Batch
+from aqbox.model.course import PRECISE, Course
+from aqbox.model.jacobian_kernel import load_nudged, take_differences
+from aqbox.model.methods import EXPLICIT, METHODS, STAGES, STIFF
+from aqbox.model.step_kernel import judge_step, take_stage
 
 NUDGED_BOXES = 4096  # at once, counting each class; more would leave the processor's cache
 REGROUP_BELOW = 0.7  # once so few of a batch's members are still going, a smaller batch pays for itself

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from aqbox.chemistry.formulas import split_phase
-from aqbox.engine.arrays import NEGATIVE_RATE, NOT_FINITE, NOTHING_LEFT, UNSOLVED, Track
-from aqbox.engine.batch import Batch
-from aqbox.engine.ledger import Flux, FluxPlan
-from aqbox.engine.model import Model
-from aqbox.engine.routes import Place
+from aqbox.model.arrays import NEGATIVE_RATE, NOT_FINITE, NOTHING_LEFT, UNSOLVED, Track
+from aqbox.model.batch import Batch
+from aqbox.model.ledger import Flux, FluxPlan
+from aqbox.model.model import Model
+from aqbox.model.routes import Place
 
 
 def describe_fault(batch: Batch, track: Track, box: int, plan: FluxPlan, ledger: Sequence[Flux]) -> str:

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from aqbox.chemistry.kernel import DRY, WET, equilibrate
 from aqbox.chemistry.kernel_plan import Floats, indices, packed
-from aqbox.engine.model import Model
-from aqbox.engine.scheduler import ONE, ZERO, Call, Linear, Node, Solve
-from aqbox.engine.table_kernel import combine_rows
 from aqbox.errors import quote
+from aqbox.model.model import Model
+from aqbox.model.scheduler import ONE, ZERO, Call, Linear, Node, Solve
+from aqbox.model.table_kernel import combine_rows
 from aqbox.scenario.setup import Setup
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from aqbox.chemistry.kernel import DRY, SKIPPED, WET
 from aqbox.chemistry.kernel_plan import Floats
 from aqbox.compiled import inlined, kernel
-from aqbox.engine.arrays import (
+from aqbox.model.arrays import (
     AT_CORNER,
     FAILED,
     FRESH,
@@ -24,7 +24,7 @@ from aqbox.engine.arrays import (
     Track,
     Trial,
 )
-from aqbox.engine.error_kernel import (
+from aqbox.model.error_kernel import (
     KINK_WEIGHT,
     charge_reversals,
     column_error,
@@ -32,7 +32,7 @@ from aqbox.engine.error_kernel import (
     solids_changed,
     state_error,
 )
-from aqbox.engine.flux_kernel import (
+from aqbox.model.flux_kernel import (
     Flags,
     Modes,
     add_fluxes,
@@ -43,10 +43,10 @@ from aqbox.engine.flux_kernel import (
     read_rates,
     takes_from_nothing,
 )
-from aqbox.engine.jacobian_kernel import add_implicit_part, factorise
-from aqbox.engine.ledger import FluxPlan
-from aqbox.engine.methods import ERROR_EXPONENT, EXPLICIT, POWERS, STAGES, STIFF, Methods
-from aqbox.engine.record_kernel import book_step, note_ranges
+from aqbox.model.jacobian_kernel import add_implicit_part, factorise
+from aqbox.model.ledger import FluxPlan
+from aqbox.model.methods import ERROR_EXPONENT, EXPLICIT, POWERS, STAGES, STIFF, Methods
+from aqbox.model.record_kernel import book_step, note_ranges
 
 MAX_ATTEMPTS = 50_000  # between two corners
 STABILITY_LIMIT = 2.2  # of step times eigenvalue; the explicit method's is 2.8

@@ -5,10 +5,10 @@ from scipy.integrate import solve_ivp
 from scipy.sparse import csc_array
 
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.engine.arrays import AT_CORNER, FAILED, FINISHED
-from aqbox.engine.course import Course
-from aqbox.engine.error_kernel import SMALLEST_AMOUNT
-from aqbox.engine.flux_kernel import limited_state
+from aqbox.model.arrays import AT_CORNER, FAILED, FINISHED
+from aqbox.model.course import Course
+from aqbox.model.error_kernel import SMALLEST_AMOUNT
+from aqbox.model.flux_kernel import limited_state
 from aqbox.scenario.timing import SCIPY_METHODS
 
 # SciPy's tolerance is on a mean over the unknowns, where the default integrator's is on the worst.

@@ -1,0 +1,1 @@
+"""Equilibria, uptake and reactions."""

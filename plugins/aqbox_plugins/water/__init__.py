@@ -1,0 +1,1 @@
+"""The drops: their sizes and their nuclei."""
