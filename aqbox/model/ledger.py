@@ -9,8 +9,8 @@ import numpy as np
 from aqbox.chemistry.kernel_plan import Floats, Indices, indices, packed
 from aqbox.model.layout import POOLED, Layout
 from aqbox.model.names import Names
-from aqbox.model.routes import BACKGROUND, DROPS, GAS, GROUND, Place, Route
-from aqbox.model.scheduler import ONE, ZERO
+from aqbox.model.routes import BACKGROUND, DROPS, GROUND, Place, Route
+from aqbox.model.scheduler import ZERO
 
 ALWAYS, IN_FOG, IN_CLEAR_AIR = range(3)
 DRYING = "drying"  # what the ledger calls the emptying of the drops, which belongs to no process
@@ -93,27 +93,6 @@ def nuclei_lost(like: Flux, names: Names) -> Iterator[Flux]:
     for tracer in names.layout.tracers:
         counts = {(DROPS, tracer): -1.0, (POOLED, tracer): -1.0}
         yield attrs.evolve(like, counts=counts, weight=names.state[DROPS, tracer])
-
-
-def drying_fluxes(names: Names) -> Iterator[Flux]:
-    """When fog ends, a gas that is only dissolved returns to the air, and all else stays as particles."""
-    system, linear = names.system, names.schedule.linear
-    residue = f"aerosol.{names.setup.composition.residue}"
-    for part in sorted(part for reservoir, part in names.layout.reached if reservoir == DROPS):
-        whole = names.amount((DROPS, part))
-        forms = [name for name in system.in_drops if part in system.formation[name].components]
-        volatile = [name for name in forms if system.is_dissolved_gas(name)]
-        rows = {GAS: whole} if volatile == forms else {residue: whole}
-        if names.aqueous and 0 < len(volatile) < len(forms):
-            solved = names.aqueous.concentration
-            for destination, group in ((GAS, volatile), (residue, [name for name in forms if name not in volatile])):
-                terms = [(solved.get(name, ZERO), system.formation[name].components[part]) for name in group]
-                rows[destination] = linear(terms, names.per_air("water"))
-        for destination, row in rows.items():
-            yield Flux(DRYING, {(DROPS, part): -1.0, (destination, part): 1.0}, row, ONE, 1.0, True, IN_FOG, False)
-    for tracer in names.layout.tracers:
-        for place in ((DROPS, tracer), (POOLED, tracer)):
-            yield Flux(DRYING, {place: -1.0}, names.state[place], ONE, 1.0, place[0] == DROPS, IN_FOG, False)
 
 
 def plan_fluxes(fluxes: Sequence[Flux], first_entry: int, layout: Layout) -> FluxPlan:

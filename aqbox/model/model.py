@@ -2,7 +2,6 @@
 
 import inspect
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import attrs
@@ -10,13 +9,15 @@ import attrs
 from aqbox.chemistry.kernel_plan import KernelPlan
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.model.aqueous import AqueousPhase
+from aqbox.model.drying import drying_fluxes
+from aqbox.model.effects import inputs_without_effect
 from aqbox.model.layout import Layout
-from aqbox.model.ledger import Flux, drying_fluxes, flux_along, nuclei_lost
+from aqbox.model.ledger import Flux, flux_along, nuclei_lost
 from aqbox.model.missing import needs_speciation, one_for_each_remedy
 from aqbox.model.names import Names
 from aqbox.model.owners import claim_diagnostics, offered, sole
 from aqbox.model.ranges import Range, equilibrium_ranges, process_ranges
-from aqbox.model.routes import BACKGROUND, DROPS, Route, reaction_route, transfer_routes
+from aqbox.model.routes import DROPS, Route, reaction_route, transfer_routes
 from aqbox.model.scheduler import ZERO, Call
 from aqbox.processes.contributions import (
     TRIGGERS,
@@ -103,7 +104,7 @@ def build_model(setup: Setup) -> Model:
     if faults.problems:
         raise InputError(*one_for_each_remedy(faults.problems))
     model.ranges += equilibrium_ranges(names)
-    model.notes += _inputs_without_effect(model)
+    model.notes += inputs_without_effect(names, model.ledger)
     names.input("air.lwc")
     return model
 
@@ -192,13 +193,3 @@ def _when(process: Selected, when: str, setup: Setup) -> str | float:
     if seconds < 0:
         raise InputError(f"an event at {when} would come before the run starts.")
     return seconds
-
-
-def _inputs_without_effect(model: Model) -> Iterator[str]:
-    setup = model.setup
-    takes_background = any(one.source == BACKGROUND for _, one in offered(setup, Transfer))
-    if not takes_background and any(stock.role == BACKGROUND for stock in setup.composition.stocks):
-        yield "background: no process brings this air in. See [process.ventilation] and [process.entrainment]."
-    height = setup.inputs.get("air.mixing_height")
-    if height and height.varies_in_time and ("air.mixing_height", "tendency") not in model.names.inputs:
-        yield "air.mixing_height: it changes, but no process dilutes the layer as it rises. See [process.entrainment]."
