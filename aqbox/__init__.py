@@ -21,11 +21,11 @@ from aqbox.processes.contributions import (
 from aqbox.processes.parameters import Table, option, parameter, table
 from aqbox.processes.process import Box, Process
 from aqbox.quantities.units import magnitude
-from aqbox.results.files import open_result as open
-from aqbox.results.result import Result
 from aqbox.scenario.scenario import Scenario, example, load, loads
 from aqbox.studies.designs import grid, sample_members
 from aqbox.studies.fitting import Fit, fit
+from aqbox.studies.result import Result
+from aqbox.studies.result import open_result as open
 from aqbox.studies.run import run
 from aqbox.studies.sobol import Sensitivity, sensitivity
 

@@ -10,11 +10,11 @@ from aqbox.cli.common import PluginFiles, ScenarioFile, Settings, aligned, load_
 from aqbox.cli.process_reference import as_typed, default_of, measured_range, package_of, summary_of
 from aqbox.cli.schedule import Step, schedule_of
 from aqbox.errors import Faults
+from aqbox.figures import SUFFIXES
 from aqbox.model.plan import Plan
 from aqbox.processes.parameters import Table, specs
 from aqbox.processes.process import DEFAULT_LAW
 from aqbox.results.assembly import references
-from aqbox.results.figures import SUFFIXES
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.scenario import setup_of
 from aqbox.scenario.selection import Selected
@@ -53,9 +53,10 @@ def explain(
         if body := "\n".join(lines):
             say(f"\n{heading}\n{body}")
     if plot:
-        from aqbox.cli.schedule_figure import draw_schedule
+        from aqbox.cli.schedule_blocks import blocks_of
+        from aqbox.figures.schedule import draw_schedule
 
-        draw_schedule(steps, setup, plot)
+        draw_schedule(blocks_of(steps, setup), setup.title, plot)
         say(f"\nWrote {plot}")
 
 

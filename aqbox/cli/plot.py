@@ -7,9 +7,8 @@ import typer
 
 from aqbox.cli.common import check_not_inputs, say
 from aqbox.cli.table_options import with_table_options
-from aqbox.results.figures import SUFFIXES
-from aqbox.results.files import open_result
-from aqbox.results.result import contents_of
+from aqbox.figures import SUFFIXES
+from aqbox.studies.result import contents_of, open_result
 from aqbox.tables.options import TableOptions
 from aqbox.tables.writing import check_output
 
@@ -39,7 +38,7 @@ def plot(
     contents = contents_of(open_result(file))
     check_output(output := output or file.with_suffix(".png"), SUFFIXES)
     check_not_inputs([output], filter(None, [file, observations]))
-    from aqbox.results.figures import choice
+    from aqbox.figures import choice
 
     for note in choice.plot(contents, names or (), output, observations, table_options, over)[1]:
         say(f"Note: {note}", stderr=True)

@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from aqbox import figures
 from aqbox.cli.common import (
     PluginFiles,
     ScenarioFile,
@@ -19,12 +20,12 @@ from aqbox.cli.common import (
 from aqbox.errors import Faults, InputError, SolverError
 from aqbox.model.simulation import Simulation
 from aqbox.quantities.names import split_unit
-from aqbox.results import featured, figures, files, report
+from aqbox.results import featured, files, report
 from aqbox.results.budgets import processes_of
 from aqbox.results.contents import Contents
 from aqbox.results.periods import period_of
-from aqbox.results.result import Result, contents_of
 from aqbox.scenario.scenario import Scenario, input_files, setup_of
+from aqbox.studies.result import Result, contents_of
 from aqbox.studies.run import run as run_scenario
 from aqbox.tables.writing import check_output
 
@@ -77,10 +78,10 @@ def run(
         with faults.at():
             result.save(path)
             written.append(path)
-    say(report.summary_text(result))
-    for family in budgets or _default_budgets(contents_of(result)):
+    say(report.summary_text(contents := contents_of(result)))
+    for family in budgets or _default_budgets(contents):
         with faults.at("--budget"):
-            say("\n" + report.budget_text(result, family, start, end))
+            say("\n" + report.budget_text(contents, family, start, end))
     if result.notes:
         say("\n".join(["", "Notes", *(f"  {note}" for note in result.notes)]))
     try:

@@ -76,7 +76,7 @@ def _check_paths(inputs: list[Path | None], tables: list[Path], plot: Path | Non
     for path in tables:
         check_output(path, (".csv",))
     if plot:
-        from aqbox.results.figures import SUFFIXES
+        from aqbox.figures import SUFFIXES
 
         check_output(plot, SUFFIXES)
     check_not_inputs(filter(None, [*tables, plot]), filter(None, inputs))

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from aqbox import figures
 from aqbox.cli.common import check_not_inputs
 from aqbox.errors import Faults
-from aqbox.results import figures
 from aqbox.tables.writing import check_output
 
 Workers = Annotated[

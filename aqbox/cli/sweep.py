@@ -24,13 +24,13 @@ from aqbox.cli.table_options import with_table_options
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.quantities.names import split_unit
 from aqbox.results import files
-from aqbox.results.result import contents_of
 from aqbox.scenario.documents import beside, named_files
 from aqbox.scenario.scenario import input_files
 from aqbox.studies import sobol
 from aqbox.studies.designs import grid, sample_members
 from aqbox.studies.distributions import RANGES, called, read_range
 from aqbox.studies.members import read_members
+from aqbox.studies.result import contents_of
 from aqbox.studies.run import run
 from aqbox.tables.options import TableOptions
 

@@ -18,7 +18,8 @@ from aqbox.tables.writing import check_output, replacing
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
+
+    from aqbox.figures.style import Figure
 
 Part = Literal["table", "events", "deposition"]
 _FLAGS_SHOWN = 12
@@ -59,10 +60,10 @@ class SampleReport:
 
     def plot(self, *, path: str | os.PathLike[str] | None = None) -> "Figure":
         """Ion balance, predicted against measured pH, and composition; saved too, if there is a `path`."""
-        from aqbox.field.figure import draw
-        from aqbox.results.figure_style import save_figure
+        from aqbox.field.overview import overview
+        from aqbox.figures.style import save_figure
 
-        figure = draw(self._data, self._rows.added)
+        figure = overview(self._data, self._rows.added)
         if path is not None:
             save_figure(figure, path)
         return figure

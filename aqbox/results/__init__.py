@@ -1,1 +1,1 @@
-"""What a run returns: arrays, budgets, files and figures."""
+"""What a result holds: arrays, budgets, summaries and files."""

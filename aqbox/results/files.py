@@ -1,20 +1,15 @@
 """Saving and opening results."""
 
 import csv
-import os
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import attrs
 import numpy as np
 
-from aqbox.errors import InputError, quote
+from aqbox.errors import InputError
 from aqbox.model.catalog import BY_SIZE
-from aqbox.processes.direct import Plugin, load_plugins
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
-from aqbox.results.result import Result
 from aqbox.tables.writing import check_output, inert_cell, replacing
 
 SUFFIXES = (".nc", ".csv")
@@ -35,13 +30,10 @@ def save(contents: Contents, path: Path) -> None:
                 raise OSError(str(error)) from error
 
 
-def open_result(path: str | os.PathLike[str], *, plugins: Plugin | Iterable[Plugin] = ()) -> Result:
-    """Read a result that was saved as netCDF. That needs no plugin; `plugins` only serves to run it again."""
+def read(path: Path) -> Contents:
     from aqbox.results import netcdf
 
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"wanted the path of a netCDF result; got {quote(path)}.")
-    return Result(attrs.evolve(netcdf.read(Path(path)), plugins=load_plugins(plugins)))
+    return netcdf.read(path)
 
 
 def _is_one_quantity(contents: Contents, label: str) -> bool:

@@ -13,12 +13,10 @@ from aqbox.results import budgets
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import gas_fate, gases, main_ions, mean, median
 from aqbox.results.periods import WEATHERS, Moment, Period, period_of, time_text
-from aqbox.results.result import Result, contents_of
 from aqbox.tables.writing import printable
 
 
-def summary_text(result: Result) -> str:
-    contents = contents_of(result)
+def summary_text(contents: Contents) -> str:
     lines = [printable(" ".join(contents.title.split()))] if contents.title else []
     lines += _aligned([*_extent(contents), *_fog_facts(contents)], left=2)
     lines += ["  Each number is the median of the members."] if contents.members else []
@@ -95,10 +93,9 @@ def _fog_facts(contents: Contents) -> Iterator[tuple[str, str]]:
 
 
 def budget_text(
-    result: Result, family: str, start: Moment = None, end: Moment = None, *, during: str | None = None
+    contents: Contents, family: str, start: Moment = None, end: Moment = None, *, during: str | None = None
 ) -> str:
     """A table that closes, then the deposition and the oxidation rate. A unit may follow the family."""
-    contents = contents_of(result)
     period = period_of(contents, start, end, during)
     family, unit = split_unit(family)
     unit, reason = (unit, "") if unit else budgets.fitting_unit(period, family)

@@ -6,12 +6,13 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from aqbox.results.figures import SUFFIXES
+from aqbox.figures import SUFFIXES
 from aqbox.tables.writing import check_output, inert_cell, printable, replacing
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
+
+    from aqbox.figures.style import Figure
 
 
 class Findings(abc.ABC):
@@ -20,7 +21,7 @@ class Findings(abc.ABC):
 
     def plot(self, *, path: str | os.PathLike[str] | None = None) -> "Figure":
         """The figure; saved if `path` ends in .png, .pdf or .svg."""
-        from aqbox.results.figure_style import save_figure, styled
+        from aqbox.figures.style import save_figure, styled
 
         if path is not None:
             check_output(Path(path), SUFFIXES)

@@ -11,12 +11,12 @@ import numpy as np
 from aqbox.errors import SolverError
 from aqbox.processes.contributions import Array
 from aqbox.processes.direct import Plugin
-from aqbox.results.result import Result, contents_of
 from aqbox.scenario.scenario import Scenario, with_plugins
 from aqbox.scenario.variation import member_scenario
 from aqbox.studies.findings import Findings
 from aqbox.studies.misfit import Evaluation, Misfit
 from aqbox.studies.precision import RESOLUTION, precision, residual_variance
+from aqbox.studies.result import Result, contents_of
 from aqbox.studies.run import run
 from aqbox.studies.targets import Target, read_targets
 from aqbox.studies.unknowns import Unknown, read_unknowns
@@ -25,7 +25,8 @@ from aqbox.tables.options import TableOptions
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
+
+    from aqbox.figures.style import Figure
 
 MAX_EVALUATIONS = 100
 ROWS_FOR_OWN_SCATTER = 8  # beyond one for each parameter
@@ -64,9 +65,13 @@ class Fit(Findings):
         return lines
 
     def _draw(self) -> "Figure":
-        from aqbox.studies.figures import model_and_data
+        from aqbox.figures.findings import FittedColumn, Modelled, model_and_data
 
-        return model_and_data(self._targets, self._first.contents, self._best.contents)
+        columns, runs = [], (self._first.contents, self._best.contents)
+        for target in self._targets:
+            first, best = (Modelled(target.at_outputs(one), target.modelled(one)) for one in runs)
+            columns.append(FittedColumn([part.name for part in target.parts], target.observed, target.sd, first, best))
+        return model_and_data(columns, self._best.contents)
 
 
 def fit(

@@ -10,8 +10,8 @@ from aqbox.errors import InputError, SolverError
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
 from aqbox.results.periods import time_text
-from aqbox.results.result import contents_of
 from aqbox.scenario.scenario import Scenario, setup_of
+from aqbox.studies.result import contents_of
 from aqbox.studies.run import run
 from aqbox.studies.targets import Target
 from aqbox.studies.unknowns import Unknown

@@ -10,11 +10,11 @@ import attrs
 
 from aqbox.errors import InputError, quote
 from aqbox.processes.direct import Plugin
-from aqbox.results.result import Result, contents_of
 from aqbox.scenario.scenario import Scenario, direct_plugins, with_plugins
 from aqbox.studies.ensemble import Ensemble
 from aqbox.studies.members import read_members
 from aqbox.studies.progress import progress_bar
+from aqbox.studies.result import Result, contents_of
 from aqbox.studies.stores import InMemory, OnDisk
 from aqbox.studies.workers import engaged
 from aqbox.tables.writing import check_output

@@ -12,17 +12,18 @@ from aqbox.processes.contributions import Array
 from aqbox.processes.direct import Plugin
 from aqbox.results.contents import Contents
 from aqbox.results.periods import Moment, interpolated, period_of, time_text
-from aqbox.results.result import Result, contents_of
 from aqbox.scenario.scenario import Scenario, setup_of, with_plugins
 from aqbox.studies.designs import check_count, generator
 from aqbox.studies.distributions import read_distributions
 from aqbox.studies.findings import Findings
 from aqbox.studies.members import MAX_MEMBERS, read_members
+from aqbox.studies.result import Result, contents_of
 from aqbox.studies.run import read_selection, run
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
+
+    from aqbox.figures.style import Figure
 
 CONFIDENCE = 0.95
 RESAMPLES = 500
@@ -56,7 +57,7 @@ class Sensitivity(Findings):
         return [f"Sobol indices from {runs:,} runs, with {CONFIDENCE * 100:g} % intervals", *lines]
 
     def _draw(self) -> "Figure":
-        from aqbox.studies.figures import ranked_indices
+        from aqbox.figures.findings import ranked_indices
 
         return ranked_indices(self.table, self.result.title, self._time)
 

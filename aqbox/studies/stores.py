@@ -14,12 +14,12 @@ from aqbox.errors import InputError, SolverError
 from aqbox.model.simulation import Outcome
 from aqbox.processes.contributions import Array
 from aqbox.results.assembly import Gathered
-from aqbox.results.files import open_result, save
-from aqbox.results.result import Result
+from aqbox.results.files import save
 from aqbox.scenario.variation import Indices
 from aqbox.studies.chunks import Chunk
 from aqbox.studies.ensemble import Ensemble
 from aqbox.studies.fingerprint import fingerprint
+from aqbox.studies.result import Result, open_result
 from aqbox.tables.writing import replacing
 
 MAX_RESULT_BYTES = 2_000_000_000

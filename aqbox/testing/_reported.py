@@ -10,7 +10,7 @@ from aqbox.chemistry.formulas import PROTON, WATER, readings, split_phase
 from aqbox.model.catalog import BY_SIZE
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import GAS_CONSTANT
-from aqbox.results.result import Result, contents_of
+from aqbox.studies.result import Result, contents_of
 
 
 class Reported:

@@ -9,8 +9,8 @@ from aqbox.chemistry.formulas import PROTON, WATER, split_phase
 from aqbox.model.aqueous import DEBYE_HUCKEL_A
 from aqbox.model.catalog import BY_SIZE
 from aqbox.processes.contributions import Array, InstantUptake, Speciation
-from aqbox.results.result import Result
 from aqbox.scenario.scenario import Scenario, setup_of
+from aqbox.studies.result import Result
 from aqbox.testing._reported import Reported, largest
 
 _CONSERVED = 1e-10

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import aqbox
-from aqbox.results.result import contents_of
+from aqbox.studies.result import contents_of
 from aqbox.testing import check_process, contract
 
 EQUATION = "HSO3- + H2O2 -> SO4-2 + H+ + H2O"

@@ -8,7 +8,8 @@ from support.scenario_files import MET, SMALL, VALLEY, command
 
 import aqbox
 from aqbox.cli.schedule import SCENARIO, STATE, schedule_of
-from aqbox.cli.schedule_figure import schedule_figure
+from aqbox.cli.schedule_blocks import blocks_of
+from aqbox.figures.schedule import schedule_figure
 from aqbox.model.plan import Plan
 from aqbox.scenario.scenario import setup_of
 
@@ -51,7 +52,7 @@ def test_every_provider_of_a_value_runs_before_its_user(setup):
 
 
 def test_the_graph_names_every_process_and_no_labels_overlap(setup):
-    figure = schedule_figure(schedule_of(Plan(setup)), setup)
+    figure = schedule_figure(blocks_of(schedule_of(Plan(setup)), setup), setup.title)
     renderer, texts = FigureCanvasAgg(figure).get_renderer(), figure.axes[0].texts
     assert {process.name for process in setup.processes} <= {text.get_text() for text in texts}
     boxes = [text.get_window_extent(renderer) for text in texts]

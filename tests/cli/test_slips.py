@@ -104,6 +104,6 @@ def test_one_instant_has_no_empty_budget(command):
 
 
 def test_a_wide_table_of_observations_is_drawn_in_part(command, monkeypatch):
-    monkeypatch.setattr("aqbox.results.figures.choice.MOST_PANELS", 2)
+    monkeypatch.setattr("aqbox.figures.choice.MOST_PANELS", 2)
     command("run", "fog.toml", "-o", "fog.nc", "-o", "fog.csv")
     assert "Only the first 2 of" in command("plot", "fog.nc", "--observations", "fog.csv")

@@ -11,8 +11,8 @@ from pytest import approx  # noqa: PT013
 from support.boxes import CLOUD, VALLEY, cloud, run, spectrum, urban_fog, valley
 
 import aqbox
-from aqbox.results.figure_style import process_colours, save_figure
-from aqbox.results.typesetting import axis_label, formula, unit_label
+from aqbox.figures.style import process_colours, save_figure
+from aqbox.figures.typesetting import axis_label, formula, unit_label
 
 INSTANT = {"time.duration": "0 s"}
 
@@ -195,15 +195,16 @@ def test_a_figure_shows_in_a_notebook_and_can_be_pickled():
     assert pickle.loads(pickle.dumps(cloud().plot("drops.pH")))._repr_png_().startswith(b"\x89PNG")
 
 
-def test_summary_and_figure_need_neither_pyplot_nor_pandas(tmp_path):
+def test_only_a_figure_loads_matplotlib_and_none_needs_pyplot_or_pandas(tmp_path):
     cloud().save(tmp_path / "a.nc")
     code = (
-        "import sys, aqbox; from aqbox.results import report; r = aqbox.open('a.nc'); r.plot(); "
-        "report.summary_text(r); report.budget_text(r, 'S'); "
+        "import sys, aqbox, aqbox.cli; from aqbox.results import report; r = aqbox.open('a.nc'); "
+        "report.summary_text(r._contents); report.budget_text(r._contents, 'S'); "
+        "print('matplotlib' in sys.modules); r.plot(); "
         "print({'matplotlib.pyplot', 'pandas', 'xarray'} & {*sys.modules})"
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert done.stdout == "set()\n"
+    assert done.stdout == "False\nset()\n"
 
 
 def test_processes_keep_their_colours_and_share_none():

@@ -6,7 +6,7 @@ from support.boxes import CLOUD, cloud, run, valley
 
 import aqbox
 from aqbox.results.observations import modelled, read_observations
-from aqbox.results.result import contents_of
+from aqbox.studies.result import contents_of
 from aqbox.tables.options import TableOptions
 
 

@@ -3,7 +3,17 @@ import re
 import pytest
 from support.boxes import CLOUD, VALLEY, cloud, run, urban_fog, valley
 
-from aqbox.results.report import budget_text, number, summary_text
+from aqbox.results import report
+from aqbox.results.report import number
+from aqbox.studies.result import contents_of
+
+
+def summary_text(result):
+    return report.summary_text(contents_of(result))
+
+
+def budget_text(result, *arguments, **keywords):
+    return report.budget_text(contents_of(result), *arguments, **keywords)
 
 
 def cells(text, first):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aqbox.cli import main
-from aqbox.results.result import contents_of
+from aqbox.studies.result import contents_of
 
 SMALL = """format = 1
 title = "Small fog"

@@ -5,8 +5,8 @@ import numpy as np
 import tomli_w
 
 import aqbox
-from aqbox.results.result import contents_of
 from aqbox.scenario.documents import flat_items, nested
+from aqbox.studies.result import contents_of
 
 BASE = {
     "format": 1,

@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from aqbox.figures import chemistry
+from aqbox.figures.frame import Panel, is_long
+from aqbox.figures.members import is_grid, numeric_inputs
+from aqbox.figures.quantities import quantity_panel
+from aqbox.figures.sizes import size_panel
+from aqbox.figures.sweeps import map_panel, pathways_panel, response_panel
 from aqbox.model.catalog import BY_SIZE
 from aqbox.results.budgets import fitting_unit, processes_of
 from aqbox.results.contents import Contents
 from aqbox.results.featured import METAL, PRECURSOR, PRODUCT
-from aqbox.results.figures import chemistry
-from aqbox.results.figures.frame import Panel, is_long
-from aqbox.results.figures.members import is_grid, numeric_inputs
-from aqbox.results.figures.quantities import quantity_panel
-from aqbox.results.figures.sizes import size_panel
-from aqbox.results.figures.sweeps import map_panel, pathways_panel, response_panel
 from aqbox.results.highlights import gases, median, peak
 from aqbox.results.periods import period_of
 

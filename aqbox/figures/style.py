@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import ScalarFormatter
 
-from aqbox.results.figures import SUFFIXES
-from aqbox.results.typesetting import raised
+from aqbox.figures import SUFFIXES
+from aqbox.figures.typesetting import raised
 from aqbox.tables.writing import check_output, printable, replacing
 
 # Okabe and Ito's set, then Tol's muted set; both were made for colour-blind readers.
@@ -27,6 +27,7 @@ PALETTE = (
 )
 INK, GREY, PALE, FOG = "#222222", "#777777", "#CFCFCF", "#E4EAF0"
 PAGE_WIDTH = 7.2  # inches: two columns of a journal
+MOST_VECTOR_POINTS = 2000  # more are drawn as an image, which keeps a PDF small
 
 _PROCESS_COLOURS = {
     "oxidation_h2o2": "#0072B2",

@@ -7,19 +7,18 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from aqbox.figures.chemistry import family_name, pathway_rates
+from aqbox.figures.frame import DASHES, Panel, legend, line_style, logarithmic
+from aqbox.figures.members import Input, groups, is_grid, numeric_inputs
+from aqbox.figures.quantities import heading, settle_range, value_label
+from aqbox.figures.style import GREY, INK, MOST_VECTOR_POINTS, literal, process_colours
+from aqbox.figures.typesetting import process_label, unit_label
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
-from aqbox.results.figure_style import GREY, INK, literal, process_colours
-from aqbox.results.figures.chemistry import family_name, pathway_rates
-from aqbox.results.figures.frame import DASHES, Panel, legend, line_style, logarithmic
-from aqbox.results.figures.members import Input, groups, is_grid, numeric_inputs
-from aqbox.results.figures.quantities import heading, settle_range, value_label
 from aqbox.results.highlights import median, peak
 from aqbox.results.periods import time_text
-from aqbox.results.typesetting import process_label, unit_label
 
 _DECADES = 10  # of rates, below the fastest
-_MOST_VECTOR_POINTS = 2000
 
 
 def pathways_panel(contents: Contents, family: str, varied: Input) -> Panel | None:
@@ -66,7 +65,7 @@ def response_panel(contents: Contents, label: str, varied: Input) -> Panel:
             members = members[np.argsort(varied.values[members], kind="stable")]
             style: dict[str, Any] = line_style(index) | {"marker": "o" if len(members) <= 30 else "", "markersize": 3}
             if not alone or len(np.unique(varied.values[members])) < len(members):
-                many = len(members) > _MOST_VECTOR_POINTS
+                many = len(members) > MOST_VECTOR_POINTS
                 style |= {"linestyle": "", "marker": ".", "alpha": 0.15 if many else 0.6, "rasterized": many}
             key.append((ax.plot(varied.values[members], values[members], **style)[0], text))
         ax.set_ylabel(value_label(label, unit))
@@ -95,7 +94,7 @@ def map_panel(contents: Contents, label: str, across: Input, up: Input) -> Panel
             grid = np.ma.masked_invalid(cells.reshape(len(ys), len(xs)))
             drawn: Any = ax.pcolormesh(_edges(xs, across), _edges(ys, up), grid, rasterized=True)
         else:
-            many = len(values) > _MOST_VECTOR_POINTS
+            many = len(values) > MOST_VECTOR_POINTS
             drawn = ax.scatter(across.values, up.values, 3 if many else 12, values, linewidths=0, rasterized=many)
         _input_axis(ax.xaxis, across)
         _input_axis(ax.yaxis, up)

@@ -13,17 +13,24 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from aqbox.cli.schedule import SCENARIO, STATE, UNUSED, Step
-from aqbox.processes.process import DEFAULT_LAW
-from aqbox.results.figure_style import GREY, INK, PALETTE, styled
-from aqbox.scenario.setup import Setup
+from aqbox.figures.style import GREY, INK, PALETTE, styled
 from aqbox.tables.writing import printable, replacing
 
 # Lengths are in characters across and lines down, of 8-point monospace type.
 _CHARACTER, _LINE = 0.0685, 0.16  # inches
 _LANE, _NEEDS, _GIVES = 3, 46, 62
 _MOST_LINES = 7
-_GREYS = {SCENARIO: GREY, STATE: INK}
+
+
+@attrs.frozen
+class Block:
+    """A process, or something else that provides values."""
+
+    name: str
+    gives: list[str]
+    needs: dict[str, list[str]] = attrs.field(factory=dict)  # names, by provider
+    detail: str = ""
+    is_process: bool = True
 
 
 @attrs.define
@@ -40,15 +47,15 @@ class _Row:
         return max(arrows + 0.7, len(self.heading) + 0.8, len(self.gives) + 0.4)
 
 
-def draw_schedule(steps: list[Step], setup: Setup, path: Path) -> None:
+def draw_schedule(blocks: list[Block], title: str, path: Path) -> None:
     with styled(), replacing(path) as partial:
-        figure = schedule_figure(steps, setup)
+        figure = schedule_figure(blocks, title)
         # Matplotlib draws at most 65,536 pixels a side.
         figure.savefig(partial, dpi=min(150, 30_000 / max(figure.get_size_inches())))
 
 
-def schedule_figure(steps: list[Step], setup: Setup) -> Figure:
-    rows, bottom = _rows(steps, setup), 4.2
+def schedule_figure(blocks: list[Block], title: str) -> Figure:
+    rows, bottom = [_row(block) for block in blocks], 4.2
     for row in rows:
         row.top, bottom = bottom, bottom + row.height + 0.7
     providers = [row for row in rows if any(row.name in other.needs for other in rows)]
@@ -59,11 +66,12 @@ def schedule_figure(steps: list[Step], setup: Setup) -> Figure:
     figure = Figure(figsize=(width * _CHARACTER, bottom * _LINE))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(bottom, 0))
     axes.set_axis_off()
-    _write(axes, 2, 0.6, _wrapped(setup.title or "Schedule", width - 4)[:1], weight="bold")
+    _write(axes, 2, 0.6, _wrapped(title or "Schedule", width - 4)[:1], weight="bold")
     for x, heading in ((left - _NEEDS - 2, "Needs"), (left, "Process"), (right + 4, "Gives")):
         _write(axes, x, 2.6, [heading], weight="bold")
 
-    colours = dict(zip((row.name for row in providers if row.name not in _GREYS), cycle(PALETTE))) | _GREYS
+    greys = dict(zip((block.name for block in blocks if not block.is_process), cycle((GREY, INK))))
+    colours = dict(zip((row.name for row in providers if row.name not in greys), cycle(PALETTE))) | greys
     for row in rows:
         colour = colours.get(row.name, "#999999")
         axes.add_patch(Rectangle((left, row.top), right - left, row.height, facecolor="#F3F3F3", edgecolor=colour))
@@ -92,30 +100,10 @@ def _draw_lane(axes: Axes, provider: _Row, rows: list[_Row], x: float, left: flo
     axes.plot([x, x], [min(heights), max(heights)], color=colour, linewidth=1.6)
 
 
-def _rows(steps: list[Step], setup: Setup) -> list[_Row]:
-    rows = [
-        _Row(SCENARIO, [SCENARIO], ["conditions and constants"]),
-        _Row(STATE, [STATE], ["amounts, integrated from all the rates and moves below"]),
-    ]
-    laws = {process.name: process.offer.item.law for process in setup.processes}
-    position = {step.process: at for at, step in reversed(list(enumerate(steps)))}
-    providers = {provider for step in steps for provider in step.needs if provider != step.process}
-    position |= {step.process: at for at, step in enumerate(steps) if step.gives.startswith("drops.pH")}
-    for name in sorted(laws, key=lambda name: (name not in providers, position.get(name, -1))):
-        own = sorted((step for step in steps if step.process == name), key=lambda step: step.when in UNUSED)
-        needs: dict[str, list[str]] = {}
-        for provider, names in (pair for step in own for pair in step.needs.items() if pair[0] != name):
-            needs[provider] = list(dict.fromkeys([*needs.get(provider, ()), *names]))
-        gives = dict.fromkeys(step.gives + (f" ({step.when})" if step.when else "") for step in own)
-        lines = [
-            line
-            for text in gives or ["settings of the equilibrium solve" * (name in providers)]
-            for line in _wrapped(text, _GIVES)
-        ]
-        heading = _wrapped(name, 32) + (_wrapped(f"law {laws[name]}", 32) if laws[name] != DEFAULT_LAW else [])
-        arrows = {provider: _cut(_wrapped(", ".join(names), _NEEDS)) for provider, names in needs.items()}
-        rows.append(_Row(name, heading, _cut(lines), arrows))
-    return rows
+def _row(block: Block) -> _Row:
+    gives = [line for text in block.gives for line in _wrapped(text, _GIVES)]
+    needs = {provider: _cut(_wrapped(", ".join(names), _NEEDS)) for provider, names in block.needs.items()}
+    return _Row(block.name, _wrapped(block.name, 32) + _wrapped(block.detail, 32), _cut(gives), needs)
 
 
 def _wrapped(text: str, width: int) -> list[str]:

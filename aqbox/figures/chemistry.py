@@ -7,15 +7,15 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from aqbox.chemistry.formulas import PROTON
+from aqbox.figures.frame import Panel, legend, logarithmic, positions, thinned
+from aqbox.figures.style import GREY, INK, PALE, PALETTE, literal, process_colours
+from aqbox.figures.typesetting import formula, process_label, unit_label
 from aqbox.processes.contributions import Array
 from aqbox.results import featured
 from aqbox.results.budgets import fitting_unit, processes_of
 from aqbox.results.contents import Contents
-from aqbox.results.figure_style import GREY, INK, PALE, PALETTE, literal, process_colours
-from aqbox.results.figures.frame import Panel, legend, logarithmic, positions, thinned
 from aqbox.results.highlights import gas_fate, gases, main_ions, mean, peak
 from aqbox.results.periods import period_of
-from aqbox.results.typesetting import formula, process_label, unit_label
 
 _VISIBLE = 2e-3  # of a stack's height
 _MOST_LINES = 10

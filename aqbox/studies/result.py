@@ -2,16 +2,18 @@
 
 import os
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import attrs
 import numpy as np
 
 from aqbox.errors import InputError, quote
 from aqbox.model.catalog import AMOUNT_UNITS
+from aqbox.processes.direct import Plugin, load_plugins
 from aqbox.quantities.names import split_unit
-from aqbox.results import budgets
+from aqbox.results import budgets, files, report
 from aqbox.results.contents import Contents
 from aqbox.results.periods import Moment, period_of
 from aqbox.scenario.scenario import Scenario, loads
@@ -20,7 +22,8 @@ from aqbox.scenario.variation import member_scenario
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
-    from matplotlib.figure import Figure
+
+    from aqbox.figures.style import Figure
 
 
 class Result:
@@ -160,7 +163,7 @@ class Result:
         `observations` is a table file or a DataFrame, and `table_options` say how to read it. `over` names one
         or two varied inputs of an ensemble, against which the values at the end are drawn.
         """
-        from aqbox.results.figures.choice import plot
+        from aqbox.figures.choice import plot
         from aqbox.tables.options import TableOptions
 
         figure, notes = plot(self._contents, names, path, observations, TableOptions.from_mapping(table_options), over)
@@ -169,14 +172,10 @@ class Result:
         return figure
 
     def __repr__(self) -> str:
-        from aqbox.results.report import result_text
-
-        return result_text(self._contents)
+        return report.result_text(self._contents)
 
     def _repr_html_(self) -> str:
-        from aqbox.results.report import result_html
-
-        return result_html(self._contents)
+        return report.result_html(self._contents)
 
     def to_dataset(self) -> "xr.Dataset":
         """Every stored quantity, in its stored unit."""
@@ -189,9 +188,14 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write netCDF (`.nc`), which `aqbox.open` reads back whole, or a table (`.csv`)."""
-        from aqbox.results.files import save
+        files.save(self._contents, Path(path))
 
-        save(self._contents, Path(path))
+
+def open_result(path: str | os.PathLike[str], *, plugins: Plugin | Iterable[Plugin] = ()) -> Result:
+    """Read a result that was saved as netCDF. That needs no plugin; `plugins` only serves to run it again."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"wanted the path of a netCDF result; got {quote(path)}.")
+    return Result(attrs.evolve(files.read(Path(path)), plugins=load_plugins(plugins)))
 
 
 def contents_of(result: Result) -> Contents:

@@ -4,16 +4,33 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from aqbox.figures.style import GREY, INK, PAGE_WIDTH, PALETTE, literal, new_figure
+from aqbox.figures.typesetting import quantity_label, unit_label
+from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
-from aqbox.results.figure_style import GREY, INK, PAGE_WIDTH, PALETTE, literal, new_figure
+from aqbox.results.observations import Observed
 from aqbox.results.periods import time_text, time_unit
-from aqbox.results.typesetting import quantity_label, unit_label
-from aqbox.studies.targets import Target
+
+
+@attrs.frozen(eq=False)
+class Modelled:
+    at_outputs: Array | None  # (member, time); None for a sum over each sample, which has no value at an instant
+    at_rows: Array  # (member, row)
+
+
+@attrs.frozen(eq=False)
+class FittedColumn:
+    names: Sequence[str]  # the quantity, or a ratio's two
+    observed: Observed
+    sd: Array | None
+    first: Modelled
+    best: Modelled
 
 
 def ranked_indices(table: pd.DataFrame, title: str, time: float) -> Figure:
@@ -39,28 +56,29 @@ def ranked_indices(table: pd.DataFrame, title: str, time: float) -> Figure:
     return figure
 
 
-def model_and_data(targets: Sequence[Target], first: Contents, best: Contents) -> Figure:
-    figure, panels = _panels(len(targets), best.title, 2.3)
-    size, unit = time_unit(best.times[-1])
-    since = f" from {best.start:%Y-%m-%d %H:%M}" if best.start else ""
-    for axes, target in zip(panels, targets, strict=True):
+def model_and_data(columns: Sequence[FittedColumn], contents: Contents) -> Figure:
+    figure, panels = _panels(len(columns), contents.title, 2.3)
+    size, unit = time_unit(contents.times[-1])
+    since = f" from {contents.start:%Y-%m-%d %H:%M}" if contents.start else ""
+    for axes, column in zip(panels, columns, strict=True):
         if axes is not panels[0]:
             axes.sharex(panels[0])
-        observed = target.observed
+        observed = column.observed
         starts, ends = observed.starts / size, observed.ends / size
         are_samples = bool((ends > starts).any())
-        for contents, label, colour, style in ((first, "first guess", GREY, "--"), (best, "fit", PALETTE[0], "-")):
+        runs = ((column.first, "first guess", GREY, "--"), (column.best, "fit", PALETTE[0], "-"))
+        for run, label, colour, style in runs:
             look = {"color": colour, "linestyle": style}
-            if (curve := target.at_outputs(contents)) is not None:
+            if (curve := run.at_outputs) is not None:
                 marker = "_" if len(contents.times) == 1 else None
                 faint = {"alpha": 0.4, "linewidth": 0.9} if are_samples else {"label": label}
                 axes.plot(contents.times / size, curve[0], marker=marker, markersize=20, **look, **faint)
             if are_samples:
-                axes.hlines(target.modelled(contents)[0], starts, ends, label=label, **look)
+                axes.hlines(run.at_rows[0], starts, ends, label=label, **look)
         axes.errorbar(
             (starts + ends) / 2,
             observed.values,
-            target.sd,
+            column.sd,
             (ends - starts) / 2 if are_samples else None,
             fmt="o",
             color=INK,
@@ -70,7 +88,7 @@ def model_and_data(targets: Sequence[Target], first: Contents, best: Contents) -
         if curve is None and axes.get_ylim()[0] > 0:
             axes.set_ylim(bottom=0)
         axes.set_xlabel(f"Time ({unit}){since}")
-        axes.set_title(literal(" / ".join(quantity_label(one.name) for one in target.parts), 50))
+        axes.set_title(literal(" / ".join(map(quantity_label, column.names)), 50))
         axes.set_ylabel("" if observed.unit == "1" else literal(unit_label(observed.unit)))
     _legend(figure, panels[0])
     return figure

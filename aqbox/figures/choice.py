@@ -9,19 +9,19 @@ import attrs
 from matplotlib.figure import Figure
 
 from aqbox.errors import Faults, InputError, quote
+from aqbox.figures import SUFFIXES
+from aqbox.figures.chemistry import budget_panel
+from aqbox.figures.defaults import default_panels, headline_names, named_panel
+from aqbox.figures.frame import Panel, page
+from aqbox.figures.members import named_input
+from aqbox.figures.quantities import quantity_panel
+from aqbox.figures.style import save_figure, styled
+from aqbox.figures.sweeps import map_panel, response_panel
 from aqbox.model.catalog import BY_SIZE
 from aqbox.quantities.amounts import measure
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert
 from aqbox.results.contents import Contents
-from aqbox.results.figure_style import save_figure, styled
-from aqbox.results.figures import SUFFIXES
-from aqbox.results.figures.chemistry import budget_panel
-from aqbox.results.figures.defaults import default_panels, headline_names, named_panel
-from aqbox.results.figures.frame import Panel, page
-from aqbox.results.figures.members import named_input
-from aqbox.results.figures.quantities import quantity_panel
-from aqbox.results.figures.sweeps import map_panel, response_panel
 from aqbox.results.observations import Observed, is_increment, read_observations
 from aqbox.tables.options import TableOptions
 from aqbox.tables.writing import check_output

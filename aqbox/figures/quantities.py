@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from aqbox.figures.frame import Panel, is_long, legend, line_style, positions
+from aqbox.figures.members import groups
+from aqbox.figures.style import GREY, INK, PALETTE, literal
+from aqbox.figures.typesetting import quantity_label, unit_label
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
-from aqbox.results.figure_style import GREY, INK, PALETTE, literal
-from aqbox.results.figures.frame import Panel, is_long, legend, line_style, positions
-from aqbox.results.figures.members import groups
 from aqbox.results.highlights import median, peak, percentiles
 from aqbox.results.observations import Observed, is_increment, modelled
-from aqbox.results.typesetting import quantity_label, unit_label
 
 _LEAST_PH_SPAN = 0.5
 _FEW_MEMBERS = 5  # fewer are drawn one by one

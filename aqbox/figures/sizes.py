@@ -4,10 +4,10 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 
+from aqbox.figures.frame import Panel, legend, logarithmic
+from aqbox.figures.quantities import heading, settle_range, spread, value_label
 from aqbox.model.catalog import BY_SIZE
 from aqbox.results.contents import Contents
-from aqbox.results.figures.frame import Panel, legend, logarithmic
-from aqbox.results.figures.quantities import heading, settle_range, spread, value_label
 from aqbox.results.highlights import median
 from aqbox.results.periods import time_text
 

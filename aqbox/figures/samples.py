@@ -1,23 +1,19 @@
 """The figure of a table of samples."""
 
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any
 
+import attrs
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from aqbox.field.balances import difference_limit, equivalents, quotient, waldman_sums
-from aqbox.field.measurements import Measurements
+from aqbox.figures.style import GREY, INK, MOST_VECTOR_POINTS, PAGE_WIDTH, PALE, PALETTE, new_figure, styled
+from aqbox.figures.typesetting import formula
 from aqbox.processes.contributions import Array
-from aqbox.results.figure_style import GREY, INK, PAGE_WIDTH, PALE, PALETTE, new_figure, styled
-from aqbox.results.typesetting import formula
 from aqbox.tables.solutes import charge_of
 
 MOST_BARS = 150
-MOST_VECTOR_POINTS = 2000
-_UNITS = {"water": ("µeq/L", 1e6), "volume": ("neq/m³", 1e9), "flux": ("µeq/m²/h", 3.6e9)}
 _MARKS = {
     "incomplete": {"marker": "o", "markerfacecolor": "none", "color": GREY},
     "pass": {"marker": "o", "color": PALETTE[0]},
@@ -30,22 +26,28 @@ _COLOURS = dict(
 )
 
 
-def draw(data: Measurements, columns: Mapping[str, Any]) -> Figure:
-    has_ph = bool(np.isfinite(data.ph).any())
-    title = Path(data.table.origin).name
+@attrs.frozen(eq=False)
+class Balance:
+    unit: str
+    anions: Array
+    cations: Array
+    verdicts: np.ndarray
+    limit: Callable[[Array], Array] | None = None  # the difference allowed, in %, where each side has this sum
+
+
+def draw(title: str, balance: Balance, ph: tuple[Array, Array] | None, charges: Mapping[str, Array]) -> Figure:
+    """`ph` is measured and predicted. `charges` are each ion's equivalents, by sample."""
     with styled():
-        if has_ph:
+        if ph:
             figure, axes = new_figure(2, 2, title=title, size=(PAGE_WIDTH, 5.8), height_ratios=(5, 4))
-            wide = figure.add_subplot(axes[0].get_gridspec()[1, :])
+            square, wide = axes[0], figure.add_subplot(axes[0].get_gridspec()[1, :])
             for replaced in axes[2:]:
                 replaced.remove()
-            verdicts = np.array(columns["ion_balance"])
-            _balance(axes[0], data, columns, verdicts)
-            _acidity(axes[1], data.ph, columns["pH_predicted"], verdicts)
+            _acidity(axes[1], *ph, balance.verdicts)
         else:
             figure, (square, wide) = new_figure(1, 2, title=title, size=(PAGE_WIDTH, 2.8), width_ratios=(3, 4))
-            _balance(square, data, {}, np.full(len(data.table), "pass"))
-        _composition(wide, data, columns)
+        _balance(square, balance)
+        _composition(wide, charges, len(balance.verdicts))
     return figure
 
 
@@ -68,12 +70,8 @@ def _points(axes: Any, x: Array, y: Array, verdicts: np.ndarray) -> None:
             )
 
 
-def _balance(axes: Any, data: Measurements, columns: Mapping[str, Any], verdicts: np.ndarray) -> None:
-    unit, scale = _UNITS[data.medium]
-    if columns:
-        anions, cations = columns["anions [ueq/L]"], columns["cations [ueq/L]"]
-    else:
-        anions, cations = (side * scale for side in waldman_sums(data.ions, data.ph))
+def _balance(axes: Any, balance: Balance) -> None:
+    unit, anions, cations = balance.unit, balance.anions, balance.cations
     anions, cations = (np.where((anions > 0) & (cations > 0), side, np.nan) for side in (anions, cations))
     shown = np.append(anions, cations)[np.isfinite(np.append(anions, cations))]
     span = (shown.min() / 1.5, shown.max() * 1.5) if len(shown) else (1.0, 1000.0)
@@ -84,10 +82,10 @@ def _balance(axes: Any, data: Measurements, columns: Mapping[str, Any], verdicts
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter(NullFormatter())
     axes.plot(span, span, color=INK, lw=0.6)
-    _points(axes, cations, anions, verdicts)
-    if columns:
+    _points(axes, cations, anions, balance.verdicts)
+    if balance.limit:
         half = np.geomspace(span[0] / 2, span[1] * 2, 600)
-        share = difference_limit(half / scale, half / scale) / 100
+        share = balance.limit(half) / 100
         more, less = half * (1 + share), half * (1 - share)
         outline = np.append(more, less[::-1]), np.append(less, more[::-1])
         axes.fill(*outline, color=PALE, alpha=0.6, lw=0, zorder=0, label="WMO limits")
@@ -102,21 +100,17 @@ def _acidity(axes: Any, measured: Array, predicted: Array, verdicts: np.ndarray)
     axes.set(xlim=span, ylim=span, xlabel="Measured pH", ylabel="pH predicted from the ions", title="Acidity")
 
 
-def _composition(axes: Any, data: Measurements, columns: Mapping[str, Any]) -> None:
+def _composition(axes: Any, charges: Mapping[str, Array], samples: int) -> None:
     """Each sample's ions as shares of all its charge; in a long table, those of runs of samples."""
-    ions = {"H+": 10**-data.ph, "HCO3-": columns.get("species.HCO3- [uM]", data.blank()) * 1e-6} | data.ions
-    if "S(IV)" in ions:
-        ions.pop("HMSA", None)
-    run = -(-len(data.table) // MOST_BARS)
-    firsts = np.arange(0, len(data.table), run)
-    charges = {name: np.fmax(equivalents(ions, [name]), 0) for name in ions}
-    whole = sum(charges.values(), np.zeros(len(data.table)))
-    counted = np.add.reduceat((whole > 0) * 1.0, firsts)
+    run = -(-samples // MOST_BARS)
+    firsts = np.arange(0, samples, run)
+    whole = sum(charges.values(), np.zeros(samples))
+    counted = np.maximum(np.add.reduceat((whole > 0) * 1.0, firsts), 1)
     shares = {
-        name: np.nan_to_num(100 * quotient(np.add.reduceat(np.nan_to_num(quotient(one, whole)), firsts), counted))
+        name: 100 * np.add.reduceat(one / np.where(whole > 0, whole, 1), firsts) / counted
         for name, one in charges.items()
     }
-    edges, handles = np.append(firsts, len(data.table)) + 0.5, []
+    edges, handles = np.append(firsts, samples) + 0.5, []
     for sign, named in ((1, _CATIONS), (-1, _ANIONS)):
         layers = [(formula(name), _COLOURS[name], shares[name]) for name in named if name in shares]
         rest = [one for name, one in shares.items() if name not in named and charge_of(name) * sign > 0]

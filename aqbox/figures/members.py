@@ -5,11 +5,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import InputError, quote, suggest
+from aqbox.figures.typesetting import axis_label
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, parse_quantity
 from aqbox.results.contents import Contents
-from aqbox.results.typesetting import axis_label
 
 MOST_GROUPS = 8
 

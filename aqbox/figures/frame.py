@@ -13,9 +13,9 @@ from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
+from aqbox.figures.style import FOG, PAGE_WIDTH, PALETTE, literal, new_figure
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
-from aqbox.results.figure_style import FOG, PAGE_WIDTH, PALETTE, literal, new_figure
 from aqbox.results.highlights import median
 from aqbox.results.periods import fog_shares, time_unit
 

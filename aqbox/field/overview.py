@@ -1,0 +1,35 @@
+"""The numbers that the figure of a table of samples shows."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aqbox.field.balances import difference_limit, equivalents, waldman_sums
+from aqbox.field.measurements import Measurements
+from aqbox.figures.samples import Balance, draw
+from aqbox.figures.style import Figure
+from aqbox.processes.contributions import Array
+
+_UNITS = {"water": ("µeq/L", 1e6), "volume": ("neq/m³", 1e9), "flux": ("µeq/m²/h", 3.6e9)}
+
+
+def overview(data: Measurements, columns: Mapping[str, Any]) -> Figure:
+    unit, scale = _UNITS[data.medium]
+    if np.isfinite(data.ph).any():
+        anions, cations = columns["anions [ueq/L]"], columns["cations [ueq/L]"]
+        verdicts = np.array(columns["ion_balance"])
+        balance = Balance(unit, anions, cations, verdicts, lambda side: difference_limit(side / scale, side / scale))
+        ph = (data.ph, columns["pH_predicted"])
+    else:
+        anions, cations = waldman_sums(data.ions, data.ph)
+        balance, ph = Balance(unit, anions * scale, cations * scale, np.full(len(data.table), "pass")), None
+    return draw(Path(data.table.origin).name, balance, ph, _charges(data, columns))
+
+
+def _charges(data: Measurements, columns: Mapping[str, Any]) -> dict[str, Array]:
+    ions = {"H+": 10**-data.ph, "HCO3-": columns.get("species.HCO3- [uM]", data.blank()) * 1e-6} | data.ions
+    if "S(IV)" in ions:
+        ions.pop("HMSA", None)
+    return {name: np.fmax(equivalents(ions, [name]), 0) for name in ions}
