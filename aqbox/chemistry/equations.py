@@ -1,12 +1,12 @@
 """Chemical equations, and the check that they balance."""
 
+import functools
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import attrs
 
-from aqbox.chemistry.formulas import Species
+from aqbox.chemistry.formulas import CACHED, Species, split_phase
 from aqbox.errors import InputError, quote
 
 _ARROW = re.compile(r"\s(<=>|<->|⇌|=|->|→)\s")
@@ -25,10 +25,14 @@ class Equation:
 
 def parse_equation(text: str) -> Equation:
     """Read `"HSO3- + 0.5 O2 -> SO4-2 + H+"`. With `=` or `<=>` it may run either way."""
-    parts = _ARROW.split(text) if isinstance(text, str) and len(text) <= _MAX_LENGTH else []
-    if len(parts) != 3:
+    if not isinstance(text, str) or len(text) > _MAX_LENGTH or len(_ARROW.findall(text)) != 1:
         raise InputError(f"{quote(text)} is not an equation such as 'A + 2 B -> C', with spaces round + and ->.")
-    terms = []
+    return _parsed(text)
+
+
+@functools.lru_cache(maxsize=CACHED)
+def _parsed(text: str) -> Equation:
+    parts, terms = _ARROW.split(text), []
     for sign, side in ((-1, parts[0]), (1, parts[2])):
         for term in re.split(r"\s\+\s", side):
             if not (match := _TERM.fullmatch(term.strip())) or float(match[1] or 1) == 0:
@@ -37,25 +41,28 @@ def parse_equation(text: str) -> Equation:
     return Equation(text, tuple(terms), reversible=parts[1] not in ("->", "→"))
 
 
+def rate_constant_unit(order: float, *, of_gases: bool) -> str:
+    if (power := order - 1) == 0:
+        return "1/s"
+    return f"cm{3 * power:g} molec{-power:g} s-1" if of_gases else f"M{-power:g} s-1"
+
+
 def check_balance(equation: Equation, lookup: Callable[[str], Species]) -> None:
     """Refuse an equation whose sides differ in any element or in charge."""
-    left, right = (
-        _contents((lookup(name), abs(count)) for name, count in equation.terms if count * sign > 0) for sign in (-1, 1)
-    )
-    gaps = [
-        f"{key} is {left[key]:g} on the left and {right[key]:g} on the right"
-        for key in sorted(left.keys() | right.keys())
-        if abs(left[key] - right[key]) > 1e-12
-    ]
-    if gaps:
+    if gaps := imbalances(equation, lookup):
         raise InputError(f"the equation {quote(equation.text)} is unbalanced: {'; '.join(gaps)}.")
 
 
-def _contents(side: Iterable[tuple[Species, float]]) -> dict[str, float]:
-    contents: dict[str, float] = Counter()  # type: ignore[assignment]
-    for species, count in side:
-        contents["charge"] += count * species.charge
+def imbalances(equation: Equation, lookup: Callable[[str], Species]) -> list[str]:
+    sides: dict[str, list[float]] = {"charge": [0.0, 0.0]}
+    for name, count in equation.terms:
+        species, side = lookup(name), count > 0
+        sides["charge"][side] += abs(count) * species.charge
         # A species with no formula, such as soot, must pass through unchanged.
-        for element, atoms in (species.elements or {species.name: 1.0}).items():
-            contents[element] += count * atoms
-    return contents
+        for element, atoms in (species.elements or {split_phase(species.name)[0]: 1.0}).items():
+            sides.setdefault(element, [0.0, 0.0])[side] += abs(count) * atoms
+    return sorted(
+        f"{key} is {left:g} on the left and {right:g} on the right"
+        for key, (left, right) in sides.items()
+        if abs(left - right) > 1e-12
+    )

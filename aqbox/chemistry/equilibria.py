@@ -105,7 +105,9 @@ def slope_in_temperature(B: str | None, energy: str | None) -> float:
     """d ln X / d(1/T) in kelvin, as given or from an enthalpy or an activation energy."""
     if B is not None and energy is not None:
         raise InputError("give B or an energy, not both.")
-    slope = magnitude(B, "K") if B is not None else -magnitude(energy or "0 J/mol", "J/mol") / GAS_CONSTANT
+    if B is None and not energy:
+        return 0.0
+    slope = magnitude(B, "K") if B is not None else -magnitude(energy, "J/mol") / GAS_CONSTANT
     if abs(slope) > MAX_SLOPE:
         raise InputError(f"the temperature term B must lie within {MAX_SLOPE:g} K of zero; got {slope:g} K.")
     return slope + 0.0

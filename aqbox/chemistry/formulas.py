@@ -19,8 +19,9 @@ WATER, PROTON, HYDROXIDE = "H2O", "H+", "OH-"
 _PHASE = re.compile(r"\s*\((aq|g|s|p)\)$")
 _CHARGE = re.compile(r"(.+?)(?:([+-])([1-9])|(?:\^|\s+)([1-9]?)([+-])|(\++|-+))$")
 _SUPERSCRIPT_CHARGE = re.compile("(?<![\\^ ])([⁰¹²³⁴-⁹]*[⁺⁻][⁰¹²³⁴-⁹]*)")
-_BODY = re.compile(r"(?:(?:[A-Z][a-z]?|\))(?:[1-9]\d{0,2})?|\()+", re.ASCII)
+_BODY = re.compile(r"(?:(?:[A-Z][a-z]?|\))(?:[1-9]\d{0,4})?|\()+", re.ASCII)
 _MAX_LENGTH = 60
+CACHED = 2**17  # texts, which is more than the largest mechanism has
 
 
 @attrs.frozen
@@ -41,6 +42,7 @@ class Species:
         return Substance(self.molar_mass, abs(self.charge), self.elements)
 
 
+@functools.lru_cache(maxsize=CACHED)
 def split_phase(text: str) -> tuple[str, Phase]:
     if match := _PHASE.search(text):
         return text[: match.start()], match[1]  # type: ignore[return-value]
@@ -57,7 +59,7 @@ def ion_name(body: str, charge: int) -> str:
     return body + sign + (str(abs(charge)) if abs(charge) > 1 else "")
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=CACHED)
 def readings(text: str) -> tuple[tuple[str, int], ...]:
     """Each (formula, charge) that a spelling may mean, likeliest first: `SO42-` is SO4 with -2, or SO42 with -1."""
     text = unicodedata.normalize("NFKC", _SUPERSCRIPT_CHARGE.sub(r"^\1", text.strip()[: 4 * _MAX_LENGTH]))
@@ -78,13 +80,15 @@ def readings(text: str) -> tuple[tuple[str, int], ...]:
 def known_spelling(text: str, known: Container[str], aliases: Mapping[str, str]) -> str | None:
     """The one of the `known` species that a spelling means."""
     bare, phase = split_phase(text)
+    if text in known and bare not in aliases:
+        return text
     for spelling in (bare, *(ion_name(*reading) for reading in readings(bare))):
         if (name := with_phase(aliases.get(spelling, spelling), phase)) in known:
             return name
     return None
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=CACHED)
 def composition(body: str) -> tuple[Mapping[str, float], float]:
     """The elements and the molar mass of an uncharged formula."""
     if len(body) <= _MAX_LENGTH and _BODY.fullmatch(body):
@@ -98,7 +102,7 @@ def composition(body: str) -> tuple[Mapping[str, float], float]:
     raise InputError(f"{quote(body)} is not a chemical formula.")
 
 
-@functools.lru_cache(maxsize=4096)
+@functools.lru_cache(maxsize=CACHED)
 def parse_species(text: str) -> Species:
     """A species from its formula, under the standard spelling."""
     bare, phase = split_phase(text.strip())

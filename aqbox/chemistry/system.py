@@ -21,7 +21,8 @@ from aqbox.chemistry.formulas import (
     with_phase,
 )
 from aqbox.chemistry.salts import split_salt
-from aqbox.chemistry.tableau import reduce_to_components
+from aqbox.chemistry.tableau import Irreducible, reduce_to_components
+from aqbox.chemistry.unsupported import refusal
 from aqbox.errors import InputError, quote, suggest
 from aqbox.quantities.amounts import Substance
 
@@ -78,8 +79,10 @@ class ChemicalSystem:
         self.species = self.spellings.species
         self.equilibria = tuple(equilibria)
         equations = [self._standard_terms(one.equation) for one in equilibria]
-        labels = [f"{one.name} ({one.equation.text})" for one in equilibria]
-        self.formation = reduce_to_components(self.species, equations, labels)
+        try:
+            self.formation = reduce_to_components(self.species, equations)
+        except Irreducible as fault:
+            raise refusal(fault, self.species, equilibria, equations) from None
         if HYDROXIDE in self.formation[HYDROXIDE].components:
             raise InputError("the mechanism has no equilibrium for water. Add H2O = H+ + OH-, or extend another.")
         self.components = tuple(sorted(name for name in self.species if name in self.formation[name].components))
@@ -87,6 +90,7 @@ class ChemicalSystem:
         self.in_drops = tuple(name for name, one in self.species.items() if one.phase != "g" and name != WATER)
         self.soluble = frozenset(part for name in self.in_drops for part in self.formation[name].components)
         self.counted_as = {name: self.species[name] for name in self.components}
+        self._matter: dict[str, Matter] = {}
         self.families = self._declared_families(families) | self._elements()
 
     def _standard_terms(self, equation: Equation) -> list[tuple[str, float]]:
@@ -155,6 +159,11 @@ class ChemicalSystem:
 
     def matter(self, text: str) -> Matter:
         """A species, a salt or a family, as something to put in or to move. A family stands for its first member."""
+        if text not in self._matter:
+            self._matter[text] = self._read_matter(text)
+        return self._matter[text]
+
+    def _read_matter(self, text: str) -> Matter:
         if name := self.spellings.find(text) or self.spellings.find(with_phase(text, "g")):
             one = self.species[name]
             return self._weighed({name: 1.0}, one.substance, one.charge)

@@ -67,19 +67,24 @@ class Layout:
             if not system.is_dissolved_gas(name)
             for part in system.formation[name].components
         }
-        while True:
-            before = len(reached)
-            for reservoir, part in list(reached):
-                if reservoir in (GAS, DROPS) and part in self.shared:
-                    reached |= {(GAS, part), (DROPS, part)}
-                if reservoir == DROPS and fog_can_end:
-                    reached |= {(f"aerosol.{composition.residue}", part)} if part in leaves_residue else set()
-                    reached |= {(GAS, part)} if system.species[part].phase == "g" else set()
-            for route in routes:
-                if _can_run(route, reached):
-                    reached |= {place for place in route.counts if in_box(place[0])}
-            if len(reached) == before:
-                return reached
+        waiting: dict[Place, list[Route]] = {}
+        for route in routes:
+            for place in route.counts:
+                waiting.setdefault(place, []).append(route)
+        new = [*reached, *(place for route in routes if _can_run(route, set()) for place in route.counts)]
+        reached = set()
+        while new:
+            reservoir, part = place = new.pop()
+            if place in reached or not in_box(reservoir):
+                continue
+            reached.add(place)
+            if reservoir in (GAS, DROPS) and part in self.shared:
+                new += [(GAS, part), (DROPS, part)]
+            if reservoir == DROPS and fog_can_end:
+                new += [(f"aerosol.{composition.residue}", part)] * (part in leaves_residue)
+                new += [(GAS, part)] * (system.species[part].phase == "g")
+            new += [one for route in waiting.get(place, ()) if _can_run(route, reached) for one in route.counts]
+        return reached
 
 
 def _can_run(route: Route, reached: set[Place]) -> bool:

@@ -26,6 +26,8 @@ class Range:
 
 
 def process_ranges(process: Selected, fluxes: Sequence[Flux], names: Names) -> Iterator[Range]:
+    if not process.instance.valid:
+        return
     during = {flux.during for flux in fluxes if flux.process == process.name}
     if not during and any(isinstance(one, Reaction | Transfer) for one in process.contributions):
         return

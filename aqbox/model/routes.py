@@ -1,6 +1,5 @@
 """Where each reaction, transfer and event takes matter from, and where it puts it."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import attrs
@@ -47,14 +46,15 @@ def in_box(reservoir: str) -> bool:
 
 def reaction_route(reaction: Reaction, system: ChemicalSystem) -> Route:
     equation = parse_equation(reaction.equation)
-    counts: Counter[Place] = Counter()
+    counts: dict[Place, float] = {}
     in_water = False
     for text, count in equation.terms:
         bare, phase = split_phase(text)
         reservoir = {"g": GAS, "p": DEFAULT_AEROSOL}.get(phase, DROPS)
         in_water = in_water or (reservoir == DROPS and bare != WATER)
         parts = system.matter(bare if phase == "p" else text).components
-        counts.update({(reservoir, part): share * count for part, share in parts.items()})
+        for part, share in parts.items():
+            counts[reservoir, part] = counts.get((reservoir, part), 0.0) + share * count
     wanted = "M/s" if in_water else "ppb/s"
     try:
         found = measure(reaction.unit, Substance(), per_time=True)

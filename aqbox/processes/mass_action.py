@@ -1,16 +1,17 @@
 """Turns a `[reaction.NAME]` table of a mechanism file into a process."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
-from aqbox.chemistry.equations import parse_equation
+from aqbox.chemistry.equations import parse_equation, rate_constant_unit
 from aqbox.chemistry.equilibria import MAX_SLOPE, slope_in_temperature, temperature_factor, temperature_span
 from aqbox.chemistry.formulas import WATER, split_phase
 from aqbox.errors import InputError
-from aqbox.processes.contributions import Array, reaction
-from aqbox.processes.parameters import parameter
+from aqbox.processes.contributions import Array, Function, Reaction
+from aqbox.processes.parameters import parameter, with_defaults
 from aqbox.processes.process import Process
 from aqbox.quantities.units import magnitude
 
@@ -29,17 +30,9 @@ def mass_action_process(name: str, table: Mapping[str, Any]) -> type[Process]:
     if phases not in ({"aq"}, {"g"}):
         raise InputError("the reactants must be all dissolved or all gases.")
     reservoir, unit = ("drops", "M") if phases == {"aq"} else ("gas", "molec/cm3")
-    orders = [order for _, _, order in reactants]
-    power = sum(orders) - 1
-    k_unit = "1/s" if power == 0 else f"M{-power:g} s-1" if unit == "M" else f"cm{3 * power:g} molec{-power:g} s-1"
+    orders = tuple(order for _, _, order in reactants)
+    k_unit = rate_constant_unit(sum(orders), of_gases=reservoir == "gas")
     needs = ["air.temperature [K]", *(f"{reservoir}.{one} [{unit}]" for one, _, _ in reactants)]
-
-    @reaction(equation.text, needs=needs, unit=f"{unit}/s")
-    def rate(self: Any, temperature: Array, *amounts: Array) -> Array:
-        product = self.k * temperature_factor(temperature, self.B)
-        for amount, order in zip(amounts, orders, strict=True):
-            product = product * amount**order
-        return product
 
     if (k := magnitude(table["k"], k_unit)) < 0:
         raise InputError("k must not be negative.")
@@ -50,10 +43,29 @@ def mass_action_process(name: str, table: Mapping[str, Any]) -> type[Process]:
         "name": name,
         "reference": str(table.get("source", "")),
         "valid": {"air.temperature [K]": span} if span else {},
-        "rate": rate,
+        "rate": Reaction(function=_rate_law(orders), needs=needs, equation=equation.text, unit=f"{unit}/s"),
     }
-    fields = {
-        "k": parameter(f"{k!r} {k_unit}", "rate constant at 298.15 K"),
-        "B": parameter(f"{slope!r} K", "-Ea/R", minimum=-MAX_SLOPE, maximum=MAX_SLOPE),
-    }
-    return attrs.make_class("MassAction", fields, bases=(Process,), class_body=body, frozen=True)
+    return with_defaults(_of_unit(k_unit), {"k": f"{k!r} {k_unit}", "B": f"{slope!r} K"}, body)
+
+
+@functools.lru_cache(maxsize=256)
+def _of_unit(k_unit: str) -> type[Process]:
+    """attrs takes a millisecond to make a class, so all reactions of one order share a base."""
+
+    @attrs.frozen
+    class MassAction(Process):
+        k: float = parameter(unit=k_unit, doc="rate constant at 298.15 K")
+        B: float = parameter("0 K", "-Ea/R", minimum=-MAX_SLOPE, maximum=MAX_SLOPE)
+
+    return MassAction
+
+
+@functools.lru_cache(maxsize=256)
+def _rate_law(orders: tuple[float, ...]) -> Function:
+    def rate(self: Any, temperature: Array, *amounts: Array) -> Array:
+        product = self.k * temperature_factor(temperature, self.B)
+        for amount, order in zip(amounts, orders, strict=True):
+            product = product * (amount if order == 1 else amount**order)
+        return product
+
+    return rate

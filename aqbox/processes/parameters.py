@@ -12,6 +12,7 @@ from aqbox.quantities.units import magnitude, parse_quantity
 Keys = Literal["gas", "aerosol", "population"]
 
 ALL = "*"  # the key of a table that was given as one value
+_SPECS = "__aqbox_specs__"
 
 
 @attrs.frozen
@@ -126,7 +127,15 @@ def table(
     return attrs.field(factory=Table, converter=convert, kw_only=True, metadata={Spec: spec})
 
 
+def with_defaults(process: type, defaults: Mapping[str, str], body: Mapping[str, Any]) -> Any:
+    """A subclass with the attributes in `body`, whose parameters have other defaults in a scenario."""
+    own = {name: attrs.evolve(spec, default=defaults.get(name, spec.default)) for name, spec in specs(process).items()}
+    return type(process.__name__, (process,), {**body, "__slots__": (), "__module__": process.__module__, _SPECS: own})
+
+
 def specs(process: type) -> dict[str, Spec]:
     """The declared fields of a process class."""
+    if _SPECS in vars(process):
+        return vars(process)[_SPECS]
     fields = attrs.fields(process) if attrs.has(process) else ()
     return {field.name: field.metadata[Spec] for field in fields if Spec in field.metadata}

@@ -106,4 +106,5 @@ class Process:
 
     @classmethod
     def _attributes(cls) -> dict[str, Any]:
-        return {name: value for base in reversed(cls.__mro__) for name, value in vars(base).items()}
+        bases = (base for base in reversed(cls.__mro__) if base not in (object, Process))
+        return {name: value for base in bases for name, value in vars(base).items() if not name.startswith("__")}

@@ -37,9 +37,16 @@ class Registry:
         kept = (offer for offer in self.processes if (offer.item.name, offer.item.law) not in added)
         return attrs.evolve(self, processes=(*kept, *added.values()))
 
+    @functools.cached_property
+    def by_name(self) -> dict[str, list[Offer]]:
+        """The laws of each process."""
+        named: dict[str, list[Offer]] = {}
+        for offer in self.processes:
+            named.setdefault(offer.item.name, []).append(offer)
+        return named
+
     def process(self, name: str, law: object = None) -> Offer:
-        named = [offer for offer in self.processes if offer.item.name == name]
-        if not named:
+        if not (named := self.by_name.get(name)):
             raise self._unknown("process", name, sorted(offer.item.name for offer in self.processes))
         laws = sorted({offer.item.law for offer in named})
         if law is None:

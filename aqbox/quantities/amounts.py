@@ -1,5 +1,6 @@
 """Amounts of a substance: per mole of air, per volume of air, per litre of water or per area."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -7,7 +8,7 @@ import attrs
 import molmass
 
 from aqbox.errors import InputError
-from aqbox.quantities.units import Unit, parse_unit
+from aqbox.quantities.units import Dimensions, Unit, parse_unit
 
 GAS_CONSTANT = 8.314462618  # J/mol/K, exact in the SI
 ATMOSPHERE = 101325.0  # Pa
@@ -42,22 +43,32 @@ class Measure:
 def measure(unit: str | Unit, substance: Substance, *, per_time: bool = False) -> Measure:
     """How `unit` counts `substance`; an InputError if it is not a unit of amount (or of amount per time)."""
     unit = parse_unit(unit) if isinstance(unit, str) else unit
-    powers = dict(unit.dimensions)
+    if not unit.dimensions and unit.text == "%" and not per_time:
+        return Measure(unit.scale, "air")
+    if found := _counts(unit.dimensions, per_time):
+        counted, basis = found
+        size = parse_unit("atm").scale if basis == "pressure" else _per_mole(counted, unit, substance)
+        return Measure(unit.scale / size, basis)
+    given = "has no unit" if unit.text in ("", "1") else f"is in {unit.text}"
+    wanted = "a rate such as ppb/h, ug/m3/s or umol/m2/h" if per_time else "an amount such as ppb, ug/m3 or nmol/m3"
+    raise InputError(f"{given}; wanted {wanted}.")
+
+
+@functools.lru_cache(maxsize=256)
+def _counts(of_unit: Dimensions, per_time: bool) -> tuple[str, Basis] | None:
+    """What a unit counts, and against what."""
+    powers = dict(of_unit)
     if per_time:
         powers["time"] = powers.get("time", 0.0) + 1
     dimensions = frozenset(item for item in powers.items() if item[1])
     if dimensions == {("mixing", 1.0)}:
-        return Measure(unit.scale, "air")
-    if not unit.dimensions and unit.text == "%" and not per_time:
-        return Measure(unit.scale, "air")
+        return "substance", "air"
     if dimensions == parse_unit("atm").dimensions:
-        return Measure(unit.scale / parse_unit("atm").scale, "pressure")
+        return "substance", "pressure"
     for counted in ("substance", "mass", "charge"):
         if (counted, 1.0) in dimensions and (basis := _DENOMINATORS.get(dimensions - {(counted, 1.0)})):
-            return Measure(unit.scale / _per_mole(counted, unit, substance), basis)
-    given = "has no unit" if unit.text in ("", "1") else f"is in {unit.text}"
-    wanted = "a rate such as ppb/h, ug/m3/s or umol/m2/h" if per_time else "an amount such as ppb, ug/m3 or nmol/m3"
-    raise InputError(f"{given}; wanted {wanted}.")
+            return counted, basis
+    return None
 
 
 def _per_mole(counted: str, unit: Unit, substance: Substance) -> float:

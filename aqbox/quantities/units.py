@@ -120,6 +120,7 @@ _MASS_AS_ELEMENT = re.compile(r"^([kmunp]?g)[ _-]?([NSC])(?=[/ ])")
 _AS_ELEMENT_LAST = re.compile(r"^([kmunp]?g)([/ ].*) as ([NSC])$")
 _MOLE_FRACTION = re.compile(r"([munp]?mol)(?:/mol| mol\^?-1)")
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_PLAIN_QUANTITY = re.compile(rf"({_NUMBER.pattern}) ((?:[A-Za-z]|1/)[\w/-]*(?: [A-Za-z][\w/-]*)*)", re.ASCII)
 _MAX_LENGTH = 100
 
 Dimensions = frozenset[tuple[str, float]]
@@ -201,6 +202,9 @@ def parse_unit(text: str) -> Unit:
 
 def parse_quantity(value: object, example_unit: str = "ppb") -> tuple[float, Unit]:
     """Read `"10 ppb"` as a finite number and its unit. A bare number has the unit `1`."""
+    usual = isinstance(value, str) and len(value) < _MAX_LENGTH and _PLAIN_QUANTITY.fullmatch(value)
+    if usual and math.isfinite(number := float(usual[1])):
+        return number, parse_unit(usual[2])
     wanted = (
         f"wanted one number and its unit, such as '2.5 {example_unit}'" if example_unit != "1" else "wanted a number"
     )

@@ -1,5 +1,7 @@
 """A number that a scenario gives: constant or changing with time, and the same or not for every member."""
 
+import math
+
 import attrs
 import numpy as np
 
@@ -46,7 +48,9 @@ class Input:
         return self.scale * np.array([curve.at_start() for curve in self.curves] or [1.0])
 
     def check_range(self) -> None:
-        if self.spec:
+        if self.spec and not self.varies and math.isfinite(value := float(self.scale[0])):
+            self.spec.check_range(value, value, self.unit)
+        elif self.spec:
             bounds = np.array([(curve.values.min(), curve.values.max()) for curve in self.curves] or [(1.0, 1.0)])
             extremes = self.scale[:, None] * bounds
             if not np.isfinite(extremes).all():

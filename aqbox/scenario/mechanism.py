@@ -134,7 +134,7 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
     for name, table in document.get("reaction", {}).items():
         faults.check_keys(f"reaction.{name}", table, mass_action.KEYS)
         with faults.at(f"reaction.{name}"):
-            if any(offer.item.name == name and offer.package == "aqbox" for offer in registry.processes):
+            if any(offer.package == "aqbox" for offer in registry.by_name.get(name, ())):
                 raise InputError("a built-in process has this name; choose another.")
             reactions[name] = mass_action.mass_action_process(name, table)
 

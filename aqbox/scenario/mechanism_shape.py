@@ -20,7 +20,8 @@ _KEYS = (
     "held",
     *_TABLES,
 )
-_MAX_ENTRIES = 1000
+_MAX_ENTRIES = 50_000
+_MAX_EQUILIBRIA = 5000
 
 
 def check_shape(document: Mapping[str, Any], faults: Faults) -> None:
@@ -36,9 +37,9 @@ def check_shape(document: Mapping[str, Any], faults: Faults) -> None:
     if not is_names(document.get("species", [])):
         faults.add("species", 'wanted a list of formulas, such as ["Na+", "N2O(g)"].')
     for section in ("borrow", "aliases", "families", "held", *_TABLES):
-        table = document.get(section, {})
-        if not isinstance(table, Mapping) or len(table) > _MAX_ENTRIES:
-            faults.add(section, f"wanted a table of at most {_MAX_ENTRIES} entries, such as [{section}.NAME].")
+        table, most = document.get(section, {}), _MAX_EQUILIBRIA if section == "equilibrium" else _MAX_ENTRIES
+        if not isinstance(table, Mapping) or len(table) > most:
+            faults.add(section, f"wanted a table of at most {most:,} entries, such as [{section}.NAME].")
             continue
         for name, value in table.items():
             if section in _TABLES and not isinstance(value, Mapping):

@@ -58,8 +58,11 @@ class Selected:
 
     def declare(self, method: str, box: object, kinds: Any) -> list[Any]:
         """What the process's `chemistry` or `contributions` gives."""
+        # The inherited methods only list the class's attributes.
+        is_inherited = getattr(type(self.instance), method) is getattr(Process, method)
         try:
-            declared = list(getattr(self.bound(lambda _: _NoValueYet()), method)(box))
+            process = self.instance if is_inherited else self.bound(lambda _: _NoValueYet())
+            declared = list(getattr(process, method)(box))
         except InputError:
             raise
         except Exception as error:
@@ -78,14 +81,17 @@ def select_processes(
 ) -> list[Selected]:
     """Each process's settings: the mechanism's, then those of an instance passed directly, then the scenario's."""
     passed = {one.name: one for one in direct}
-    named = {key.split(".")[0] for key in within(flat, "process")}
+    named: dict[str, Flat] = {}
+    for key, value in within(flat, "process").items():
+        name, dot, rest = key.partition(".")
+        named.setdefault(name, {}).update({rest: value} if dot else {})
     selected = []
-    for name in sorted(defaults.keys() | passed.keys() | named):
+    for name in sorted(defaults.keys() | passed.keys() | named.keys()):
         with faults.at(f"process.{name}"):
             if (whole := flat.get(f"process.{name}", {})) != {}:
                 raise InputError(f"wanted a table, [process.{name}]; got {quote(whole)}.")
-            own, inherited = within(flat, f"process.{name}"), dict(defaults.get(name, {}))
-            enabled = own.pop("enabled", inherited.pop("enabled", True) or name in named | passed.keys())
+            own, inherited = named.get(name, {}), dict(defaults.get(name, {}))
+            enabled = own.pop("enabled", inherited.pop("enabled", True) or name in named or name in passed)
             if not isinstance(enabled, bool):
                 raise InputError(f"enabled: wanted true or false; got {quote(enabled)}.")
             inherited_law = inherited.pop("law", None)
@@ -111,7 +117,7 @@ def _same(field: str, before: Mapping[str, Spec], after: Mapping[str, Spec]) -> 
 
 def _settings_of(instance: Any) -> Flat:
     settings: Flat = {}
-    for field, spec in specs(type(instance)).items():
+    for field, spec in specs(type(instance)).items() if instance is not None else ():
         value = getattr(instance, field)
         if spec.kind == "table":
             for key, number in value.items():

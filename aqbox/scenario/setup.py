@@ -196,31 +196,36 @@ def _system_and_contributions(
         _box(system, mechanism, populations),
         Spellings(system.species.values(), mechanism.aliases),
     )
+    by_atoms = {_atoms(one): name for name, one in spellings.species.items()}
     for process in processes:
         inputs |= read_tables(process, system, populations, values, faults)
     for process in sound:
         with faults.at(f"process.{process.name}"):
             process.contributions = tuple(process.declare("contributions", box, Contribution))
             for reaction in (one for one in process.contributions if isinstance(one, Reaction)):
-                check_balance(parse_equation(reaction.equation), lambda text: _reactant(text, spellings))
+                check_balance(parse_equation(reaction.equation), lambda text: _reactant(text, spellings, by_atoms))
     if len(spellings.species) == len(system.species):
         return system
     species |= spellings.species
     return current_system()
 
 
-def _reactant(text: str, spellings: Spellings) -> Species:
+def _reactant(text: str, spellings: Spellings, by_atoms: dict[object, str]) -> Species:
     """A species of a reaction. One that is new, and no salt of known ions, joins the system."""
     bare, phase = split_phase(text)
     if phase in ("aq", "p") and not spellings.find(bare) and spellings.salt(bare):
         return parse_species(bare)
-    known = list(spellings.species.values())
+    if name := spellings.find(bare if phase == "p" else text):
+        return spellings.species[name]
     found = spellings.species[spellings.declare(bare if phase == "p" else text)]
-    for old in known if found not in known else ():
-        # Atoms in another order are nearly always a known species, and a second copy would never meet the first.
-        if (old.elements, old.charge, old.phase) == (found.elements, found.charge, found.phase):
-            raise InputError(f"{quote(text)} has the atoms of {old.name!r}. Spell it so, or declare it as a species.")
+    # Atoms in another order are nearly always a known species, and a second copy would never meet the first.
+    if (old := by_atoms.setdefault(_atoms(found), found.name)) != found.name:
+        raise InputError(f"{quote(text)} has the atoms of {old!r}. Spell it so, or declare it as a species.")
     return found
+
+
+def _atoms(species: Species) -> object:
+    return frozenset(species.elements.items()), species.charge, species.phase
 
 
 def _conditions_of(processes: Iterable[Selected]) -> tuple[dict[str, Any], set[str]]:

@@ -71,7 +71,7 @@ def test_the_formations_give_back_each_shipped_equilibrium(shipped):
     ("equations", "named"),
     [
         ([*SULFITE, "SO2 + H2O = 2 H+ + SO3-2"], "law4.*follows from the others"),
-        ([WATER, "2 NO2(g) = N2O4(g)"], "law1.*write it as a reaction"),
+        ([WATER, "2 NO2(g) = N2O4(g)"], "law1.*Write it as a reaction each way"),
         ([WATER, "HSO3- = H+ + SO4-2"], "HSO3- = H. . SO4-2"),
         (SULFITE[1:], "no equilibrium for water"),
         ([WATER, "NH3(g) + HCl(g) = NH4Cl(p)"], "dry particles"),
