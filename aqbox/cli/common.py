@@ -14,6 +14,7 @@ from rich.console import Console
 from aqbox.errors import InputError, quote
 from aqbox.processes.registry import installed
 from aqbox.scenario.scenario import Scenario, load
+from aqbox.studies.claims import claimed
 from aqbox.tables.writing import printable
 
 ScenarioFile = Annotated[Path, typer.Argument(metavar="FILE", help="A scenario file.", show_default=False)]
@@ -63,6 +64,11 @@ def check_not_inputs(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
     for output in outputs:
         if os.path.exists(output) and any(output.samefile(path) for path in present):
             raise InputError(f"{output}: is an input of this command. Choose another name for the output.")
+
+
+def claim(context: typer.Context, outputs: Iterable[Path | None]) -> None:
+    """Keep other runs from these files until the command ends."""
+    context.with_resource(claimed(outputs))
 
 
 def split_setting(setting: str, option: str = "--set") -> tuple[str, str]:

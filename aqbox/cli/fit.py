@@ -10,6 +10,7 @@ from aqbox.cli.common import (
     ScenarioFile,
     Settings,
     check_not_inputs,
+    claim,
     load_scenario,
     say,
     say_written,
@@ -26,6 +27,7 @@ from aqbox.tables.writing import replacing
 
 @with_table_options
 def fit(
+    context: typer.Context,
     file: ScenarioFile,
     observations: Annotated[Path, typer.Argument(metavar="TABLE", help="The observations.", show_default=False)],
     parameters: Annotated[
@@ -63,6 +65,7 @@ def fit(
     with faults.at():
         bounds, uncertainty = dict(map(_with_bounds, parameters)), _uncertainty(uncertainties or [])
     faults.raise_any()
+    claim(context, [*(outputs or ()), plot])
     found = fitted(scenario, bounds, observations, table_options, uncertainty, read_workers(workers))[0]
     for path in outputs or ():
         if path.suffix.lower() == ".csv":

@@ -13,6 +13,7 @@ from aqbox.cli.common import (
     Selection,
     Settings,
     check_not_inputs,
+    claim,
     load_scenario,
     say,
     say_written,
@@ -31,6 +32,7 @@ from aqbox.tables.writing import check_output
 
 
 def run(
+    context: typer.Context,
     file: ScenarioFile,
     outputs: Annotated[
         list[Path] | None,
@@ -65,6 +67,7 @@ def run(
         scenario = load_scenario(file, settings, plugins)
         check_not_inputs([*outputs, *pictures], [file, *input_files(scenario), *(plugins or ())])
     faults.raise_any()
+    claim(context, [*outputs, plot])
     if budgets or start or end:
         budgets = budgets or [featured.PRODUCT]
         needed = _needs_of_budgets(scenario, budgets, start, end)
@@ -100,7 +103,7 @@ def _needs_of_budgets(scenario: Scenario, budgets: list[str], start: str | None,
     catalog = Simulation(setup).catalog
     blank = Contents(
         dict.fromkeys(catalog.units, np.ones((1, 1))), catalog, setup.timing.output_times, setup.timing.start,
-        title="", scenario="", versions={}, references=(), notes=(),
+        title="", scenario_source="", versions={}, references=(), notes=(),
     )  # fmt: skip
     faults, prefixes = Faults(), ["air.mixing_height."]
     for option, moment in (("--from", start), ("--to", end)):

@@ -1,5 +1,6 @@
 """`aqbox sweep`."""
 
+import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,6 +13,7 @@ from aqbox.cli.common import (
     Selection,
     Settings,
     check_not_inputs,
+    claim,
     load_scenario,
     say,
     say_written,
@@ -39,6 +41,7 @@ DEFAULT_DRAWS = 256
 
 @with_table_options
 def sweep(
+    context: typer.Context,
     file: ScenarioFile,
     vary: Annotated[
         list[str] | None,
@@ -110,6 +113,9 @@ def sweep(
     faults.raise_any()
 
     streamed = next((path for path in outputs if path.suffix.lower() == ".nc"), None)
+    # The run claims the file that it streams to.
+    others = [path for path in outputs if not streamed or os.path.realpath(path) != os.path.realpath(streamed)]
+    claim(context, [*others, plot])
     how: dict[str, Any] = {"workers": read_workers(workers), "output": streamed, "progress": progress}
     count = DEFAULT_DRAWS if draws is None else draws
     if sensitivity:
@@ -123,7 +129,7 @@ def sweep(
         _check_over(over, members.columns)
         result = run(scenario, members, select=select or None, **how)
         text = "\n".join(summary_lines(contents_of(result), select or ()))
-    for path in (one for one in outputs if one is not streamed):
+    for path in others:
         (indices if sensitivity and path.suffix.lower() == ".csv" else result).save(path)
     say(text)
     if plot and sensitivity:

@@ -44,6 +44,7 @@ class Outcome:
     notes: list[str]
     time_outside: Floats  # (member, range of the model), in seconds
     steps: NDArray[Any]  # tried by each member
+    state: dict[str, Floats] = attrs.field(factory=dict)  # at the end: (member,) or (member, class)
 
 
 class Simulation:
@@ -126,4 +127,14 @@ def _joined(parts: list[Outcome]) -> Outcome:
         parts[0].notes,
         np.concatenate([part.time_outside for part in parts]),
         np.concatenate([part.steps for part in parts]),
+        _joined_state(parts),
     )
+
+
+def _joined_state(parts: list[Outcome]) -> dict[str, Floats]:
+    """A part that failed may have none."""
+    shapes = {name: one.shape[1:] for part in parts for name, one in part.state.items()}
+    return {
+        name: np.concatenate([part.state.get(name, np.full((len(part.steps), *shape), np.nan)) for part in parts])
+        for name, shape in shapes.items()
+    }

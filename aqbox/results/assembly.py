@@ -1,8 +1,9 @@
 """Puts a result together from what the engine returns."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib import metadata
-from typing import Any
+from typing import Any, Protocol
 
 import attrs
 import numpy as np
@@ -12,7 +13,7 @@ from aqbox.errors import InputError
 from aqbox.model.catalog import BY_SIZE, Catalog
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
-from aqbox.scenario.scenario import Scenario, setup_of
+from aqbox.scenario.scenario import Scenario, setup_of, toml_of
 from aqbox.scenario.setup import Setup
 
 # Often the same at all times, or for all members, and then stored once.
@@ -32,7 +33,12 @@ def references(*setups: Setup) -> tuple[str, ...]:
 def versions(*setups: Setup) -> Mapping[str, str]:
     offers = [process.offer for setup in setups for process in setup.processes]
     used = {offer.package: offer.version or "not installed" for offer in offers}
-    return used if "aqbox" in used else {"aqbox": metadata.version("aqbox"), **used}
+    return used if "aqbox" in used else {"aqbox": _own_version(), **used}
+
+
+@functools.cache
+def _own_version() -> str:
+    return metadata.version("aqbox")
 
 
 def outline(scenario: Scenario, setups: Sequence[Setup], catalog: Catalog) -> Contents:
@@ -44,7 +50,7 @@ def outline(scenario: Scenario, setups: Sequence[Setup], catalog: Catalog) -> Co
         times=own.timing.output_times,
         start=own.timing.start,
         title=own.title,
-        scenario=scenario.to_toml(),
+        scenario_source=functools.partial(toml_of, own.portable),
         versions=versions(*setups),
         references=references(*setups),
         notes=tuple(dict.fromkeys(note for setup in setups for note in setup.notes)),
@@ -82,6 +88,10 @@ def merged(catalogs: Sequence[Catalog], *, by_size: bool) -> Catalog:
         species=together("species"),
         counted=together("counted"),
         aliases=together("aliases"),
+        forms={
+            family: {name: moles for one in catalogs for name, moles in one.forms.get(family, {}).items()}
+            for family in names("forms")
+        },
         families=names("families"),
         processes=names("processes"),
         populations=names("populations"),
@@ -113,7 +123,9 @@ def _counts(catalog: Catalog, family: str) -> bool:
 def steady(values: Array) -> Array:
     """With the time axis cut to length 1 if nothing changes along it."""
     first = values[:, :1]
-    return (first if ((values == first) | (np.isnan(values) & np.isnan(first))).all() else values).copy()
+    is_same = values == first
+    is_steady = is_same.all() or (np.isnan(first).any() and (is_same | (np.isnan(values) & np.isnan(first))).all())
+    return (first if is_steady else values).copy()
 
 
 class Gathered:
@@ -139,6 +151,43 @@ class Gathered:
         values = self._values
         assert values is not None
         return values[:1].copy() if self._name.startswith(CONDITIONS) and (values == values[:1]).all() else values
+
+
+class Piece(Protocol):
+    def __getitem__(self, name: str, /) -> Array: ...
+
+
+class Joined(Mapping[str, Array]):
+    """The variables of several chunks, each joined only when it is asked for: most never are.
+
+    `pieces` are each chunk's members and its arrays. With `keep`, what has been joined stays in memory.
+    """
+
+    def __init__(self, names: Iterable[str], pieces: Sequence[tuple[NDArray[np.intp], Piece]], *, keep: bool) -> None:
+        self._joined: dict[str, Array | None] = dict.fromkeys(names)
+        self._pieces, self._keep = pieces, keep
+
+    def __getitem__(self, name: str) -> Array:
+        if (values := self._joined[name]) is None:
+            gathered = Gathered(name, sum(len(members) for members, _ in self._pieces))
+            for members, arrays in self._pieces:
+                gathered.put(members, arrays[name])
+            values = gathered.whole()
+            if self._keep:
+                self._joined[name] = values
+        return values
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._joined
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._joined)
+
+    def __len__(self) -> int:
+        return len(self._joined)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
 
 
 def first_of_each_kind(notes: Iterable[str]) -> list[str]:

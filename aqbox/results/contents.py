@@ -1,7 +1,7 @@
 """What a result holds, as plain arrays and text."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import attrs
@@ -14,6 +14,7 @@ from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import ATMOSPHERE, Basis, air_density, measure
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, parse_unit
+from aqbox.results.state import State
 
 
 @attrs.frozen(eq=False)
@@ -25,7 +26,7 @@ class Contents:
     times: Array  # s
     start: dt.datetime | None
     title: str
-    scenario: str  # as TOML that stands alone
+    scenario_source: str | Callable[[], str]  # the text, or what writes it when it is wanted
     versions: Mapping[str, str]  # of aqbox and of each package whose plugins ran
     references: tuple[str, ...]
     notes: tuple[str, ...]
@@ -34,6 +35,12 @@ class Contents:
     failures: Mapping[int, str] = attrs.field(factory=dict)
     plugins: tuple[Any, ...] = ()  # those passed directly; code is never stored in a file
     selected: tuple[str, ...] = ()  # the labels asked for, which head the columns of a table
+    state: State = attrs.field(factory=State)  # at the end; empty in a file from before it was stored
+
+    @property
+    def scenario(self) -> str:
+        """As TOML that stands alone."""
+        return self.scenario_source() if callable(self.scenario_source) else self.scenario_source
 
     def values(self, label: str) -> tuple[Array, str]:
         """A named quantity at its full shape, in the unit asked for or else as stored; and that unit."""

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime as dt
+import functools
 import json
 import math
 import os
@@ -16,10 +17,12 @@ from aqbox.errors import InputError
 from aqbox.model.catalog import BY_SIZE, Catalog
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
+from aqbox.results.state import Block, State, columns_in
 
 FORMAT = 1
 DIMENSIONS = ("member", "time", "radius")
 MEMBER_INPUT = "member."  # starts the name of a variable that holds a varied input
+STATE = "end_state"  # a group, which other tools pass over
 MAX_BYTES_READ_AT_ONCE = 200_000_000
 
 
@@ -33,6 +36,7 @@ def write(contents: Contents, path: Path) -> None:
             dimensions = [one for one, keep in zip(DIMENSIONS, kept, strict=False) if keep]
             variable = add_variable(file, contents, name, dimensions)
             variable[...] = values.reshape(variable.shape)
+        _write_state(file, contents.state)
 
 
 def add_variable(file: Any, contents: Contents, name: str, dimensions: list[str]) -> Any:
@@ -86,9 +90,7 @@ class _ArraysOnDisk(Mapping[str, Any]):
     def __getitem__(self, name: str) -> Any:
         if name not in self._names:
             raise KeyError(name)
-        with _opened(self._path) as file:
-            if _identity(self._path) != self._identity:
-                raise InputError(f"{self._path}: has changed since it was opened. Open it again.")
+        with _reopened(self._path, self._identity) as file:
             return _with_all_axes(name, file.variables[name])
 
     def __contains__(self, name: object) -> bool:
@@ -99,6 +101,47 @@ class _ArraysOnDisk(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return len(self._names)
+
+
+def _write_state(file: Any, state: State) -> None:
+    if not state.shape[1]:
+        return
+    group = file.createGroup(STATE)
+    group.layout = json.dumps(state.layout)
+    dimensions = [group.createDimension(*one) for one in zip(("run", "column"), state.shape, strict=True)]
+    variable = group.createVariable("values", "f8", dimensions, fill_value=np.nan)
+    variable.long_name = "state at the end of the run, from which aqbox can go on"
+    is_large = 8 * variable.size > MAX_BYTES_READ_AT_ONCE
+    for members, table in state.tables() if is_large else [(slice(None), state.whole)]:
+        variable[members] = table
+
+
+def _read_state(file: Any, path: Path) -> State:
+    if STATE not in file.groups:
+        return State()
+    layout, variable = json.loads(file[STATE].layout), file[STATE]["values"]
+    members = len(file.dimensions["member"]) if "member" in file.dimensions else 1
+    if variable.shape != (members, columns_in(layout)):
+        raise ValueError("its end state was changed")
+    if 8 * variable.size <= MAX_BYTES_READ_AT_ONCE:
+        return State([Block(np.arange(members), layout, variable[...])])
+    rows = max(1, MAX_BYTES_READ_AT_ONCE // (8 * variable.shape[1]))
+    read = functools.partial(_state_rows, path.resolve(), _identity(path))
+    spans = [(first, min(first + rows, members)) for first in range(0, members, rows)]
+    return State([Block(np.arange(*span), layout, functools.partial(read, slice(*span))) for span in spans])
+
+
+def _state_rows(path: Path, identity: tuple[int, ...], rows: slice) -> Any:
+    with _reopened(path, identity) as file:
+        return file[STATE]["values"][rows]
+
+
+@contextlib.contextmanager
+def _reopened(path: Path, identity: tuple[int, ...]) -> Iterator[Any]:
+    with _opened(path) as file:
+        if _identity(path) != identity:
+            raise InputError(f"{path}: has changed since it was opened. Open it again.")
+        yield file
 
 
 def _identity(path: Path) -> tuple[int, ...]:
@@ -156,13 +199,14 @@ def _read(file: Any, path: Path) -> Contents:
         times=variables["time"][:],
         start=dt.datetime.fromisoformat(file.start) if file.start else None,
         title=file.title,
-        scenario=file.scenario,
+        scenario_source=file.scenario,
         versions=json.loads(file.versions),
         references=tuple(file.references.split("\n")) if file.references else (),
         notes=tuple(json.loads(file.notes)),
         members=len(file.dimensions["member"]) if "member" in file.dimensions else None,
         member_inputs={one.long_name: one[:] for name, one in variables.items() if name.startswith(MEMBER_INPUT)},
         failures={int(member): reason for member, reason in json.loads(file.failures).items()},
+        state=_read_state(file, path),
     )
 
 

@@ -110,7 +110,7 @@ class Scenario:
 
     def to_toml(self) -> str:
         """The scenario as text that stands alone: forcing files and a user's mechanism are written into it."""
-        return tomli_w.dumps(nested(self._setup.portable))
+        return toml_of(self._setup.portable)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A worker on another machine has none of the scenario's files.
@@ -127,6 +127,10 @@ class Scenario:
         cell = '<td style="text-align:left">{}</td>'.format
         body = "".join(f"<tr>{cell(html.escape(name))}{cell(html.escape(str(one)[:400]))}</tr>" for name, one in rows)
         return f"<table><caption><b>{html.escape(self.title or 'Scenario')}</b></caption>{body}</table>"
+
+
+def toml_of(entries: Flat) -> str:
+    return tomli_w.dumps(nested(entries))
 
 
 def setup_of(scenario: Scenario) -> Setup:

@@ -30,8 +30,9 @@ class Runner:
     def __init__(self, group: Group, select: list[str] | None, *, is_ensemble: bool = True) -> None:
         self.group, self.select, self.is_ensemble = group, select, is_ensemble
         # A model depends on which inputs vary, not on their values, so two members are enough to build it.
-        self.setup = group.setup.of_members(slice(2))
+        self.setup = group.setup.of_members(slice(2)) if group.setup.members > 2 else group.setup
         self.simulation = Simulation(self.setup, select)
+        self.member_bytes = sum(self.simulation.bytes_for_each_member())
 
     def run(self, chunk: Chunk) -> Outcome:
         setup = attrs.evolve(self.setup, inputs={**self.setup.inputs, **chunk.inputs}, members=len(chunk.members))

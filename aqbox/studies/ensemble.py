@@ -14,8 +14,9 @@ from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results import assembly
 from aqbox.results.contents import Contents
+from aqbox.results.state import State
 from aqbox.scenario.inputs import Input
-from aqbox.scenario.scenario import Scenario, setup_of
+from aqbox.scenario.scenario import Scenario, direct_plugins, setup_of
 from aqbox.scenario.variation import Columns, Group, Indices, standing_alone, vary
 from aqbox.studies.chunks import Chunk, Runner
 
@@ -31,7 +32,7 @@ class Ensemble:
     def __init__(self, scenario: Scenario, columns: Columns, select: list[str] | None) -> None:
         self.scenario, self.origin = scenario, setup_of(scenario).origin
         groups = vary(scenario, columns) if columns else [Group(np.arange(1), scenario, setup_of(scenario))]
-        self.columns = standing_alone(scenario, columns)
+        self.columns, self._selected = standing_alone(scenario, columns), tuple(select or ())
         self.size = sum(len(group.members) for group in groups)
         selections = _selections(groups, select) if select and len(groups) > 1 else [select] * len(groups)
         self.runners = [
@@ -48,12 +49,13 @@ class Ensemble:
         self._notes = [f"The members' size classes differ, so {BY_SIZE} is left out."] * (len(sizes) > 1)
         if len(sizes) > 1 and any(label.strip().startswith(BY_SIZE) for label in select or ()):
             raise InputError(f"select: the members' size classes differ, so {BY_SIZE} cannot be kept.")
-        if (most := max(sum(one.bytes_for_each_member()) for one in simulations)) > MAX_MEMBER_BYTES:
+        if (most := max(runner.member_bytes for runner in self.runners)) > MAX_MEMBER_BYTES:
             raise InputError(
                 f"{self.origin}: time.output_every: the run would take {most / 1e9:.3g} GB of memory, and the limit "
                 f"is {MAX_MEMBER_BYTES / 1e9:g} GB. Choose a longer interval, or select fewer quantities."
             )
-        self._check_units(select or [])
+        if select:
+            self._check_units(select)
         self._failures: dict[int, str] = {}
         self._chunk_notes: dict[int, list[str]] = {}
         self._time_outside = [
@@ -62,7 +64,8 @@ class Ensemble:
 
     def _check_units(self, select: list[str]) -> None:
         """Before the run, since a unit that cannot be had would otherwise show only after it."""
-        ones = {name: np.ones((1, 1, 1) if name.startswith(BY_SIZE) else (1, 1)) for name in self.names}
+        pooled, by_size = np.ones((1, 1)), np.ones((1, 1, 1))
+        ones = {name: by_size if name.startswith(BY_SIZE) else pooled for name in self.names}
         faults, contents = Faults("select"), attrs.evolve(self.outline, arrays=ones)
         for label in select:
             name, unit = split_unit(label)
@@ -70,6 +73,11 @@ class Ensemble:
                 if unit and not name.endswith("*"):
                     contents.values(label)
         faults.raise_any()
+
+    @property
+    def most_bytes(self) -> int:
+        """A bound on all that the chunks' arrays hold."""
+        return 8 * self.size * len(self.outline.times) * self._classes * len(self.names)
 
     def bytes_of(self, name: str) -> int:
         """The most that one variable of the result can take."""
@@ -86,10 +94,10 @@ class Ensemble:
             group = runner.group
             if not len(left := np.flatnonzero(~done[group.members])):
                 continue
-            most = min(CHUNK_MEMBERS, max(1, CHUNK_BYTES // sum(runner.simulation.bytes_for_each_member())))
+            most = min(CHUNK_MEMBERS, max(1, CHUNK_BYTES // runner.member_bytes))
             sharing = max(1, round(workers * len(left) / np.count_nonzero(~done)))
             count = min(len(left), sharing * math.ceil(len(left) / most / sharing))
-            for some in np.array_split(left, count):
+            for some in np.array_split(left, count) if count > 1 else [left]:
                 inputs = {name: _of_members(group.setup.inputs[name], some) for name in group.varied}
                 chunks.append(Chunk(number, group.members[some], inputs))
         return chunks
@@ -108,7 +116,7 @@ class Ensemble:
         within = np.searchsorted(self.runners[chunk.group].group.members, chunk.members)
         self._time_outside[chunk.group][within] = outcome.time_outside
 
-    def contents(self, arrays: Mapping[str, Array]) -> Contents:
+    def contents(self, arrays: Mapping[str, Array], state: State) -> Contents:
         failures = dict(sorted(self._failures.items()))
         if not self.columns and failures:
             raise SolverError(f"{self.origin}: {failures[0]}")
@@ -124,6 +132,9 @@ class Ensemble:
         return attrs.evolve(
             self.outline,
             arrays=arrays,
+            state=state,
+            plugins=direct_plugins(self.scenario),
+            selected=self._selected,
             notes=tuple(notes),
             members=self.size if self.columns else None,
             member_inputs=self.columns,

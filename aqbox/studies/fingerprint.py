@@ -47,7 +47,7 @@ class _Description:
             yield repr(thing)
         elif isinstance(thing, np.ndarray) and thing.dtype.kind != "O":
             yield f"{thing.dtype}{thing.shape}"
-            yield thing.tobytes()
+            yield np.asarray(thing).tobytes()
         elif isinstance(thing, set | frozenset):
             yield repr(sorted(repr(list(self.pieces(one))) for one in thing))
         elif isinstance(thing, tuple) or id(thing) not in self._seen:
@@ -94,7 +94,12 @@ class _Description:
             return True
         if package == "aqbox" or package in sys.stdlib_module_names:
             return False
-        return not str(getattr(sys.modules.get(package), "__file__", "")).startswith(_LIBRARIES)
+        return not _is_installed(str(getattr(sys.modules.get(package), "__file__", "")))
+
+
+def _is_installed(file: str) -> bool:
+    """In this environment, or in another that it sees: the user's own, the system's or a cluster's."""
+    return file.startswith(_LIBRARIES) or not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
 
 
 def _own_attributes(owner: Any) -> list[tuple[str, Any]]:

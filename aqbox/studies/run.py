@@ -6,15 +6,14 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import attrs
-
-from aqbox.errors import InputError, quote
+from aqbox.errors import InputError, SolverError, quote
 from aqbox.processes.direct import Plugin
-from aqbox.scenario.scenario import Scenario, direct_plugins, with_plugins
+from aqbox.scenario.scenario import Scenario, with_plugins
+from aqbox.studies.claims import claimed
 from aqbox.studies.ensemble import Ensemble
 from aqbox.studies.members import read_members
 from aqbox.studies.progress import progress_bar
-from aqbox.studies.result import Result, contents_of
+from aqbox.studies.result import Result
 from aqbox.studies.stores import InMemory, OnDisk
 from aqbox.studies.workers import engaged
 from aqbox.tables.writing import check_output
@@ -47,18 +46,27 @@ def run(
         if not isinstance(output, str | os.PathLike):
             raise InputError(f"output: wanted the name of a netCDF file; got {quote(output)}.")
         check_output(Path(output), (".nc",))
-    selection = read_selection(select)
-    ensemble = Ensemble(scenario, {} if members is None else read_members(members), selection)
-    store = InMemory(ensemble) if output is None else OnDisk(ensemble, Path(output).absolute())
-    shown = progress if ensemble.size > 1 else False
-    with engaged(workers) as crew, progress_bar(shown, ensemble.size, int(store.done.sum())) as advance:
+    selection, path = read_selection(select), None if output is None else Path(output)
+    with claimed([path]):
+        ensemble = Ensemble(scenario, {} if members is None else read_members(members), selection)
+        store = InMemory(ensemble) if path is None else OnDisk(ensemble, path.absolute())
+        try:
+            _fill(store, ensemble, workers, progress if ensemble.size > 1 else False)
+        except SolverError as error:
+            if path is None or not store.done.any():
+                raise
+            kept = f"{store.done.sum():,} of {ensemble.size:,} members are kept in {path}.partial"
+            raise SolverError(f"{error} {kept}; run it again to the same output, on any workers, to go on.") from error
+        return Result(store.contents())
+
+
+def _fill(store: InMemory | OnDisk, ensemble: Ensemble, workers: Any, progress: bool | None) -> None:
+    with engaged(workers) as crew, progress_bar(progress, ensemble.size, int(store.done.sum())) as advance:
         chunks = ensemble.chunks(crew.count, store.done)
         with contextlib.closing(crew.run(ensemble.runners, chunks)) as finished:
             for chunk, outcome in finished:
                 store.add(chunk, outcome)
                 advance(len(chunk.members))
-    contents = contents_of(store.result())
-    return Result(attrs.evolve(contents, plugins=direct_plugins(scenario), selected=tuple(selection or ())))
 
 
 def read_selection(select: Any) -> list[str] | None:

@@ -27,7 +27,7 @@ def folder() -> Iterator[str | None]:
 def leave(folder: str | None, work: Callable[..., Outcome], *arguments: Any) -> Outcome | str:
     """The path of a file that holds the outcome, or else the outcome itself."""
     outcome = work(*arguments)
-    if folder and sum(one.nbytes for one in outcome.arrays.values()) > WORTH_A_FILE:
+    if folder and sum(one.nbytes for one in (*outcome.arrays.values(), *outcome.state.values())) > WORTH_A_FILE:
         with contextlib.suppress(OSError):  # a full disk only makes it slower
             with tempfile.NamedTemporaryFile(dir=folder, delete=False) as file:
                 pickle.dump(outcome, file, protocol=5)

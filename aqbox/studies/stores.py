@@ -1,6 +1,7 @@
 """Where outcomes are kept until the run ends: in memory, or on disk beside the output."""
 
 import contextlib
+import functools
 import json
 import math
 import shutil
@@ -13,21 +14,26 @@ import numpy as np
 from aqbox.errors import InputError, SolverError
 from aqbox.model.simulation import Outcome
 from aqbox.processes.contributions import Array
-from aqbox.results.assembly import Gathered
-from aqbox.results.files import save
+from aqbox.results.assembly import Gathered, Joined
+from aqbox.results.contents import Contents
+from aqbox.results.files import read, save
+from aqbox.results.state import Block, State
 from aqbox.scenario.variation import Indices
 from aqbox.studies.chunks import Chunk
 from aqbox.studies.ensemble import Ensemble
 from aqbox.studies.fingerprint import fingerprint
-from aqbox.studies.result import Result, open_result
 from aqbox.tables.writing import replacing
 
 MAX_RESULT_BYTES = 2_000_000_000
+MAX_UNJOINED_BYTES = 300_000_000
 
 
 class InMemory:
+    """A small result keeps its chunks as they come, which saves a copy. A large one is joined at once, to free them."""
+
     def __init__(self, ensemble: Ensemble) -> None:
-        if (size := sum(map(ensemble.bytes_of, ensemble.names))) > MAX_RESULT_BYTES:
+        most = ensemble.most_bytes
+        if most > MAX_RESULT_BYTES and (size := sum(map(ensemble.bytes_of, ensemble.names))) > MAX_RESULT_BYTES:
             raise InputError(
                 f"{ensemble.origin}: the results of {ensemble.size:,} members would take {size / 1e9:.3g} GB of "
                 f"memory, and the limit is {MAX_RESULT_BYTES / 1e9:g} GB. Keep fewer quantities with `select`, "
@@ -35,25 +41,42 @@ class InMemory:
             )
         self.done = np.zeros(ensemble.size, dtype=bool)
         self._ensemble = ensemble
-        self._variables = {name: Gathered(name, ensemble.size) for name in ensemble.names}
+        self._pieces: list[tuple[Indices, dict[str, Array]]] = []
+        self._blocks: list[Block] = []
+        self._gathered = (
+            {name: Gathered(name, ensemble.size) for name in ensemble.names} if most > MAX_UNJOINED_BYTES else {}
+        )
 
     def add(self, chunk: Chunk, outcome: Outcome) -> None:
         self._ensemble.record(chunk, outcome)
-        for name, values in self._ensemble.arrays_of(chunk, outcome).items():
-            self._variables[name].put(chunk.members, values)
+        self._blocks.append(_end_state(chunk, outcome))
+        arrays = self._ensemble.arrays_of(chunk, outcome)
+        for name, gathered in self._gathered.items():
+            gathered.put(chunk.members, arrays[name])
+        if not self._gathered:
+            self._pieces.append((chunk.members, arrays))
 
-    def result(self) -> Result:
-        return Result(self._ensemble.contents({name: one.whole() for name, one in self._variables.items()}))
+    def contents(self) -> Contents:
+        whole = {name: one.whole() for name, one in self._gathered.items()}
+        arrays = whole or Joined(self._ensemble.names, self._pieces, keep=True)
+        return self._ensemble.contents(arrays, State(self._blocks))
 
 
 @attrs.frozen(eq=False)
 class _Part:
-    """A chunk on disk: a line of JSON, and then its arrays end to end."""
+    """A chunk on disk: a line of JSON, and then its arrays end to end, with its end state last."""
 
     path: Path
-    members: Indices
+    places: Mapping[str, int]
     offsets: Indices
     shapes: list[list[int]]
+
+    def __getitem__(self, name: str) -> Array:
+        return self.array(self.places[name])
+
+    def array(self, place: int) -> Array:
+        shape = self.shapes[place]
+        return np.fromfile(self.path, "<f8", math.prod(shape), offset=self.offsets[place]).reshape(shape)
 
 
 class OnDisk:
@@ -65,7 +88,9 @@ class OnDisk:
     def __init__(self, ensemble: Ensemble, path: Path) -> None:
         self._ensemble, self._path = ensemble, path
         self._folder, self._key = path.with_name(path.name + ".partial"), fingerprint(ensemble)
-        self._parts: list[_Part] = []
+        self._places = {name: place for place, name in enumerate(ensemble.names)}
+        self._parts: list[tuple[Indices, _Part]] = []
+        self._blocks: list[Block] = []
         self.done = np.zeros(ensemble.size, dtype=bool)
         sizes = [ensemble.bytes_of(name) for name in ensemble.names]
         if max(sizes) > MAX_RESULT_BYTES:
@@ -84,13 +109,15 @@ class OnDisk:
                 )
 
     def add(self, chunk: Chunk, outcome: Outcome) -> None:
-        arrays = list(self._ensemble.arrays_of(chunk, outcome).values())
+        state = _end_state(chunk, outcome)
+        arrays = [*self._ensemble.arrays_of(chunk, outcome).values(), state.table()]
         header = {
             "group": chunk.group,
             "members": chunk.members.tolist(),
             "failures": [(int(at), why) for at, why in outcome.failures.items()],
             "notes": outcome.notes,
             "time_outside": outcome.time_outside.tolist(),
+            "state": state.layout,
             "shapes": [one.shape for one in arrays],
         }
         path = self._folder / f"{self._key}-{chunk.members[0]}.chunk"
@@ -99,12 +126,12 @@ class OnDisk:
             with replacing(path) as partial, partial.open("wb") as file:
                 file.write(json.dumps(header).encode() + b"\n")
                 for one in arrays:
-                    file.write(np.ascontiguousarray(one, "<f8").data)
+                    file.write(np.ascontiguousarray(one, "<f8").ravel().data)
             self._adopt(path)
 
-    def result(self) -> Result:
+    def contents(self) -> Contents:
         try:
-            contents = self._ensemble.contents(_FromParts(self._ensemble, self._parts))
+            contents = self._ensemble.contents(Joined(self._places, self._parts, keep=False), State(self._blocks))
         except SolverError:
             self._clear()
             raise
@@ -113,19 +140,20 @@ class OnDisk:
         with replacing(self._path) as partial:
             shutil.move(whole, partial)
         self._clear()
-        return open_result(self._path)
+        return attrs.evolve(read(self._path), plugins=contents.plugins, selected=contents.selected)
 
     def _adopt(self, path: Path) -> None:
         """Count a chunk's members as done, unless its file is damaged or some are done already."""
         with path.open("rb") as file, contextlib.suppress(ValueError, LookupError, TypeError):
             header = json.loads(file.readline())
-            members, shapes = np.array(header["members"]), header["shapes"]
+            members, shapes, layout = np.array(header["members"]), header["shapes"], header["state"]
             offsets = np.cumsum([file.tell(), *(8 * math.prod(shape) for shape in shapes)])
             if offsets[-1] == path.stat().st_size and not self.done[members].any():
                 seconds = np.array(header["time_outside"])
                 outcome = Outcome({}, dict(header["failures"]), header["notes"], seconds, np.zeros(0))
                 self._ensemble.record(Chunk(header["group"], members, {}), outcome)
-                self._parts.append(_Part(path, members, offsets, shapes))
+                self._parts.append((members, part := _Part(path, self._places, offsets, shapes)))
+                self._blocks.append(Block(members, layout, functools.partial(part.array, len(shapes) - 1)))
                 self.done[members] = True
 
     def _clear(self) -> None:
@@ -142,26 +170,5 @@ class OnDisk:
             raise InputError(f"{self._folder}: cannot be used: {error.strerror or error}.") from error
 
 
-class _FromParts(Mapping[str, Array]):
-    """Reads one variable of all the chunks when it is asked for."""
-
-    def __init__(self, ensemble: Ensemble, parts: list[_Part]) -> None:
-        self._places = {name: place for place, name in enumerate(ensemble.names)}
-        self._size, self._parts = ensemble.size, parts
-
-    def __getitem__(self, name: str) -> Array:
-        place, gathered = self._places[name], Gathered(name, self._size)
-        for part in self._parts:
-            shape = part.shapes[place]
-            piece = np.fromfile(part.path, "<f8", math.prod(shape), offset=part.offsets[place])
-            gathered.put(part.members, piece.reshape(shape))
-        return gathered.whole()
-
-    def __contains__(self, name: object) -> bool:
-        return name in self._places
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._places)
-
-    def __len__(self) -> int:
-        return len(self._places)
+def _end_state(chunk: Chunk, outcome: Outcome) -> Block:
+    return Block.packed(chunk.members, outcome.state, list(outcome.failures))

@@ -23,6 +23,7 @@ WORTH_REUSING = 0.3  # s, for processes that are waiting
 IDLE_TIMEOUT = 300  # s
 MAX_WORKERS = 256
 CONNECT_TIMEOUT = 10  # s
+CHECK_EVERY = 0.5  # s
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -98,20 +99,37 @@ class Cluster(Workers):
 
     def __init__(self, client: Any) -> None:
         self._client = client
-        self.count = max(1, sum(client.nthreads().values()))
+        with self._blamed():
+            self.count = max(1, sum(client.nthreads().values()))
 
     def run(self, runners: Sequence[Runner], chunks: Sequence[Chunk]) -> Done:
+        with self._blamed():
+            submit = functools.partial(self._client.submit, pure=False)
+            yield from _submitted(submit, runners, chunks, 4 * max(self.count, 4), self._check_running)
+
+    def _check_running(self) -> None:
+        """A client that closes does not always tell those who wait on it."""
+        if self._client.status != "running":
+            raise ConnectionError("the connection has ended.")
+
+    @contextlib.contextmanager
+    def _blamed(self) -> Iterator[None]:
+        """Dask has many errors for a cluster that has gone, by how and when it went."""
         from concurrent.futures import CancelledError
 
         import distributed
 
-        def submit(*call: Any) -> Any:
-            return self._client.submit(*call, pure=False)
-
         try:
-            yield from _submitted(submit, runners, chunks, 4 * max(self.count, 4))
-        except (distributed.KilledWorker, CancelledError, ImportError) as error:
-            raise SolverError(f"the Dask cluster could not finish the run: {error}") from error
+            yield
+        except (InputError, SolverError):
+            raise
+        except Exception as error:
+            if (status := self._client.status) != "running":
+                how = "has lost its scheduler" if status == "connecting" else "was closed"
+                raise SolverError(f"the Dask cluster could not finish the run: its client {how}.") from error
+            if isinstance(error, distributed.KilledWorker | CancelledError | ImportError | OSError):
+                raise SolverError(f"the Dask cluster could not finish the run: {error}") from error
+            raise
 
 
 @contextlib.contextmanager
@@ -146,8 +164,14 @@ def _connected(address: str) -> Any:
         raise InputError(f"workers: no Dask scheduler answers at {quote(address)}: {error}") from None
 
 
-def _submitted(submit: Callable[..., Any], runners: Sequence[Runner], chunks: Sequence[Chunk], most: int) -> Done:
-    """With at most `most` chunks under way, so that outcomes do not pile up."""
+def _submitted(
+    submit: Callable[..., Any],
+    runners: Sequence[Runner],
+    chunks: Sequence[Chunk],
+    most: int,
+    check: Callable[[], None] = lambda: None,
+) -> Done:
+    """With at most `most` chunks under way, so that outcomes do not pile up. `check` is called during a long wait."""
     waiting, running, finished = iter(chunks), dict[Any, Chunk](), queue.SimpleQueue[Any]()
     try:
         while True:
@@ -156,11 +180,16 @@ def _submitted(submit: Callable[..., Any], runners: Sequence[Runner], chunks: Se
                 future.add_done_callback(finished.put)
             if not running:
                 return
-            future = finished.get()
-            yield running.pop(future), future.result()
+            try:
+                future = finished.get(timeout=CHECK_EVERY)
+            except queue.Empty:
+                check()
+            else:
+                yield running.pop(future), future.result()
     finally:
         for future in running:
-            future.cancel()
+            with contextlib.suppress(Exception):  # a cluster that has gone must not hide why the run ended
+                future.cancel()
 
 
 def _cores() -> int:

@@ -8,6 +8,7 @@ from support.ensembles import CLEAR_TEXT, CLOUD_TEXT, LAW, K
 from support.scenario_files import command
 
 import aqbox
+from aqbox.studies.claims import claimed
 
 
 @pytest.fixture(autouse=True)
@@ -81,3 +82,18 @@ def test_bad_input_writes_nothing(varied, more, words):
     status, _, error = sweep("cloud.toml", *varied, more=f"-o out.nc {more}")
     assert (status, os.listdir()) == (2, before)
     assert words in error
+
+
+@pytest.mark.parametrize(
+    "start", ["run clear.toml", "sweep clear.toml --vary gas.SO2[x]=1,2", f"fit clear.toml seen.csv -p {K}"]
+)
+@pytest.mark.parametrize("output", ["-o a.nc", "-o b.nc -o a.csv", "--plot a.png"])
+def test_an_output_that_another_run_is_making_is_refused(start, output):
+    Path("seen.csv").write_text("time [h],gas.SO2 [ppb]\n2,8\n4,6.5\n")
+    before, name = set(os.listdir()), output.split()[-1]
+    with claimed([Path(name)]):
+        status, out, err = command(*f"{start} {output}".split())
+    assert (status, out, set(os.listdir())) == (2, "", before)
+    assert f"{name}: another run is writing it" in err
+    assert command(*f"{start} -o c.nc -o c.nc".split())[0] == 0
+    assert set(os.listdir()) == before | {"c.nc"}

@@ -1,4 +1,6 @@
+import errno
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -9,7 +11,7 @@ import pytest
 from support.ensembles import CLOUD, CLOUD_TEXT, LAW, Brittle, assert_same_ensemble
 
 import aqbox
-from aqbox.studies import stores
+from aqbox.studies import fingerprint, stores
 from aqbox.studies.chunks import Runner
 
 MEMBERS = {"gas.SO2 [x]": [1, 2, 3, 4, 5, 6]}
@@ -143,3 +145,58 @@ def test_a_run_in_which_all_fail_leaves_nothing():
 def test_a_bad_output_is_refused(output, words):
     with pytest.raises(aqbox.InputError, match=words):
         aqbox.run(CLOUD, MEMBERS, output=output)
+
+
+def during_the_second_chunk(monkeypatch, action):
+    add, chunks = stores.OnDisk.add, []
+
+    def adding(self, *arguments):
+        chunks.append(add(self, *arguments))
+        if len(chunks) == 2:
+            action()
+
+    monkeypatch.setattr(stores.OnDisk, "add", adding)
+
+
+@pytest.mark.parametrize("name", ["many.nc", "folder/../many.nc", "link.nc"])
+@pytest.mark.parametrize("members", [MEMBERS, {"gas.O3 [x]": [1, 2]}, None], ids=["the same", "another", "one box"])
+def test_a_second_run_to_one_output_is_refused_before_it_starts(ran, monkeypatch, name, members):
+    def second():
+        with pytest.raises(aqbox.InputError, match=r"\.nc: another run is writing it"):
+            streamed(members=members, output=name)
+        streamed(members={"gas.O3 [x]": [1]}, output="other.nc")
+
+    Path("folder").mkdir()
+    Path("link.nc").symlink_to("many.nc")
+    during_the_second_chunk(monkeypatch, second)
+    first = streamed()
+    assert ran == [0, 1, 2, 3, 0, 4, 5]
+    assert_same_ensemble(first, streamed(output=None))
+    assert streamed(members=members, output=name)["drops.pH"].notnull().all()
+    assert not list(Path().glob(".*"))
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs flock")
+def test_a_file_system_without_locks_still_runs(ran, monkeypatch):
+    def unsupported(*arguments):
+        raise OSError(errno.ENOLCK, "no locks")
+
+    monkeypatch.setattr("fcntl.flock", unsupported)
+    assert_same_ensemble(streamed(), streamed(output=None))
+    assert not list(Path().glob(".*"))
+
+
+def test_a_library_of_another_environment_is_not_taken_for_the_users_code(monkeypatch):
+    monkeypatch.setattr(fingerprint, "_LIBRARIES", ())
+    assert fingerprint._is_installed(np.__file__)
+    assert not fingerprint._is_installed(__file__)
+
+
+def test_a_large_result_is_joined_at_once_and_is_the_same(monkeypatch, chunks_of):
+    chunks_of(2)
+    small = aqbox.run(CLOUD, MEMBERS)
+    monkeypatch.setattr(stores, "MAX_UNJOINED_BYTES", 0)
+    assert_same_ensemble(aqbox.run(CLOUD, MEMBERS), small)
+    copied = pickle.loads(pickle.dumps(small))
+    assert_same_ensemble(copied, small)
+    assert copied.scenario.to_toml() == small.scenario.to_toml()

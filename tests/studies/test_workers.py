@@ -1,6 +1,7 @@
 import os
 import socket
 import threading
+from concurrent.futures import Future
 from pathlib import Path
 
 import loky
@@ -11,13 +12,19 @@ from support.packages import python
 
 import aqbox
 from aqbox.model.simulation import Outcome
-from aqbox.studies import spool, workers
+from aqbox.studies import spool, stores, workers
 
 MEMBERS = aqbox.grid({
     "air.lwc": [fog_from(1), fog_from(4.5)],
     "process.brittle.k [1/s]": [0.01, 2, 0.1],
     LAW: ["martin_damschen", "hoffmann_calvert"],
 })  # fmt: skip
+ON_LOOPBACK = {
+    "threads_per_worker": 1,
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+}
 
 # A package of another's making. The first worker to find the file `fuse` takes it away and is killed.
 PACKAGE = """
@@ -69,11 +76,8 @@ def alone(run):
 @pytest.fixture(scope="module")
 def client(site):
     distributed = pytest.importorskip("distributed")
-    loopback = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
-        distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=loopback
-        ) as cluster,
+        distributed.LocalCluster(n_workers=2, **ON_LOOPBACK) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
         yield client
@@ -177,3 +181,37 @@ def test_a_large_outcome_comes_through_a_file_that_is_then_removed(tmp_path):
     np.testing.assert_array_equal(back.arrays["drops.pH"], large.arrays["drops.pH"])
     assert (back.failures, list(tmp_path.iterdir())) == ({3: "why"}, [])
     assert spool.leave(str(tmp_path / "gone"), lambda: large) is large
+
+
+@pytest.mark.parametrize("closed", ["client", "cluster"])
+def test_a_cluster_closed_in_mid_run_is_an_error_and_the_run_resumes(monkeypatch, chunks_of, closed):
+    distributed = pytest.importorskip("distributed")
+    chunks_of(1)
+    members, add = {"gas.SO2 [x]": np.arange(1, 25)}, stores.OnDisk.add
+    with (
+        distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp://", **ON_LOOPBACK) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+        monkeypatch.context() as patch,
+    ):
+        close = {"client": client, "cluster": cluster}[closed].close
+        patch.setattr(stores.OnDisk, "add", lambda *call: (add(*call), close()))
+        with pytest.raises(aqbox.SolverError, match=r"Dask cluster could not finish.* of 24 members are kept"):
+            aqbox.run(CLOUD, members, workers=client, output="many.nc")
+    assert_same_ensemble(aqbox.run(CLOUD, members, workers=1, output="many.nc"), aqbox.run(CLOUD, members, workers=1))
+
+
+def test_a_client_that_closes_without_a_word_is_not_waited_for(monkeypatch):
+    class Silent:
+        status = "running"
+
+        def nthreads(self):
+            return {"worker": 1}
+
+        def submit(self, *call, pure):
+            self.status = "closed"
+            return Future()
+
+    pytest.importorskip("distributed")
+    monkeypatch.setattr(workers, "CHECK_EVERY", 0.01)
+    with pytest.raises(aqbox.SolverError, match="its client was closed"):
+        aqbox.run(CLOUD, {"gas.SO2 [x]": [1, 2]}, workers=Silent())
