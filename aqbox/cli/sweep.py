@@ -31,7 +31,7 @@ from aqbox.scenario.scenario import input_files
 from aqbox.studies import sobol
 from aqbox.studies.designs import grid, sample_members
 from aqbox.studies.distributions import RANGES, called, read_range
-from aqbox.studies.members import read_members
+from aqbox.studies.member_tables import members_of
 from aqbox.studies.result import contents_of
 from aqbox.studies.run import run
 from aqbox.tables.options import TableOptions
@@ -122,12 +122,13 @@ def sweep(
         indices = sobol.sensitivity(scenario, varied, select or (), count, at=at, seed=seed, **how)
         result, text = indices.result, repr(indices)
     else:
-        axes: list[Any] = [{label: one for label, one in varied.items() if label not in drawn}]
-        axes += [_rows(table, table_options)] if table else []
-        axes += [sample_members(drawn, count, seed=seed)] if drawn else []
-        members = grid(*axes)
-        _check_over(over, members.columns)
-        result = run(scenario, members, select=select or None, **how)
+        with members_of(scenario, table, table_options, count if drawn else 1) as rows:
+            axes: list[Any] = [{label: one for label, one in varied.items() if label not in drawn}]
+            axes += [_frame(rows)] if table else []
+            axes += [sample_members(drawn, count, seed=seed)] if drawn else []
+            members = grid(*axes)
+            _check_over(over, members.columns)
+            result = run(scenario, members, select=select or None, **how)
         text = "\n".join(summary_lines(contents_of(result), select or ()))
     for path in others:
         (indices if sensitivity and path.suffix.lower() == ".csv" else result).save(path)
@@ -158,7 +159,7 @@ def _check_over(over: list[str], labels: Iterable[str]) -> None:
         raise InputError("--over: wanted one input, or two for a map.")
 
 
-def _rows(path: Path, options: TableOptions) -> Any:
+def _frame(columns: Any) -> Any:
     import pandas as pd
 
-    return pd.DataFrame(read_members(path, options))
+    return pd.DataFrame(columns)

@@ -15,6 +15,7 @@ _FLAGS: dict[str, tuple[Any, str, str]] = {
     "units": (list[str], "COLUMN=UNIT", "The unit of a column. May be repeated."),
     "ion_unit": (str, "UNIT", "The unit of every ion column that states none, such as mg/L."),
     "rename": (list[str], "OLD=NEW", "Read a column under another name. May be repeated."),
+    "where": (list[str], "COLUMN=VALUE", "Read only the rows that hold this value. May be repeated."),
     "missing": (list[str], "CODE", "A further code for a missing value. May be repeated."),
     "header_row": (int, "ROW", "The row of column names, counted from 1."),
     "skip_rows": (list[int], "ROW", "A row to leave out. May be repeated."),
@@ -41,6 +42,10 @@ def with_table_options(command: Callable[..., Any]) -> Callable[..., Any]:
         given = {key: keywords.pop(f"table_{key}", None) for key in _FLAGS}
         for key in ("units", "rename"):
             given[key] = dict(_pair(key, text) for text in given[key] or ())
+        where: dict[str, list[str]] = {}
+        for column, value in (_pair("where", text) for text in given["where"] or ()):
+            where.setdefault(column, []).append(value)
+        given["where"] = where
         return command(*arguments, **keywords, table_options=TableOptions.from_mapping(given))
 
     with_flags.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
@@ -67,7 +72,7 @@ def _parameter(key: str) -> inspect.Parameter:
 
 
 def _pair(key: str, text: str) -> tuple[str, str]:
-    column, equals, value = text.rpartition("=")
+    column, equals, value = text.partition("=") if key == "where" else text.rpartition("=")
     if not equals:
         raise InputError(f"--{key}: wanted {_FLAGS[key][1]}; got {quote(text)}.")
     return column, value

@@ -18,6 +18,7 @@ from aqbox.quantities.units import parse_unit
 from aqbox.tables.labels import is_unit
 from aqbox.tables.options import OPTION_KEYS, TableOptions, hint
 from aqbox.tables.reader import read_table
+from aqbox.tables.sites import several_sites
 
 # The table options that are not about particular rows or columns, and so serve for the fluxes too.
 _SHARED_OPTIONS = ("missing", "day_first", "utc_offset", "encoding", "decimal")
@@ -69,6 +70,8 @@ def analyse(source: Any, options: TableOptions, settings: Settings, fluxes: Any 
     for name in filter(None, (settings.event, settings.weight)):
         data.table.column(str(name))
     _note_columns(data)
+    if (sites := several_sites(data.table)) and not sites.were_picked:
+        data.notes.append(sites.problem("which the summary and the figure pool, and event means keep apart"))
     in_air = loadings(data, around)
     deposition = None if fluxes is None else _deposition(fluxes, data, in_air)
 
@@ -90,8 +93,10 @@ def analyse(source: Any, options: TableOptions, settings: Settings, fluxes: Any 
 
 
 def _sheet(columns: dict[str, Any], data: Measurements, source: Any) -> Sheet:
-    is_whole_frame = not isinstance(source, str | os.PathLike) and len(source) == len(data.table)
-    return Sheet(columns, data, source.copy() if is_whole_frame else None)
+    table = data.table
+    if isinstance(source, str | os.PathLike) or len(source) != len(table.unpicked or table):
+        return Sheet(columns, data)
+    return Sheet(columns, data, source.iloc[[number - 1 for number in table.row_numbers]].copy())
 
 
 def _note_columns(data: Measurements) -> None:
@@ -109,7 +114,7 @@ def _note_columns(data: Measurements) -> None:
     unknown = [
         quote(column.name)
         for column in data.table.columns
-        if not column.ion
+        if not (column.ion or column.is_spare)
         and column.unit
         and is_unit(column.unit)
         and dict(parse_unit(column.unit).dimensions).get("water") == -1

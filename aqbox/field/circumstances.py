@@ -14,16 +14,16 @@ from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import air_density, measure
 from aqbox.quantities.units import Unit, convert, magnitude, parse_quantity
 from aqbox.scenario.conditions import CONDITIONS
+from aqbox.tables.column import Column
 from aqbox.tables.options import hint
-from aqbox.tables.solutes import TEMPERATURE, WATER_CONTENT, all_named, find_named, gas_named, substance_of
-from aqbox.tables.table import Column, Table
+from aqbox.tables.sites import labels, site_labels
+from aqbox.tables.solutes import PRESSURE, TEMPERATURE, WATER_CONTENT, find_named, gas_named, substance_of
 from aqbox.tables.times import Times, read_times
 
-SITE = r"(?:site|station)(?: ?(?:id|name|code))?"
 EVENT = r"(?:fog |cloud )?event(?: ?(?:id|name|no|number))?"
 VOLUME = r"(?:sample |water |collected )?vol(?:ume)?|svol"
 DURATION = r"(?:sampl(?:e|ing) )?duration"
-PRESSURE = r"(?:air )?pressure"
+RAIN = r"(?:precip(?:itation)?|rain(?:fall)?)(?: (?:amount|depth))?|(?:amount of )?precipitation|ppt"
 LABORATORY = "25 degC"
 WATER_DENSITY = 1000.0  # g/L
 # Water may be weighed or measured, and air counted in litres: another kind of unit, and its size.
@@ -120,7 +120,7 @@ class Circumstances:
         places: dict[tuple[str, str], int] = {}
         index = [
             places.setdefault(key, len(places)) if key[1] or not self.event_column else -1
-            for key in zip(sites(self.table), events, strict=True)
+            for key in zip(site_labels(self.table), events, strict=True)
         ]
         return np.array(index, np.intp), list(places)
 
@@ -188,14 +188,3 @@ def _in_unit(values: Any, given: str | Unit, unit: str) -> Any:
         with contextlib.suppress(InputError):
             return convert(values, given, other) * size
     return convert(values, given, unit)
-
-
-def sites(table: Table) -> list[str]:
-    return labels(table, next(iter(all_named(table, SITE)), None))
-
-
-def labels(table: Table, column: Column | None) -> list[str]:
-    if column is None:
-        return [""] * len(table)
-    tidied = {cell: "" if table.notation.is_missing(cell) else " ".join(cell.split()) for cell in set(column.cells)}
-    return [tidied[cell] for cell in column.cells]

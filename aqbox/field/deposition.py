@@ -6,10 +6,10 @@ import numpy as np
 
 from aqbox.errors import InputError, quote
 from aqbox.field.balances import quotient
-from aqbox.field.circumstances import sites
 from aqbox.field.measurements import Measurements
 from aqbox.processes.contributions import Array
 from aqbox.tables.options import hint
+from aqbox.tables.sites import several_sites, site_labels
 from aqbox.tables.table import Table
 from aqbox.tables.times import Times, read_times
 
@@ -48,8 +48,10 @@ def over_exposures(surfaces: Measurements, samples: Table, in_air: Mapping[str, 
         raise InputError(f"{surfaces.table.origin} and {samples.origin}: one has dates, and the other has not.")
     starts, ends = _intervals(samples, sampled)
     exposures = zip(*_intervals(surfaces.table, exposed.since(sampled.origin)), strict=True)
-    own_sites, their_sites = np.array(sites(samples)), sites(surfaces.table)
+    own_sites, their_sites = np.array(site_labels(samples)), site_labels(surfaces.table)
     by_site = any(own_sites) and any(their_sites)
+    if not by_site and (sites := several_sites(samples)) and not sites.were_picked:
+        surfaces.notes.append(sites.problem(f"whose samples are pooled, since {surfaces.table.origin} names no site"))
     if by_site and not set(own_sites) & set(their_sites):
         raise InputError(f"{surfaces.table.origin}: has no site in common with {samples.origin}.")
 

@@ -8,11 +8,13 @@ import numpy as np
 from aqbox.errors import InputError, quote
 from aqbox.field.air import in_equivalents
 from aqbox.field.balances import quotient, waldman_sums
-from aqbox.field.circumstances import WATER_DENSITY, Circumstances
+from aqbox.field.circumstances import RAIN, WATER_DENSITY, Circumstances
 from aqbox.field.flags import Flags
 from aqbox.field.measurements import Measurements
 from aqbox.processes.contributions import Array
+from aqbox.tables.column import Column
 from aqbox.tables.options import hint
+from aqbox.tables.solutes import all_named
 
 
 def event_means(data: Measurements, around: Circumstances) -> dict[str, Any]:
@@ -59,17 +61,23 @@ def event_means(data: Measurements, around: Circumstances) -> dict[str, Any]:
 
 def _weights(data: Measurements, around: Circumstances) -> Array:
     if around.settings.weight:
-        column = data.table.column(around.settings.weight)
-        return data.keep_within(data.read(column, "weight")[0], 0, np.inf, column, "weight")
+        return _weights_in(data, data.table.column(around.settings.weight))
     if around.volume is not None:
         return around.volume
     if around.water is not None:
         with contextlib.suppress(InputError):
             return around.water * around.duration
+    if len(rain := all_named(data.table, RAIN)) == 1:
+        data.notes.append(f"The means are weighted by {quote(rain[0].name)}.")
+        return _weights_in(data, rain[0])
     raise InputError(
         f"{data.table.origin}: event means need a column such as 'volume [mL]', or LWC with "
         f"each sample's start and end. To weigh by another column, add {hint('weight', quote('...'))}."
     )
+
+
+def _weights_in(data: Measurements, column: Column) -> Array:
+    return data.keep_within(data.read(column, "weight")[0], 0, np.inf, column, "weight")
 
 
 def _spans(around: Circumstances) -> dict[str, list[str]]:

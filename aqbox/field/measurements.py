@@ -9,9 +9,10 @@ from aqbox.chemistry.formulas import PROTON
 from aqbox.errors import InputError
 from aqbox.field.flags import Flags, Mask
 from aqbox.processes.contributions import Array
+from aqbox.tables.column import Column
 from aqbox.tables.options import hint
 from aqbox.tables.solutes import Medium, Solute, charge_of, find_solutes
-from aqbox.tables.table import Column, Table
+from aqbox.tables.table import Table
 
 # Metals are mostly measured with their insoluble part, and peroxide has no charge.
 NOT_IONS = ("Fe", "Mn", "Fe(II)", "Fe(III)", "Mn(II)", "H2O2")
@@ -49,7 +50,9 @@ class Measurements:
         values, empty = numbers.values, np.isnan(numbers.values)
         if not (numbers.below | numbers.above).any():
             self.as_read[column.position] = values
-        self.flags.add(f"{label} missing", empty & ~numbers.below)
+        self.flags.add(f"{label} missing", empty & ~numbers.below & ~numbers.invalid)
+        self.flags.add(f"{label} invalid", numbers.invalid)
+        self.notes += self.table.flag_notes(column)
         self.flags.add(f"{label} below detection", numbers.below)
         self.flags.add(f"{label} above range", numbers.above)
         halved = numbers.below & (column.ion != "pH")

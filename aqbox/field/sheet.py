@@ -9,8 +9,9 @@ import attrs
 import numpy as np
 
 from aqbox.field.measurements import Measurements
+from aqbox.tables.column import Column
 from aqbox.tables.labels import split_label
-from aqbox.tables.table import Column, Table
+from aqbox.tables.table import Table
 from aqbox.tables.writing import inert_cell
 
 if TYPE_CHECKING:
@@ -72,9 +73,10 @@ def _header(table: Table, column: Column) -> str:
 
 def _with_points(table: Table, column: Column) -> Sequence[str]:
     """One file cannot have two decimal marks."""
+    cells = table.plain_cells(column)
     if (table.notation.decimal or table.notation.evident) != ",":
-        return column.cells
-    return [cell.replace(",", ".") if _COMMA_NUMBER.fullmatch(cell) else cell for cell in column.cells]
+        return cells
+    return [cell.replace(",", ".") if _COMMA_NUMBER.fullmatch(cell) else cell for cell in cells]
 
 
 def _cells(texts: Sequence[str]) -> Sequence[str]:

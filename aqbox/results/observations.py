@@ -14,9 +14,11 @@ from aqbox.processes.contributions import Array
 from aqbox.quantities.units import parse_unit
 from aqbox.results.contents import Contents
 from aqbox.results.periods import interpolated, midpoints, time_text
+from aqbox.tables.column import Column
 from aqbox.tables.options import TableOptions, hint
 from aqbox.tables.reader import read_table
-from aqbox.tables.table import Column, Table
+from aqbox.tables.sites import seeming_sites, several_sites
+from aqbox.tables.table import Table
 from aqbox.tables.time_columns import holds_times_of_day
 from aqbox.tables.times import find_times, read_times
 
@@ -50,12 +52,13 @@ def read_observations(
     starts, ends, time_columns = _times(table, contents, notes)
     inside = (starts >= 0) & (ends <= contents.times[-1])
     found, unknown = [], []
-    for column in (one for one in table.columns if one not in time_columns):
+    for column in (one for one in table.columns if one not in time_columns and not one.is_spare):
         with faults.at():
             if match := _match(table, column, contents, also):
                 rows, values = _usable(table, column, inside, notes)
                 found.append(Observed(column.name, *match, starts[rows], ends[rows], values[rows], rows))
-                _check_unit(table, found[-1], contents)
+                _check_unit(table, column, found[-1], contents)
+                notes += table.flag_notes(column)
             else:
                 unknown.append(column)
     faults.raise_any()
@@ -128,6 +131,9 @@ def _times(table: Table, contents: Contents, notes: list[str]) -> tuple[Array, A
         raise InputError(f"{table.origin}: no row lies wholly within {span}.")
     for rows, reason in ((timeless, "without a time"), (outside & ~timeless, f"not wholly within {span}")):
         notes += [f"{table.origin}: left out {_count(rows)} {reason}."] if rows.any() else []
+    rows = np.flatnonzero(~timeless & ~outside)
+    if (sites := several_sites(table, rows) or seeming_sites(table, rows, times)) and not sites.were_picked:
+        notes.append(sites.problem("whose rows are all compared with the one run"))
     return starts, ends, times.columns
 
 
@@ -137,7 +143,11 @@ def _usable(
     numbers = table.numbers(column)
     censored = inside & (numbers.below | numbers.above)
     missing = inside & ~censored & np.isnan(numbers.values)
-    reasons = ((missing, "without a value"), (censored, "beyond a detection limit"))
+    reasons = (
+        (missing & ~numbers.invalid, "without a value"),
+        (missing & numbers.invalid, "flagged as invalid"),
+        (censored, "beyond a detection limit"),
+    )
     if left_out := [f"{_count(rows)} {reason}" for rows, reason in reasons if rows.any()]:
         notes.append(f"{table.where(column)}: left out {' and '.join(left_out)}.")
     return np.flatnonzero(inside & ~censored & ~missing), numbers.values
@@ -155,21 +165,22 @@ def _match(
 
 
 def _result_name(table: Table, column: Column, catalog: Catalog) -> str | None:
-    folded = column.name.casefold().replace(" ", "_")
+    folded = column.subject.casefold().replace(" ", "_")
     same_letters = [name for name in catalog.units if name.casefold() in (folded, f"air.{folded}")]
-    if name := _first_known(catalog, column.name, *same_letters):
+    if name := _first_known(catalog, column.subject, *same_letters):
         return name
-    gas = _first_known(catalog, f"gas.{column.name}", f"gas.{column.name.upper()}", f"gas.{column.ion}")
+    gas = _first_known(catalog, f"gas.{column.subject}", f"gas.{column.subject.upper()}", f"gas.{column.ion}")
     if gas and not (column.unit and _per_litre(table.unit(column))) and (column.unit or not column.ion):
         return gas
-    solute = column.ion or catalog.standard(column.name) or column.name
+    solute = column.ion or catalog.standard(column.subject) or column.subject
     if not (name := _first_known(catalog, f"drops.{_as_analysed(catalog, solute)}")):
         return None
     if catalog.find(name).substance and not _per_litre(table.unit(column)):
+        total = quote(f"total.{solute}")
         raise InputError(
             f"{table.where(column)}: in {column.unit} it could be in drops, in aerosol or in all. Name it "
             f"{name}, aerosol.{solute} or total.{solute}, in the header or with "
-            f"{hint('rename', f'{{ {quote(column.name)} = ... }}')}."
+            f"{hint('rename', f'{{ {quote(table.handle(column))} = {total} }}')}."
         )
     return name
 
@@ -194,16 +205,18 @@ def _first_known(catalog: Catalog, *names: str) -> str | None:
     return None
 
 
-def _check_unit(table: Table, observed: Observed, contents: Contents) -> None:
+def _check_unit(table: Table, column: Column, observed: Observed, contents: Contents) -> None:
     if not contents.has(observed.name):  # a fit matches its table before it has kept anything
         return
-    faults = Faults(table.where(observed.label))
-    with faults.at():
-        is_rate = is_increment(contents, observed) and _per_time(observed.unit)
-        if is_rate and (observed.ends == observed.starts).any():
-            raise InputError(f"a flux needs the end of each sample; add {hint('end_column', quote('...'))}.")
-        contents.values(f"{observed.name} [{_times_second(observed.unit) if is_rate else observed.unit}]")
-    faults.raise_any()
+    is_rate = is_increment(contents, observed) and _per_time(observed.unit)
+    if is_rate and (observed.ends == observed.starts).any():
+        remedy = hint("end_column", quote("..."))
+        raise InputError(f"{table.where(column)}: a flux needs the end of each sample; add {remedy}.")
+    table.check_unit(
+        column,
+        observed.unit,
+        lambda unit: contents.values(f"{observed.name} [{_times_second(unit) if is_rate else unit}]"),
+    )
 
 
 def _nothing_matches(table: Table, unknown: list[Column], catalog: Catalog) -> str:

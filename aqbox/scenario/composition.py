@@ -136,7 +136,7 @@ class CompositionReader:
 
     def _gas(self, key: str, value: Any) -> None:
         name, role = gas_name(self.system, key), "initial"
-        if isinstance(value, Mapping):
+        if isinstance(value, Mapping) and "file" not in value:
             if value.keys() not in ({"held"}, {"initial"}):
                 raise InputError("wanted an initial amount, or { held = ... } with a constant, a series or a file.")
             ((role, value),) = value.items()
@@ -192,6 +192,6 @@ class CompositionReader:
         # More than all of the air: in mol/mol, in mol/m3 or atm at the densest allowed, or in mol/L of pure water.
         most = {"air": 1.0, "volume": 120.0, "pressure": 2.0, "water": 55.0}[found.basis] / found.scale
         amount = attrs.evolve(amount, spec=attrs.evolve(_AMOUNT, maximum=most))
-        amount.check_range()
+        self.values.check_range(value, amount)
         self.read_so_far.inputs[stock.name] = amount
         self.read_so_far.stocks.append(stock)

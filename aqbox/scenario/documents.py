@@ -1,5 +1,6 @@
 """TOML documents, and their contents as one flat table of dotted names."""
 
+import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from aqbox.errors import InputError, quote
+from aqbox.processes.registry import installed
 from aqbox.quantities.names import split_unit
 from aqbox.tables.text import read_text
 from aqbox.tables.writing import printable
@@ -113,7 +115,17 @@ def named_files(value: Any) -> Iterator[str]:
 
 def beside(folder: Path, name: str) -> Path:
     """A file that a document names. Its path may have been written on Windows."""
-    return folder / name.replace("\\", "/")
+    path = folder / name.replace("\\", "/")
+    # No one keeps their own files among the installed examples.
+    return path if os.path.exists(path) or not holds_examples(folder) else beside_user(name)
+
+
+def beside_user(name: str) -> Path:
+    return Path.cwd() / name.replace("\\", "/")
+
+
+def holds_examples(folder: Path) -> bool:
+    return any(offer.item.parent == folder for offer in installed().examples)
 
 
 def flat_items(name: str, value: Any) -> Iterator[tuple[str, Any]]:

@@ -13,16 +13,18 @@ from aqbox.chemistry.formulas import PROTON, split_phase
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote
 from aqbox.processes.registry import installed
-from aqbox.quantities.units import convert
+from aqbox.quantities.units import convert, parse_unit
 from aqbox.scenario.documents import Flat, beside, within
 from aqbox.scenario.mechanism import DEFAULT_MECHANISM, load_mechanism
 from aqbox.scenario.sample_row import CHOOSERS, choose_row
-from aqbox.tables.options import OPTION_KEYS, TableOptions
+from aqbox.tables.column import Column
+from aqbox.tables.labels import is_unit
+from aqbox.tables.options import OPTION_KEYS, TableOptions, without_flags
 from aqbox.tables.reader import read_table
-from aqbox.tables.solutes import TEMPERATURE, WATER_CONTENT, Solute, find_named, find_solutes, gas_named
-from aqbox.tables.table import Column, Table
+from aqbox.tables.solutes import PRESSURE, TEMPERATURE, WATER_CONTENT, Solute, find_named, find_solutes, gas_named
+from aqbox.tables.table import Table
 
-_SAMPLE_KEY = re.compile(r"((?:drops|(?:background\.)?aerosol(?:\.[^.]+)??)\.sample)(?:\.(.+))?")
+_SAMPLE_KEY = re.compile(r"((?:drops|(?:background\.)?(?:gas|aerosol(?:\.[^.]+)??))\.sample)(?:\.(.+))?")
 _WORKED_OUT = "equilibrium_"
 _ENTRY_UNITS = {"water": ("uM", 1e6), "volume": ("nmol/m3", 1e9), "air": ("ppb", 1e9)}
 
@@ -48,10 +50,14 @@ def expand_samples(flat: Flat, folder: Path, notes: list[str], faults: Faults) -
             entry = flat.get(key, {})
             # `--set drops.sample.row=4` arrives as an entry of its own.
             entry = {**entry, **within(flat, key)} if isinstance(entry, Mapping) else {}
-            table = _read(entry, folder)
-            row = _Row(table, choose_row(table, entry), system, expanded)
-            row.add_to(key.removesuffix(".sample"))
-            notes += [f"{key}: {note}" for note in row.notes]
+            try:
+                table = _read(entry, folder)
+                row = _Row(table, choose_row(table, entry), system, expanded)
+                row.add_to(key.removesuffix(".sample"))
+            except InputError as error:
+                raise InputError(*map(without_flags, error.problems)) from None
+            told = [*(note.replace(table.origin, Path(table.origin).name) for note in table.notes), *row.notes]
+            notes += [f"{key}: {without_flags(note)}" for note in told]
     return expanded
 
 
@@ -65,6 +71,11 @@ def _read(entry: Mapping[str, Any], folder: Path) -> Table:
     return read_table(beside(folder, entry["file"]), options)
 
 
+def _may_be_gas(column: Column) -> bool:
+    """With no unit, or one that is per volume of air."""
+    return not column.unit or not is_unit(column.unit) or ("length", -3.0) in parse_unit(column.unit).dimensions
+
+
 @attrs.define
 class _Row:
     table: Table
@@ -74,24 +85,34 @@ class _Row:
     notes: list[str] = attrs.field(factory=list)
 
     def add_to(self, section: str) -> None:
-        in_drops = section == "drops"
         self.notes.append(f"read from line {self.table.row_numbers[self.index]} of {Path(self.table.origin).name}.")
+        gases = "background.gas" if section.startswith("background") else "gas"
+        if section != gases:
+            self._add_ions(section)
+        if not self._add_gases(gases, only_gases=section == gases) and section == gases:
+            raise InputError(f"{self.table.origin}: has no column of a gas of the mechanism, such as 'O3 [ppb]'.")
+        if section == "drops":
+            self._add_acidity()
+            self._add_condition("air.lwc", WATER_CONTENT)
+        if section == "gas":
+            self._add_condition("air.pressure", PRESSURE)
+        if gases == "gas":
+            self._add_condition("air.temperature", TEMPERATURE)
+
+    def _add_ions(self, section: str) -> None:
+        in_drops = section == "drops"
         solutes = find_solutes(self.table, self.notes, of_water=in_drops)
         media = ("water", "volume") if in_drops else ("volume", "air")
         medium = next((one for one in media if any(solute.medium == one for solute in solutes)), None)
         if medium is None:
             wanted = "water, such as 'SO4 [ueq/L]'" if in_drops else "air, such as 'SO4 [ug/m3]'"
-            raise InputError(f"{self.table.origin}: has no column of an ion in {wanted}.")
+            has_gases = any(gas_named(self.table, column) for column in self.table.columns)
+            remedy = " For its gases alone, put the sample under [gas]." * has_gases
+            raise InputError(f"{self.table.origin}: has no column of an ion in {wanted}.{remedy}")
         chosen = [solute for solute in solutes if solute.medium == medium]
         if all(math.isnan(self.table.numbers(solute.column).values[self.index]) for solute in chosen):
             raise InputError(f"{self.table.where(None, self.index)}: holds no value of any ion.")
         self._add_solutes(section, chosen, *_ENTRY_UNITS[medium])
-        self._add_gases("background.gas" if section.startswith("background") else "gas")
-        if in_drops:
-            self._add_acidity()
-            self._add_condition("air.lwc", WATER_CONTENT)
-        if not section.startswith("background"):
-            self._add_condition("air.temperature", TEMPERATURE)
 
     def _add_solutes(self, section: str, solutes: list[Solute], unit: str, factor: float) -> None:
         moles = {}
@@ -119,21 +140,28 @@ class _Row:
         self.notes.append("S(IV) and CH2O go in unbound. For their HMSA, start from the output of `aqbox samples`.")
         return {}
 
-    def _add_gases(self, section: str) -> None:
-        by_folded = {gas.casefold(): gas for gas in self.system.gases}
+    def _add_gases(self, section: str, only_gases: bool) -> bool:
+        """Whether the table has any. Where it gives `only_gases`, NO2 in ug/m3 cannot be nitrite."""
+        by_folded, found = {gas.casefold(): gas for gas in self.system.gases}, False
         # A measured gas comes before one that `aqbox samples` worked out.
         for column in sorted(self.table.columns, key=lambda column: column.name.startswith(_WORKED_OUT)):
-            if name := (gas_named(self.table, column) or "").removeprefix(_WORKED_OUT):
-                try:
-                    gas = split_phase(self.system.gas(by_folded.get(name.casefold(), name)))[0]
-                except InputError:
-                    self.notes.append(f"{quote(name)} is not a gas of the mechanism, and is left out.")
-                    continue
-                if not self._is_written(section, f"{gas}(g)") and not math.isnan(value := self._value(column)):
-                    amount = f"{value:.12g} {self.table.unit(column)}"
-                    is_held = section == "gas" and gas in ("CO2", "O2")
-                    self.entries[f"{section}.{gas}"] = {"held": amount} if is_held else amount
-                    self.notes += [f"{section}.{gas} is the row's {column.name}."] * column.name.startswith(_WORKED_OUT)
+            name = gas_named(self.table, column) or (column.subject if only_gases and _may_be_gas(column) else "")
+            if not (name := name.removeprefix(_WORKED_OUT)):
+                continue
+            try:
+                gas = split_phase(self.system.gas(by_folded.get(name.casefold(), name)))[0]
+            except InputError:
+                if not only_gases or is_unit(column.unit or ""):
+                    remedy = f" If it is one, add rename = {{ {quote(column.name)} = '...' }}." * only_gases
+                    self.notes.append(f"{quote(name)} is not a gas of the mechanism, and is left out.{remedy}")
+                continue
+            found = True
+            if not self._is_written(section, f"{gas}(g)") and not math.isnan(value := self._value(column)):
+                amount = f"{value:.12g} {self.table.unit(column)}"
+                is_held = section == "gas" and gas in ("CO2", "O2")
+                self.entries[f"{section}.{gas}"] = {"held": amount} if is_held else amount
+                self.notes += [f"{section}.{gas} is the row's {column.name}."] * column.name.startswith(_WORKED_OUT)
+        return found
 
     def _add_acidity(self) -> None:
         """H+ is no component: it changes only the gap that is reported, and that `balance` closes."""
@@ -155,6 +183,7 @@ class _Row:
         value, name = float(numbers.values[self.index]), column.name
         if math.isnan(value):
             reason = "is below detection" if numbers.below[self.index] else "has no value"
+            reason = "is flagged as invalid" if numbers.invalid[self.index] else reason
             self.notes.append(f"{name} {reason}, and is left out.")
         elif value < 0:
             self.notes.append(f"{name} is negative ({value:g}), and is left out.")

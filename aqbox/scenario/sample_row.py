@@ -6,24 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from aqbox.errors import InputError, quote, suggest
+from aqbox.errors import InputError, quote
 from aqbox.quantities.units import magnitude
 from aqbox.scenario.timing import clock_time
-from aqbox.tables.labels import fold
+from aqbox.tables.sites import several_sites
 from aqbox.tables.table import Table
 from aqbox.tables.times import read_times
 
-CHOOSERS = ("row", "time", "where")
+CHOOSERS = ("row", "time")
 
 
 def choose_row(table: Table, entry: Mapping[str, Any]) -> int:
-    """The index of the one row that fits all of `row`, `time` and `where`."""
+    """The index of the one row that fits `row` and `time`, among those that `where` left."""
     fits = np.ones(len(table), bool)
-    if "where" in entry:
-        if not isinstance(entry["where"], Mapping):
-            raise InputError('where: wanted columns and their values, such as { site = "Airport" }.')
-        for name, value in entry["where"].items():
-            fits &= _holds(table, name, value)
     if "time" in entry:
         fits &= _covers(table, entry["time"], fits)
     rows = np.flatnonzero(fits)
@@ -33,23 +28,14 @@ def choose_row(table: Table, entry: Mapping[str, Any]) -> int:
         if type(row := entry["row"]) is not int or not 1 <= row <= len(rows):
             raise InputError(f"row: wanted a number from 1, the first sample, to {len(rows)}; got {quote(row)}.")
         return int(rows[row - 1])
+    if len(rows) > 1 and "time" in entry and (sites := several_sites(table, rows)):
+        raise InputError(sites.problem("which all have a row at that time"))
     if len(rows) > 1:
         raise InputError(
             f"{table.origin}: {len(rows)} rows fit. Choose one with row = 1, time = 1985-01-02T20:15:00 or "
             "where = { COLUMN = VALUE }."
         )
     return int(rows[0])
-
-
-def _holds(table: Table, name: str, value: object) -> np.ndarray:
-    column = table.column(name)
-    same = np.array([fold(cell) == fold(str(value)) for cell in column.cells], bool)
-    if not same.any() and isinstance(value, int | float):
-        same = table.numbers(column).values == value
-    if not same.any():
-        cells = [cell.strip()[:80] for cell in column.cells[:5000] if cell.isprintable()]
-        raise InputError(f"{table.where(column)}: no row holds {quote(value)}." + suggest(str(value), cells))
-    return same
 
 
 def _covers(table: Table, when: object, among: np.ndarray) -> np.ndarray:

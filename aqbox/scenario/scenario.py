@@ -24,8 +24,10 @@ from aqbox.scenario.documents import (
     VALUE_KEYS,
     Flat,
     beside,
+    beside_user,
     flat_items,
     flatten,
+    holds_examples,
     named_files,
     nested,
     parse_document,
@@ -33,6 +35,8 @@ from aqbox.scenario.documents import (
 )
 from aqbox.scenario.selection import Selected
 from aqbox.scenario.setup import Setup, build_setup
+from aqbox.scenario.values import FILE_KEYS
+from aqbox.tables.options import OPTION_KEYS
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -67,6 +71,7 @@ class Scenario:
         for label, value in changes.items():
             name, unit = split_unit(label)
             value = _plain(value, name)
+            value = _with_own_files(name, value) if holds_examples(self._folder) else value
             if unit is not None and isinstance(value, str | int | float):
                 value = f"{value} {unit}"
             for key, entry in flat_items(name, value):
@@ -179,13 +184,34 @@ def _identity(scenario: Scenario, name: str) -> str:
     return ".".join([*path, last])
 
 
+def _with_own_files(name: str, value: Any) -> Any:
+    """A change to an example names the user's file, even where the example has one of that name."""
+    if isinstance(value, Mapping):
+        return {key: _with_own_files(key, inner) for key, inner in value.items()}
+    is_path = name.rpartition(".")[2] == "file" or (name in ("mechanism", "extends") and str(value).endswith(".toml"))
+    return str(path) if is_path and os.path.isfile(path := beside_user(str(value))) else value
+
+
 def _within_value(entries: Flat, name: str, value: Any) -> tuple[str, Any]:
     """A change to one key of a series or a file, such as `air.lwc.file`, as a change to that whole value."""
-    parent, _, key = name.rpartition(".")
-    whole = entries.get(parent)
-    if not (isinstance(whole, Mapping) and whole and key in {*whole, *VALUE_KEYS, "unit", "max_gap"}):
+    parent = next((key for key in entries if name.startswith(f"{key}.")), "")
+    if not isinstance(whole := entries.get(parent), Mapping) or not whole:
         return name, value
-    return parent, {inner: one for inner, one in {**whole, key: value}.items() if one is not None}
+    key, *deeper = name.removeprefix(f"{parent}.").split(".")
+    inner = whole.get("held", whole.get("initial"))
+    if isinstance(inner, Mapping) and key not in ("held", "initial"):
+        key, deeper = next(iter(whole)), [key, *deeper]
+    if key not in {*whole, *VALUE_KEYS, *FILE_KEYS, *OPTION_KEYS} or (
+        deeper and (key == "at" or parent == "mechanism")
+    ):
+        return name, value
+    return parent, _changed(whole, [key, *deeper], value)
+
+
+def _changed(table: Any, keys: list[str], value: Any) -> dict[str, Any]:
+    table, (key, *deeper) = table if isinstance(table, Mapping) else {}, keys
+    changed = {**table, key: _changed(table.get(key), deeper, value) if deeper else value}
+    return {inner: one for inner, one in changed.items() if one is not None}
 
 
 def _is_replaced(old: str, new: str, value: Any) -> bool:

@@ -1,8 +1,9 @@
 """Reads one value of a scenario: a constant, a series, a cycle or a column of a file."""
 
 import datetime as dt
+import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,18 +13,21 @@ import numpy as np
 from aqbox.errors import Faults, InputError, quote
 from aqbox.processes.contributions import Array
 from aqbox.processes.parameters import Spec
+from aqbox.quantities.amounts import Substance, measure
 from aqbox.quantities.units import convert, magnitude, parse_quantity
 from aqbox.scenario.documents import beside
 from aqbox.scenario.inputs import Curve, Input
 from aqbox.scenario.timing import MAX_DURATION, clock_time
+from aqbox.tables.forcing import Forcing, read_forcing
+from aqbox.tables.options import OPTION_KEYS, TableOptions, without_flags
 
 DAY = 86400.0
+FILE_KEYS = ("file", "column", "unit", "steps", "max_gap")
 MAX_POINTS = 2_000_000  # in all the series of a scenario
 DEFAULT_MAX_GAP = "3 h"
 VALUE_HINT = "A value is a quantity in quotes, or a table with the key at, file or held."
 
-# The table reader offers each option as a key and as a flag. In a scenario only the key serves.
-_FLAG = re.compile(r" \(--[a-z][^()]*\)")
+_ANY_SUBSTANCE = Substance(1.0, 1.0, dict.fromkeys("CNS", 1.0))
 _TIME_OF_DAY = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 
 
@@ -33,7 +37,8 @@ class ValueReader:
     duration: float
     start: dt.datetime | None
     notes: list[str] = attrs.field(factory=list)
-    from_files: dict[int, dict[str, Any]] = attrs.field(factory=dict)  # by the id of each file's table
+    from_files: dict[int, Any] = attrs.field(factory=dict)  # by the id of each file's table
+    places: dict[int, Callable[[int], str]] = attrs.field(factory=dict)  # likewise, of each value
     points: int = 0
 
     def read(self, name: str, value: Any, spec: Spec, *, can_change: bool = True) -> Input:
@@ -43,9 +48,18 @@ class ValueReader:
             unit = spec.unit or given.text
             read = Input(unit, np.array([convert(number, given, unit)]), (), spec, can_change)
         elif not can_change:
-            raise InputError("is fixed at the start, so it cannot be a series.")
+            if "file" not in value:
+                raise InputError("is fixed at the start, so it cannot be a series.")
+            forcing = self._file(name, value, spec, can_change)
+            self.from_files[id(value)] = f"{float(forcing.values[0])!r} {forcing.unit}"
+            unit = spec.unit or forcing.unit
+            read = Input(unit, convert(forcing.values[:1], forcing.unit, unit), (), spec, can_change)
         else:
-            times, values, unit = self._file(name, value) if "file" in value else self._points(name, value, spec)
+            if "file" in value:
+                forcing = self._file(name, value, spec, can_change)
+                times, values, unit = forcing.times, forcing.values, forcing.unit
+            else:
+                times, values, unit = self._points(name, value, spec)
             if not isinstance(steps := value.get("steps", False), bool):
                 raise InputError(f"steps: wanted true or false; got {quote(steps)}.")
             self._count(len(times))
@@ -54,8 +68,20 @@ class ValueReader:
             if steps:
                 times, values = np.repeat(times, 2)[1:], np.repeat(values, 2)[:-1]
             read = Input(unit, np.ones(1), (Curve(times, values),), spec)
-        read.check_range()
+        self.check_range(value, read)
         return read
+
+    def check_range(self, value: Any, read: Input) -> None:
+        """A fault in a `value` that came from a file is told with its row."""
+        if (place := self.places.get(id(value))) is None:
+            return read.check_range()
+        numbers = read.curves[0].values[:: 2 if value.get("steps") else 1] if read.curves else read.scale
+        for at in (int(np.argmin(numbers)), int(np.argmax(numbers))):
+            try:
+                attrs.evolve(read, scale=numbers[at : at + 1], curves=()).check_range()
+            except InputError as error:
+                remedy = "Correct it, or leave it out with missing = [...] or skip_rows = [...]."
+                raise InputError(f"{place(at)}: {error} {remedy}") from None
 
     def _count(self, points: float) -> None:
         if not self.points + points <= MAX_POINTS:
@@ -64,17 +90,13 @@ class ValueReader:
 
     def portable(self, value: Any) -> Any:
         """`value` with any file's numbers written out, so that a stored scenario stands alone."""
-        if isinstance(value, Mapping) and "held" in value:
-            return {"held": self.portable(value["held"])}
+        if isinstance(value, Mapping) and value.keys() in ({"held"}, {"initial"}):
+            return {role: self.portable(inner) for role, inner in value.items()}
         return self.from_files.get(id(value), value)
 
-    def _file(self, name: str, table: Mapping[str, Any]) -> tuple[Array, Array, str]:
-        from aqbox.tables.forcing import read_forcing
-        from aqbox.tables.options import OPTION_KEYS, TableOptions
-
-        own_keys = ("file", "column", "unit", "steps", "max_gap")
-        _check_keys(table, (*own_keys, *OPTION_KEYS))
-        if not all(isinstance(table.get(key, ""), str) for key in own_keys[:3]):
+    def _file(self, name: str, table: Mapping[str, Any], spec: Spec, can_change: bool) -> Forcing:
+        _check_keys(table, (*FILE_KEYS, *OPTION_KEYS))
+        if not all(isinstance(table.get(key, ""), str) for key in FILE_KEYS[:3]):
             raise InputError("file, column and unit are each text in quotes.")
         path = beside(self.folder, table["file"])
         try:
@@ -82,23 +104,28 @@ class ValueReader:
                 path,
                 table.get("column", name),
                 unit=table.get("unit"),
-                options=TableOptions.from_mapping({key: table[key] for key in table if key not in own_keys}),
+                options=TableOptions.from_mapping({key: table[key] for key in table if key not in FILE_KEYS}),
                 start=self.start,
                 duration=self.duration,
                 max_gap=magnitude(table.get("max_gap", DEFAULT_MAX_GAP), "s"),
                 steps=table.get("steps") is True,
+                never_negative=spec.minimum == 0 and not spec.positive and spec.unit != "K",
+                is_initial=not can_change,
+                fits=functools.partial(_check_kind, spec, can_change),
             )
         except InputError as error:
-            raise InputError(*(_FLAG.sub("", problem) for problem in error.problems)) from None
+            raise InputError(*map(without_flags, error.problems)) from None
         # Every dated file must count from one moment.
         self.start = self.start or forcing.start
         # Results are shared, so their notes name the file as the scenario does.
-        notes = (note.replace(str(path), table["file"]) for note in forcing.notes)
-        self.notes += [f"{name}: {_FLAG.sub('', note)}" for note in notes]
+        shown = path.name if Path(table["file"]).is_absolute() else table["file"]
+        notes = (note.replace(str(path), shown) for note in forcing.notes)
+        self.notes += [f"{name}: {without_flags(note)}" for note in notes]
         points = zip(forcing.times.tolist(), forcing.values.tolist(), strict=True)
         at = {f"{time!r} s": f"{value!r} {forcing.unit}" for time, value in points}
         self.from_files[id(table)] = {"at": at, "steps": table.get("steps") is True}
-        return forcing.times, forcing.values, forcing.unit
+        self.places[id(table)] = forcing.place
+        return forcing
 
     def _points(self, name: str, table: Mapping[str, Any], spec: Spec) -> tuple[Array, Array, str]:
         _check_keys(table, ("at", "steps", "repeat", "file"))
@@ -163,6 +190,16 @@ class ValueReader:
         cycles = np.arange(first, last + 1)
         # Rounding must not put one cycle's end after the next one's start.
         return np.maximum.accumulate((cycles[:, None] * period + times).ravel()), np.tile(values, len(cycles))
+
+
+def _check_kind(spec: Spec, can_change: bool, unit: str) -> None:
+    """Without a unit of its own, an input is an amount or a source, whose substance is checked later."""
+    if spec.unit:
+        convert(1.0, unit, spec.unit)
+    elif spec.kind == "table" or spec.minimum == 0:
+        basis = measure(unit, _ANY_SUBSTANCE, per_time=spec.kind == "table").basis
+        if basis == "water" and can_change:
+            raise InputError(f"is in {unit}, which is per litre of water; wanted a unit of air, such as ppb or ug/m3.")
 
 
 def _check_keys(table: Mapping[str, Any], known: tuple[str, ...]) -> None:

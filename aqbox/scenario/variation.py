@@ -16,6 +16,7 @@ from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, parse_quantity
 from aqbox.scenario.documents import VALUE_KEYS
 from aqbox.scenario.inputs import Curve, Input
+from aqbox.scenario.remarks import is_remark
 from aqbox.scenario.scenario import Scenario, setup_of, standard_name
 from aqbox.scenario.setup import Setup
 from aqbox.scenario.values import ValueReader
@@ -70,6 +71,7 @@ def is_numeric(column: NDArray[Any]) -> bool:
 
 def vary(scenario: Scenario, columns: Columns) -> list[Group]:
     """The groups of an ensemble, in order of their first members."""
+    remarks, columns = list(columns), _inputs(columns)
     _check_names(scenario, columns)
     everyone = np.arange(len(next(iter(columns.values()))))
     keys = [[_shape_of(cell) for cell in column] for column in columns.values() if not is_numeric(column)]
@@ -82,6 +84,8 @@ def vary(scenario: Scenario, columns: Columns) -> list[Group]:
                     f"members: laws, options and kinds of unit make more than the limit of {MAX_GROUPS} models."
                 )
     _check_processes_run(groups, columns)
+    notes = [f"members: {quote(one)} is no input, and is kept as a remark." for one in remarks if one not in columns]
+    groups[0] = attrs.evolve(groups[0], setup=attrs.evolve(groups[0].setup, notes=(*groups[0].setup.notes, *notes)))
     return sorted(groups, key=lambda group: group.members[0])
 
 
@@ -91,7 +95,7 @@ def member_scenario(scenario: Scenario, columns: Columns, index: int) -> Scenari
     if isinstance(index, bool) or not isinstance(index, int | np.integer) or not 0 <= index < count:
         wanted = f"wanted a number from 0 to {count - 1}" if count else "this result is of a single run"
         raise InputError(f"member {quote(index)}: {wanted}.")
-    scenario = scenario.set(_changes(columns, index))
+    scenario = scenario.set(_changes(_inputs(columns), index))
     for label, column in columns.items():
         name, unit = split_unit(label)
         if unit == FACTOR:
@@ -115,6 +119,11 @@ def standing_alone(scenario: Scenario, columns: Columns) -> Columns:
             texts[cell] = as_text(reader.portable(value))
         written[label] = np.array([texts[cell] for cell in column], dtype=object)
     return written
+
+
+def _inputs(columns: Columns) -> Columns:
+    """Where all are remarks, it is for the scenario to say what is wrong with their names."""
+    return {label: cells for label, cells in columns.items() if not is_remark(label, cells)} or columns
 
 
 def _check_names(scenario: Scenario, columns: Columns) -> None:

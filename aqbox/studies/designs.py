@@ -1,6 +1,7 @@
 """`aqbox.grid` and `aqbox.sample_members`: tables of members."""
 
 import math
+import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from aqbox.errors import Faults, InputError, quote
 from aqbox.scenario.variation import Columns
 from aqbox.studies.distributions import read_distributions, read_range
+from aqbox.studies.member_tables import read_file
 from aqbox.studies.members import MAX_MEMBERS, read_column, read_members
 
 if TYPE_CHECKING:
@@ -29,7 +31,7 @@ def grid(*axes: "Mapping[str, Any] | pd.DataFrame") -> "pd.DataFrame":
                 read.append({label: read_column(label, read_range(values) if isinstance(values, str) else values)})
         if not isinstance(axis, Mapping):
             with faults.at():
-                read.append(read_members(axis))
+                read.append(read_members(read_file(axis) if isinstance(axis, str | os.PathLike) else axis))
     labels = [label for columns in read for label in columns]
     for label in labels:
         if labels.count(label) > 1:

@@ -1,6 +1,5 @@
-"""Reads the `members` of an ensemble, from a mapping, a DataFrame or a table file."""
+"""Reads the `members` of an ensemble, from a mapping or a DataFrame."""
 
-import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -9,24 +8,20 @@ from numpy.typing import NDArray
 
 from aqbox.errors import Faults, InputError, quote
 from aqbox.quantities.names import split_unit
+from aqbox.scenario.remarks import is_remark
 from aqbox.scenario.variation import Columns, as_text, as_value, is_numeric
+from aqbox.tables.writing import printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from aqbox.tables.options import TableOptions
-    from aqbox.tables.table import Column, Table
-
 MAX_MEMBERS = 10_000_000
 
+_ABSENT = ("", "NaN", '"<NA>"')
 _WANTED = "wanted values by name, such as {'gas.SO2 [ppb]': [5, 10]}, a DataFrame or a table file"
 
 
-def read_members(
-    source: "Mapping[str, Any] | pd.DataFrame | str | os.PathLike[str]", options: "TableOptions | None" = None
-) -> Columns:
-    if isinstance(source, str | os.PathLike):
-        source = _from_file(source, options)
+def read_members(source: "Mapping[str, Any] | pd.DataFrame") -> Columns:
     if not isinstance(source, Mapping) and not hasattr(source, "columns"):
         raise InputError(f"members: {_WANTED}; got {quote(source)}.")
     faults, columns = Faults("members"), {}
@@ -34,7 +29,10 @@ def read_members(
         with faults.at(str(label)):
             if label in columns:
                 raise InputError("is given twice.")
-            columns[label] = read_column(label, values)
+            remarks = _remarks(label, values)
+            # A slash would start a group in a netCDF file.
+            label = label if remarks is None else " ".join(printable(label).replace("/", " ").split())
+            columns[label] = read_column(label, values) if remarks is None else remarks
     faults.raise_any()
     if not columns:
         raise InputError(f"members: nothing is varied; {_WANTED}.")
@@ -72,6 +70,15 @@ def read_column(label: str, values: Any) -> NDArray[Any]:
     return column.astype(float if column.dtype.kind == "f" else np.int64, copy=False)
 
 
+def _remarks(label: Any, values: Any) -> NDArray[Any] | None:
+    """As text, which may be empty; None for an input."""
+    is_list = isinstance(values, list | tuple) or getattr(values, "ndim", 0) == 1
+    if not (isinstance(label, str) and is_list and len(values) and is_remark(label, np.array(["text"], object))):
+        return None
+    texts = np.array(["" if as_text(cell) in _ABSENT else as_text(cell) for cell in values], object)
+    return texts if is_remark(label, texts) else None
+
+
 def _is_0d(values: Any) -> bool:
     return getattr(values, "ndim", 1) == 0
 
@@ -83,39 +90,6 @@ def _is_number(cell: Any) -> bool:
 def _text(cells: list[Any]) -> NDArray[Any]:
     texts = [as_text(cell) for cell in cells]
     for member, text in enumerate(texts):
-        if text in ("", "NaN", '"<NA>"'):
+        if text in _ABSENT:
             raise InputError(f"member {member} is missing.")
     return np.array(texts, dtype=object)
-
-
-def _from_file(path: str | os.PathLike[str], options: "TableOptions | None") -> dict[str, Any]:
-    from aqbox.tables.reader import read_table
-
-    table, faults, columns = read_table(path, options), Faults(), {}
-    for column in table.columns:
-        if column.name.casefold() != "member":
-            with faults.at():
-                label = f"{column.name} [{column.unit}]" if column.unit else column.name
-                if label in columns:
-                    raise InputError(f"{table.where(column)}: is there twice.")
-                columns[label] = _cells(table, column)
-    faults.raise_any()
-    return columns
-
-
-def _cells(table: "Table", column: "Column") -> Any:
-    cells = [cell.strip() for cell in column.cells]
-    if "" in cells:
-        raise InputError(f"{table.where(column, cells.index(''))}: is empty; each member needs a value.")
-    if not column.unit and all(cell.lstrip("+-").isdecimal() for cell in cells):
-        return [int(cell) for cell in cells]
-    try:
-        numbers = table.numbers(column)
-    except InputError:
-        if column.unit:
-            raise
-        return cells
-    if (unusable := np.isnan(numbers.values) | numbers.below | numbers.above).any():
-        at = int(np.argmax(unusable))
-        raise InputError(f"{table.where(column, at)}: wanted a number for each member; got {quote(cells[at])}.")
-    return numbers.values

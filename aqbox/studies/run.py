@@ -11,7 +11,7 @@ from aqbox.processes.direct import Plugin
 from aqbox.scenario.scenario import Scenario, with_plugins
 from aqbox.studies.claims import claimed
 from aqbox.studies.ensemble import Ensemble
-from aqbox.studies.members import read_members
+from aqbox.studies.member_tables import members_of
 from aqbox.studies.progress import progress_bar
 from aqbox.studies.result import Result
 from aqbox.studies.stores import InMemory, OnDisk
@@ -48,7 +48,8 @@ def run(
         check_output(Path(output), (".nc",))
     selection, path = read_selection(select), None if output is None else Path(output)
     with claimed([path]):
-        ensemble = Ensemble(scenario, {} if members is None else read_members(members), selection)
+        with members_of(scenario, members) as columns:
+            ensemble = Ensemble(scenario, columns, selection)
         store = InMemory(ensemble) if path is None else OnDisk(ensemble, path.absolute())
         try:
             _fill(store, ensemble, workers, progress if ensemble.size > 1 else False)

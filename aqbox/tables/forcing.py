@@ -1,6 +1,7 @@
 """One column of a table as a series that covers a run."""
 
 import functools
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 
@@ -9,12 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import InputError, quote
+from aqbox.tables.column import Column
 from aqbox.tables.labels import split_label
-from aqbox.tables.options import TableOptions
+from aqbox.tables.options import TableOptions, hint
 from aqbox.tables.reader import read_table
-from aqbox.tables.table import Column, Table
+from aqbox.tables.readings import Readings
+from aqbox.tables.sites import seeming_sites, several_sites
+from aqbox.tables.table import Table
 from aqbox.tables.time_columns import holds_times_of_day
-from aqbox.tables.times import Times, read_times
+from aqbox.tables.times import Times, find_times, read_times, usual_spacing
 
 Array = NDArray[np.float64]
 Rows = NDArray[np.intp]
@@ -29,6 +33,7 @@ class Forcing:
     unit: str  # "1" for a pH
     start: datetime | None  # the clock time of t = 0, if the rows are dated
     notes: tuple[str, ...]
+    place: Callable[[int], str]  # the file, row and column of a value, from its position
 
 
 def read_forcing(
@@ -41,27 +46,34 @@ def read_forcing(
     duration: float,
     max_gap: float,
     steps: bool = False,
+    never_negative: bool = False,
+    is_initial: bool = False,
+    fits: Callable[[str], object] = str,
 ) -> Forcing:
-    """The rows that cover 0 to `duration` seconds, with one on or beyond each end."""
+    """The rows that cover 0 to `duration` seconds, with one on or beyond each end.
+
+    An initial amount is the table's one row, whatever its time. `fits` raises an InputError for a wrong kind of unit.
+    """
     table, times = _load(Path(path), options)
-    if not unit and not table.find(column):
-        column, unit = split_label(column)
-    source = table.column(column)
-    where = table.where(source)
-    is_ph = source.ion == "pH" and not source.unit and not unit
-    if not (is_ph or unit or source.unit):
-        raise InputError(f'{where}: has no unit. Give one in brackets in the header, or add unit = "...".')
-    unit = "1" if is_ph else table.unit(source, unit or None)
+    source = _source(table, column, unit, fits)
+    where, notes = table.where(source), [*table.notes, *table.flag_notes(source)]
+    if is_initial and len(table) > 1:
+        raise InputError(
+            f"{where}: has {len(table)} rows, but the amount is fixed at the start, so it cannot be a series. Pick "
+            "one row with where = { COLUMN = VALUE }, or let a gas follow the file with { held = { file = ... } }."
+        )
+    if len(table) == 1 and (is_initial or (times.ends is None and not times.origin and times.starts[0] == 0)):
+        notes += [f"{where}: has one row, whose value holds throughout."] * (duration > 0 and not is_initial)
+        times, duration = Times(np.zeros(1), None, None, times.columns), 0.0
     try:
         times = times.since(start)
     except InputError as error:
         raise InputError(f"{table.origin}: {error}") from None
-
-    numbers = table.numbers(source)
-    values = np.where(numbers.below, numbers.values / 2, numbers.values)
+    readings = Readings(table, source, never_negative and source.ion != "pH")
+    values = readings.values
     ends = times.starts if times.ends is None else times.ends
-    notes = list(table.notes)
-    rows, rivals = _without_repeats(_ordered_rows(table, source, times, values, notes), times, values)
+    valued = _valued_rows(table, source, times, values)
+    rows, rivals = _without_repeats(_ordered_rows(table, times, valued, notes), times, values)
     first, last = times.starts[rows], ends[rows]
     if first[0] > _SLACK or last[-1] < duration - _SLACK:
         raise InputError(
@@ -72,29 +84,66 @@ def read_forcing(
     low = max(int(np.searchsorted(knots, _SLACK, "right")) - 1, 0)
     high = int(np.searchsorted(knots, duration - _SLACK)) + 1
     rows, knots = rows[low:high], knots[low:high]
+    used = np.array([*rows, *(rivals[row] for row in rivals.keys() & rows.tolist())])
+    notes += _check_sites(table, times, valued, used)
     if disputed := rivals.keys() & rows.tolist():
         row = min(disputed)
         raise InputError(
             f"{table.where(source, rivals[row])}: gives a second value for "
             f"{_moment(times, times.starts[rivals[row]])}, after row {table.row_numbers[row]}. "
-            "Remove one, or leave it out with skip_rows."
+            f"Remove one, or leave it out with {hint('skip_rows', f'[{table.row_numbers[rivals[row]]}]')}."
         )
     notes += _check_gaps(table, source, times, rows, duration, max_gap, steps)
-    for mask, treatment in (
-        (numbers.below, "below detection were taken as half the limit"),
-        (numbers.above, "above range were taken as the limit"),
-    ):
-        if count := int((mask & ~np.isnan(values))[rows].sum()):
-            notes.append(f"{where}: {count} value(s) {treatment}.")
-    values = values[rows]
+    spanned = np.flatnonzero((times.starts >= times.starts[rows[0]]) & (times.starts <= times.starts[rows[-1]]))
+    values = readings.at(rows, spanned, notes)
     if times.ends is not None:
         notes.append(f"{where}: each interval's value {'holds from its start' if steps else 'stands at its middle'}.")
     # Level out to the run's ends: half an interval, or a rounding error.
+    kept = np.arange(len(rows))
     if knots[0] > 0:
-        knots, values = np.r_[0.0, knots], np.r_[values[0], values]
+        knots, kept = np.r_[0.0, knots], np.r_[0, kept]
     if knots[-1] < duration:
-        knots, values = np.r_[knots, duration], np.r_[values, values[-1]]
-    return Forcing(knots, values, unit, times.origin, tuple(notes))
+        knots, kept = np.r_[knots, duration], np.r_[kept, kept[-1]]
+    return Forcing(
+        knots,
+        values[kept],
+        source.unit or "1",
+        times.origin,
+        tuple(notes),
+        lambda at: table.where(source, rows[kept[at]]),
+    )
+
+
+def _source(table: Table, name: str, unit: str | None, fits: Callable[[str], object]) -> Column:
+    """The column, in the unit that the file and the user agree on."""
+    if not unit and not table.find(name):
+        name, unit = split_label(name)
+    column = table.column(name)
+    if column.ion == "pH" and not column.unit and not unit:
+        unit = "1"
+    try:
+        unit = table.unit(column, unit or None)
+    except InputError as error:
+        if unit:
+            raise
+        problem = str(error).partition(" Give the unit")[0]
+        raise InputError(f'{problem} Give the unit in brackets in the header, or add unit = "...".') from None
+    table.check_unit(column, unit, fits, "unit")
+    return attrs.evolve(column, unit=unit)
+
+
+def _check_sites(table: Table, times: Times, valued: Rows, used: Rows) -> list[str]:
+    """One site may follow another, or fill its gaps; two at once make a zigzag."""
+    named = several_sites(table, valued)
+    if not (sites := named or seeming_sites(table, valued, times)):
+        return []
+    names = list(dict.fromkeys(sites.labels[used].tolist()))
+    if len(names) == 1:
+        return [sites.problem(f"and only {quote(names[0])} has rows in the run")]
+    clashes = len(np.unique(times.starts[used])) < len(used)
+    if clashes or (named and not sites.were_picked and sites.concurrence(times)):
+        raise InputError(sites.problem("whose rows would be merged into one series"))
+    return [sites.problem("whose rows were joined into one series")]
 
 
 def _load(path: Path, options: TableOptions) -> tuple[Table, Times]:
@@ -109,11 +158,12 @@ def _load(path: Path, options: TableOptions) -> tuple[Table, Times]:
 @functools.lru_cache(maxsize=4)
 def _parse(path: Path, options: TableOptions, version: tuple[int, ...]) -> tuple[Table, Times]:
     table = read_table(path, options)
+    if len(table) == 1 and not find_times(table):
+        return table, Times(np.zeros(1), None, None, table.columns[:1])
     return table, read_times(table)
 
 
-def _ordered_rows(table: Table, source: Column, times: Times, values: Array, notes: list[str]) -> Rows:
-    """The positions of the rows that have a value, in order of time."""
+def _valued_rows(table: Table, source: Column, times: Times, values: Array) -> Rows:
     starts = times.starts
     ends = starts if times.ends is None else times.ends
     rows = np.flatnonzero(~np.isnan(values))
@@ -123,6 +173,11 @@ def _ordered_rows(table: Table, source: Column, times: Times, values: Array, not
         raise InputError(
             f"{table.where(times.columns[0], untimed[0])}: has a value of {quote(source.name)} but no time."
         )
+    return rows
+
+
+def _ordered_rows(table: Table, times: Times, rows: Rows, notes: list[str]) -> Rows:
+    starts = times.starts
     backward = np.flatnonzero(np.diff(starts[rows]) < 0)
     if times.origin is None and holds_times_of_day(table, times.columns[0]):
         if backward.size:
@@ -144,16 +199,6 @@ def _without_repeats(rows: Rows, times: Times, values: Array) -> tuple[Rows, dic
     return rows[is_new], dict(zip(kept_for[differs].tolist(), rows[differs].tolist(), strict=True))
 
 
-def _usual_spacing(starts: Array) -> float:
-    """The step between most rows or, where there is none, one of the longer steps."""
-    spacings = np.diff(np.unique(starts[~np.isnan(starts)]))
-    if not spacings.size:
-        return 0.0
-    median = np.quantile(spacings, 0.5, method="lower")
-    is_regular = np.mean(np.abs(spacings - median) <= 0.1 * median) > 0.5
-    return float(median if is_regular else np.quantile(spacings, 0.75, method="higher"))
-
-
 def _check_gaps(
     table: Table,
     source: Column,
@@ -169,7 +214,7 @@ def _check_gaps(
     if times.ends is None:
         every_time = np.unique(times.starts)
         skips_rows = np.searchsorted(every_time, closes) - np.searchsorted(every_time, opens) > 1
-        is_gap = skips_rows | (lengths > 1.5 * _usual_spacing(times.starts))
+        is_gap = skips_rows | (lengths > 1.5 * usual_spacing(times.starts))
     else:
         is_gap = lengths > _SLACK
     gaps = np.flatnonzero(is_gap & (closes > 0) & (opens < duration))
@@ -183,7 +228,7 @@ def _check_gaps(
     if lengths[worst] > max_gap + _SLACK:
         raise InputError(
             f"{table.where(source)}: has a gap of {described}, longer than max_gap, {_length(max_gap)}. "
-            "Fill it, or raise max_gap."
+            f'Fill it, or add max_gap = "{_length(np.ceil(lengths[worst] / 3600) * 3600)}".'
         )
     how = "by holding the last value" if steps else "by a straight line"
     if gaps.size == 1:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
+from itertools import islice
 from typing import Any
 
 import attrs
@@ -12,6 +13,10 @@ import attrs
 from aqbox.errors import InputError
 from aqbox.tables.limits import MAX_COLUMNS, check_size
 from aqbox.tables.options import hint
+
+Row = Sequence[str]
+
+DAY_ZERO = datetime(1899, 12, 30)  # of most spreadsheets
 
 # In order of trust: a comma may also be a decimal mark or part of a title.
 _SEPARATORS = "\t;|,"
@@ -25,13 +30,39 @@ class TypedNumber(str):
     __slots__ = ()
 
 
+class Percentage(TypedNumber):
+    """A stored 0.95 that its cell shows as 95%."""
+
+    __slots__ = ()
+
+
+class Measured(TypedNumber):
+    """A stored number that its cell shows with a unit."""
+
+    unit: str
+
+    @classmethod
+    def of(cls, text: str, unit: str) -> "Measured":
+        cell = cls(text)
+        cell.unit = unit
+        return cell
+
+
 @attrs.frozen
 class Grid:
     origin: str
-    rows: Sequence[Sequence[str]]
+    rows: Sequence[Row]
     row_numbers: Sequence[int]
     separator: str = ""  # empty for a workbook or a DataFrame
     marks: str = ".,"  # the decimal marks that cells may hold
+    header_first: bool = False  # and every later row is data, as in a DataFrame
+    day_zero: datetime = DAY_ZERO
+    notes: tuple[str, ...] = ()
+
+    def top(self) -> list[tuple[int, Row]]:
+        """The first filled rows with their numbers, by which a format is known."""
+        rows = islice(zip(self.row_numbers, self.rows, strict=True), 1 if self.header_first else 60)
+        return [(number, row[:200]) for number, row in rows if any(row)]
 
 
 def split_text(text: str, origin: str, separator: str | None) -> Grid:
@@ -129,4 +160,4 @@ def split_frame(frame: Any) -> Grid:
         for _, series in frame.items()
     ]
     header = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
-    return Grid("the DataFrame", [header, *zip(*columns, strict=True)], range(len(frame) + 1))
+    return Grid("the DataFrame", [header, *zip(*columns, strict=True)], range(len(frame) + 1), header_first=True)

@@ -1,4 +1,4 @@
-"""The names that laboratories give to what they measure in water."""
+"""The names that laboratories give to what they measure in water and in air."""
 
 import re
 import unicodedata
@@ -46,6 +46,22 @@ Fe(II): Fe+2
 Fe(III): Fe+3
 Mn(II): Mn+2
 """
+_GASES = {
+    "ozone": "O3",
+    "sulphur dioxide": "SO2",
+    "nitrogen dioxide": "NO2",
+    "nitrogen monoxide": "NO",
+    "nitric oxide": "NO",
+    "carbon monoxide": "CO",
+    "carbon dioxide": "CO2",
+    "ammonia": "NH3",
+    "nitric acid": "HNO3",
+    "nitrous acid": "HNO2",
+    "hydrochloric acid": "HCl",
+    "hydrogen peroxide": "H2O2",
+    "formaldehyde": "CH2O",
+    "methanal": "CH2O",
+}
 _AS_ELEMENT = re.compile(r"(.+?)(?:[-_ ]+\(?as |[-_ ])([NSP])\)?", re.IGNORECASE)
 
 
@@ -79,6 +95,11 @@ def identify(name: str) -> tuple[str | None, str]:
         if ion and re.search(element + "(?![a-z])", ion):
             return ion, element
     return None, ""
+
+
+def gas_called(name: str) -> str | None:
+    """The formula of a gas that a network names in words."""
+    return _GASES.get(name.casefold().replace("_", " ").replace("sulfur", "sulphur").removeprefix("gaseous "))
 
 
 def _look_up(name: str) -> str | None:

@@ -13,6 +13,8 @@ _NO_UNIT = {
     "–",
     "—",
     "none",
+    "no unit",
+    "ph units",
     "n/a",
     "na",
     "unitless",
@@ -26,6 +28,7 @@ _BRACKETED = re.compile(r"(.*\S)(\s*)\[([^\[\]]*)\]")
 _PARENTHESISED = re.compile(r"(.*?\S)(\s*)\(((?:[^()]|\([^()]*\))*)\)")
 _PART_OF_NAME = re.compile(r"[-+]?[IVX]+|aq|as [NSP]|\d?[+-]\d?", re.IGNORECASE)
 _FORMULA = re.compile(r"(?:.*\.)?(?:[A-Z][a-z]?|[\d()])+")
+_RUN_TOGETHER = re.compile(r"^(?:([kmunpµμ]?(?:g|mol|eq))(?=m-[23]\b|[lL]-1$)|(c?m)(?=s-1$))", re.IGNORECASE)
 _TRAILING = re.compile(r"(.+?)(?:,\s*|\s+in\s+|\s+/\s+|\s+)(\S+/\S+|\S+ \S+-\d|pp[mbt]v?|[µμumn]M|°[CF]|%)")
 
 
@@ -50,10 +53,15 @@ def unit_in_cell(text: str) -> str | None:
     text = tidy(text)
     if text[:1] + text[-1:] in ("[]", "()"):
         text = text[1:-1].strip()
-    return None if text.casefold().rstrip(":") in _NO_UNIT else text
+    return None if text.casefold().rstrip(":") in _NO_UNIT else _spaced(text)
 
 
-def split_label(header: str, dotted_units: bool = False) -> tuple[str, str | None]:
+def _spaced(unit: str) -> str:
+    """Loggers and networks write `ugm-3` and `ms-1`, which is never per millisecond."""
+    return _RUN_TOGETHER.sub(r"\1\2 ", unit)
+
+
+def split_label(header: str) -> tuple[str, str | None]:
     """`SO4 [uM]`, `SO4 (uM)` and `SO4, uM` give `("SO4", "uM")`; `S(IV)` and `NH3(g)` have no unit."""
     text = tidy(header)
     if len(text) > 200:
@@ -65,10 +73,6 @@ def split_label(header: str, dotted_units: bool = False) -> tuple[str, str | Non
         is_phase = inside in ("g", "s", "p") and len(name) > 1 and _FORMULA.fullmatch(name) and name != "TIME"
         if not is_phase and not _PART_OF_NAME.fullmatch(inside) and (space or is_unit(inside) or inside == "UTC"):
             return name.rstrip("_,"), unit_in_cell(inside)
-    if dotted_units:
-        name, _, last = text.rpartition(".")
-        if ("." in name or name.casefold() == "time") and is_unit(last):
-            return name, last
     if (match := _TRAILING.fullmatch(text)) and is_unit(match[2]):
         return match[1], match[2]
     return text, None
@@ -76,6 +80,7 @@ def split_label(header: str, dotted_units: bool = False) -> tuple[str, str | Non
 
 def agreed_unit(stated: str | None, given: str | None) -> str | None:
     """The unit of a column whose header says `stated` and whose user says `given`."""
+    given = given and _spaced(given)
     if given is None or stated is None:
         return given or stated
     # The user may put right a header's spelling or letter case, but not contradict it.

@@ -13,7 +13,8 @@ from aqbox.errors import InputError, quote
 from aqbox.tables.grid import TypedNumber
 from aqbox.tables.options import hint
 
-MISSING_WORDS = frozenset("|na|n/a|n.a.|n.a|#n/a|<na>|nan|nat|none|null|missing|-|--|---|–|—|.".split("|"))  # noqa: SIM905
+_MISSING = "|na|n/a|n.a.|n.a|#n/a|<na>|nan|nat|none|null|missing|no data|nodata|invalid|-|--|---|–|—|."
+MISSING_WORDS = frozenset(_MISSING.split("|"))
 MISSING_NUMBERS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0)
 
 _UNDETECTED = re.compile(r"bdl|b\.d\.l?\.?|bd|n\.?d\.?|<? ?(?:l?lod|loq|m?dl)|<")
@@ -37,6 +38,7 @@ class Numbers:
     values: NDArray[np.float64]
     below: NDArray[np.bool_]
     above: NDArray[np.bool_]
+    invalid: NDArray[np.bool_]  # a flag has taken the value away
 
 
 @attrs.frozen
@@ -96,7 +98,7 @@ def read_numbers(cells: Sequence[str], notation: Notation, where: Callable[[int]
             (below if limit == "<" else above)[position] = True
     coded = np.isin(values, notation.missing_numbers())
     values[coded] = np.nan
-    return Numbers(values, below & ~coded, above & ~coded)
+    return Numbers(values, below & ~coded, above & ~coded, np.zeros(len(cells), bool))
 
 
 def _point_may_group(notation: Notation) -> bool:

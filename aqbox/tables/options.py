@@ -1,6 +1,10 @@
 """What a user may say about a table that the file itself leaves open."""
 
 import codecs
+import datetime as dt
+import numbers
+import re
+import shlex
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -12,6 +16,8 @@ from aqbox.quantities.units import magnitude
 Pairs = tuple[tuple[str, str], ...]
 
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
+_ITEM = re.compile(r"""'[^']*'|"[^"]*"|[^\s\[\]{},=]+""")
+_FLAGS = re.compile(r""" \(--[a-z](?:'[^']*'|"[^"]*"|[^()])*\)""")
 
 
 @attrs.frozen(kw_only=True)
@@ -21,6 +27,7 @@ class TableOptions:
     units: Pairs = ()  # (column, unit)
     ion_unit: str | None = None  # for every ion column that states none
     rename: Pairs = ()  # (name in the file, new name)
+    where: tuple[tuple[str, tuple[str, ...]], ...] = ()  # (column, the values that a row may hold there)
     missing: tuple[str, ...] = ()
     header_row: int | None = None  # rows count from 1, as in an editor or a spreadsheet
     skip_rows: tuple[int, ...] = ()
@@ -52,9 +59,15 @@ def hint(key: str, value: str) -> str:
     flag = "--" + key.replace("_", "-")
     if value in ("true", "false"):
         return f"{key} = {value} ({flag if value == 'true' else '--no' + flag[1:]})"
+    items = [item[1:-1] if item[0] in "'\"" else item for item in _ITEM.findall(value)]
     if value.startswith("{"):
-        return f"{key} = {value} ({flag} COLUMN=...)"
-    return f"{key} = {value} ({flag} {value.removeprefix('[').removesuffix(']')})"
+        items = ["=".join(items)]
+    return f"{key} = {value} ({' '.join(f'{flag} {shlex.quote(item)}' for item in items)})"
+
+
+def without_flags(message: str) -> str:
+    """For a scenario, where only the key of a `hint` serves."""
+    return _FLAGS.sub("", message)
 
 
 def _require(holds: bool, wanted: str, value: object) -> None:
@@ -86,6 +99,20 @@ def _several(check: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]:
 def _code(value: Any) -> str:
     _require(isinstance(value, str | int | float) and not isinstance(value, bool), "a number or text", value)
     return str(value).strip()
+
+
+def _where(value: Any) -> tuple[tuple[str, tuple[str, ...]], ...]:
+    _require(isinstance(value, Mapping), 'columns and their values, such as { site = "Airport" }', value)
+    found: list[tuple[str, tuple[str, ...]]] = []
+    for key, item in value.items():
+        if isinstance(item, Mapping):
+            found += [(f"{key}.{rest}", values) for rest, values in _where(item)]
+        else:
+            items = item if isinstance(item, list | tuple) else [item]
+            is_plain = all(isinstance(one, str | numbers.Real | dt.date | dt.time) for one in items)
+            _require(is_plain and bool(items), f"a value of {quote(key)}, or a list of them", item)
+            found.append((_text(key), tuple(map(str, items))))
+    return tuple(found)
 
 
 def _row(value: Any) -> int:
@@ -127,6 +154,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "units": _pairs,
     "ion_unit": _text,
     "rename": _pairs,
+    "where": _where,
     "missing": _several(_code),
     "header_row": _row,
     "skip_rows": _several(_row),

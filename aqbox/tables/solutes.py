@@ -9,10 +9,11 @@ from aqbox.chemistry.formulas import parse_species
 from aqbox.errors import InputError, quote
 from aqbox.quantities.amounts import Substance, measure
 from aqbox.quantities.units import parse_unit
+from aqbox.tables.column import Column
 from aqbox.tables.ions import identify
 from aqbox.tables.labels import fold, is_unit
 from aqbox.tables.options import hint
-from aqbox.tables.table import Column, Table
+from aqbox.tables.table import Table
 
 # Per litre of water, per m3 of air, per mole of air, or per m2 and second.
 Medium = Literal["water", "volume", "air", "flux"]
@@ -20,6 +21,7 @@ Medium = Literal["water", "volume", "air", "flux"]
 # Names of columns, for `find_named`.
 WATER_CONTENT = r"(?:air )?lwc|liquid water(?: content)?"
 TEMPERATURE = r"(?:air )?temp(?:erature)?|t ?air"
+PRESSURE = r"(?:air )?pressure"
 
 _ION_OF_FAMILY = {"S(VI)": "SO4-2", "N(V)": "NO3-", "N(III)": "NO2-", "N(-III)": "NH4+"}
 # An analysis finds all forms of a solute together, whichever of them names the column.
@@ -74,9 +76,9 @@ def charge_of(name: str) -> int:
 
 def gas_named(table: Table, column: Column) -> str | None:
     """`NH3` for `NH3(g)`, `gas.NH3` or `NH3 [ppb]`. The caller checks that it is a gas."""
-    if match := _GAS_NAME.fullmatch(column.name):
+    if match := _GAS_NAME.fullmatch(column.subject):
         return match[1] or match[2]
-    if not column.unit or not is_unit(column.unit):
+    if column.is_spare or not column.unit or not is_unit(column.unit):
         return None
     dimensions = parse_unit(column.unit).dimensions
     if dimensions != parse_unit("ppb").dimensions:
@@ -98,8 +100,8 @@ def find_solutes(table: Table, notes: list[str], *, of_water: bool) -> list[Solu
     found: dict[tuple[str, Medium], Solute] = {}
     problems, by_mass = [], []
     for column in table.columns:
-        match = _FLUX_NAME.fullmatch(column.name)
-        ion, element = identify(match[1] or match[2]) if match else (column.ion, identify(column.name)[1])
+        match = _FLUX_NAME.fullmatch(column.subject)
+        ion, element = identify(match[1] or match[2]) if match else (column.ion, identify(column.subject)[1])
         if ion in (None, "pH") or gas_named(table, column) or _holds_nothing(table, column):
             continue
         assert ion
@@ -138,8 +140,9 @@ def _solute(table: Table, column: Column, ion: str, unit: str, element: str) -> 
         parsed = attrs.evolve(parsed, as_element=element)
     substance = substance_of(ion)
     substance = attrs.evolve(substance, equivalents=substance.equivalents or abs(charge_of(name)))
+    other = quote("other")
     wanted = "wanted a unit such as ueq/L, uM, mg/L, neq/m3 or ueq/m2/h"
-    remedy = f"If it holds something else, add {hint('rename', f'{{ {quote(column.name)} = ... }}')}."
+    remedy = f"If it holds something else, add {hint('rename', f'{{ {quote(table.handle(column))} = {other} }}')}."
     try:
         found = measure(parsed, substance, per_time=is_flux)
     except InputError as error:
@@ -164,7 +167,7 @@ def all_named(table: Table, pattern: str) -> list[Column]:
 
 
 def _words(column: Column) -> str:
-    words = re.sub(r"[_.]", " ", fold(column.name)).strip()
+    words = re.sub(r"[_.]", " ", fold(column.subject)).strip()
     if words == "t" and column.unit and is_unit(column.unit):
         return "temperature" if parse_unit(column.unit).dimensions == parse_unit("K").dimensions else words
     return words

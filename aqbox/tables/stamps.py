@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from aqbox.errors import InputError, quote
 from aqbox.quantities.units import convert
+from aqbox.tables.column import Column
 from aqbox.tables.dates import evident_day_first, read_date, time_of_day
-from aqbox.tables.labels import agreed_unit, fold
+from aqbox.tables.labels import agreed_unit, fold, is_unit
 from aqbox.tables.options import hint
-from aqbox.tables.table import Column, Table
+from aqbox.tables.table import Table
 from aqbox.tables.time_columns import (
     Stamp,
     holds_dates,
@@ -23,7 +24,7 @@ from aqbox.tables.time_columns import (
 Seconds = NDArray[np.float64]
 
 DAY = 86400.0
-_EPOCHS = {"excel": (datetime(1899, 12, 30), DAY), "unix": (datetime(1970, 1, 1, tzinfo=UTC), 1.0)}
+_UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _UNIT_IN_NAME = re.compile(r"(?:(?:elapsed|time|t) )*(s|sec|seconds?|min|minutes?|h|hrs?|hours?|d|days?)")
 
 
@@ -106,16 +107,20 @@ def read_counter(table: Table, column: Column) -> tuple[Seconds, datetime | None
         return seconds, None
     values = table.numbers(column).values
     if table.epoch and column.position <= 3 and not table.options.time_unit:
-        return values, table.epoch
+        stated = table.columns[0].unit if not column.unit or not is_unit(column.unit) else column.unit
+        try:
+            return _in_seconds(values, fold(stated or "s")), table.epoch
+        except InputError as error:
+            raise InputError(f"{table.where(column)}: as a time, {error}") from None
     if np.isnan(values).all():
         return values, None
     if np.nanmax(np.abs(values)) > 1e18:
         raise InputError(f"{table.where(column, int(np.nanargmax(np.abs(values))))}: the time is out of range.")
     unit = _time_unit(table, column)
-    if unit in _EPOCHS:
-        epoch, scale = _EPOCHS[unit]
-        # A day number written to five decimals is good to about a second.
-        return np.round(values * scale) if unit == "excel" else values, epoch
+    if unit == "excel":  # a day number written to five decimals is good to about a second
+        return np.round(values * DAY), table.day_zero
+    if unit == "unix":
+        return values, _UNIX_EPOCH
     try:
         if unit == "hhmm":
             if (values % 100 >= 60).any():
@@ -129,13 +134,23 @@ def read_counter(table: Table, column: Column) -> tuple[Seconds, datetime | None
         raise InputError(f"{table.where(column)}: as a time, {error}") from None
 
 
+def _in_seconds(values: Seconds, unit: str) -> Seconds:
+    """An archive's decimals of a day or an hour stand for whole seconds."""
+    seconds = convert(values, unit, "s")
+    return np.round(seconds) if convert(1.0, unit, "s") >= 3600 else seconds
+
+
 def _time_unit(table: Table, column: Column) -> str:
     stated = fold(column.unit) if column.unit and fold(column.unit) not in ("utc", "gmt", "local") else None
     given = table.options.time_unit and fold(table.options.time_unit)
     if holds_serial_dates(table, column):
         return "excel"
     try:
-        if unit := given if given in (*_EPOCHS, "hhmm") or " since " in (given or "") else agreed_unit(stated, given):
+        if (
+            unit := given
+            if given in ("excel", "unix", "hhmm") or " since " in (given or "")
+            else agreed_unit(stated, given)
+        ):
             return unit
     except InputError as error:
         raise InputError(f"{table.where(column)}: time_unit: {error}") from None

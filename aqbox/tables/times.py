@@ -1,15 +1,16 @@
 """When each row of a table was taken."""
 
 import re
-from datetime import datetime, timedelta, timezone
+from datetime import datetime, timedelta, timezone, tzinfo
 
 import attrs
 import numpy as np
 
 from aqbox.errors import InputError, quote
+from aqbox.tables.column import Column
 from aqbox.tables.options import hint
 from aqbox.tables.stamps import DAY, Seconds, day_order, read_counter, read_stamp
-from aqbox.tables.table import Column, Table
+from aqbox.tables.table import Table
 from aqbox.tables.time_columns import (
     Stamp,
     find_time_columns,
@@ -29,6 +30,7 @@ class Times:
     origin: datetime | None  # the clock time of zero seconds
     columns: tuple[Column, ...]
     utc_offset: float | None = None
+    zone: tzinfo | None = None  # of an `origin` that has none, for a start whose zone is known
 
     def clock(self, seconds: float) -> datetime | None:
         try:
@@ -44,7 +46,9 @@ class Times:
             shift = float(np.nanmin(self.starts))
             start = self.clock(shift)
         else:
-            shift = (self._zoned(start, self.origin) - self._zoned(self.origin, start)).total_seconds()
+            is_known = bool(start.tzinfo) != (self.utc_offset is not None)
+            origin = self.origin.replace(tzinfo=self.origin.tzinfo or self.zone) if is_known else self.origin
+            shift = (self._zoned(start, origin) - self._zoned(origin, start)).total_seconds()
         # A date resolves a microsecond; finer digits would be rounding from the shift.
         starts, ends = (np.round(t - shift, 6) if shift and t is not None else t for t in (self.starts, self.ends))
         return attrs.evolve(self, starts=starts, ends=ends, origin=start)  # type: ignore[arg-type]
@@ -65,6 +69,16 @@ class Times:
         return moment.replace(tzinfo=timezone(timedelta(hours=self.utc_offset)))
 
 
+def usual_spacing(starts: Seconds) -> float:
+    """The step between most rows or, where there is none, one of the longer steps."""
+    spacings = np.diff(np.unique(starts[~np.isnan(starts)]))
+    if not spacings.size:
+        return 0.0
+    median = np.quantile(spacings, 0.5, method="lower")
+    is_regular = np.mean(np.abs(spacings - median) <= 0.1 * median) > 0.5
+    return float(median if is_regular else np.quantile(spacings, 0.75, method="higher"))
+
+
 def read_times(table: Table) -> Times:
     if times := find_times(table):
         return times
@@ -76,18 +90,23 @@ def find_times(table: Table) -> Times | None:
     codes = tuple(code for code in table.options.missing if code.strip("0.,") or not code)
     if codes != table.options.missing:  # zero may mark a missing value, but never a missing time
         table = attrs.evolve(table, options=attrs.evolve(table.options, missing=codes))
-    if not (found := find_time_columns(table)):
+    whole = table.unpicked or table
+    if not (found := find_time_columns(whole)):
         return None
-    used = tuple(dict.fromkeys(found.start + found.end))
-    day_first = day_order(table, used)
-    starts, origin = read_stamp(table, found.start, day_first)
+    day_first = day_order(whole, found.start + found.end)
+    picked = dict(zip(whole.columns, table.columns, strict=True))
+    start, end = (tuple(picked[column] for column in stamp) for stamp in (found.start, found.end))
+    used = tuple(dict.fromkeys(start + end))
+    starts, origin = read_stamp(table, start or end, day_first)
     if np.isnan(starts).all():
-        raise InputError(f"{table.where(found.start[0])}: holds no times.")
-    if found.elapsed and (joined := _with_counter(table, starts, origin, found.elapsed)):
-        (starts, origin), used = joined, (*used, found.elapsed)
-    times = Times(starts, None, origin, used, table.options.utc_offset)
-    if found.end:
-        times = attrs.evolve(times, ends=_ends(table, times, found.start, found.end, day_first))
+        raise InputError(f"{table.where(used[0])}: holds no times.")
+    if found.elapsed and (joined := _with_counter(table, starts, origin, picked[found.elapsed])):
+        (starts, origin), used = joined, (*used, picked[found.elapsed])
+    times = Times(starts, None, origin, used, table.options.utc_offset, table.zone)
+    if not start:
+        times = attrs.evolve(times, starts=starts - usual_spacing(starts), ends=starts)
+    elif end:
+        times = attrs.evolve(times, ends=_ends(table, times, start, end, day_first))
     for seconds in (times.starts, times.starts if times.ends is None else times.ends):
         if not np.isnan(seconds).all():
             for index in (int(np.nanargmin(seconds)), int(np.nanargmax(seconds))):

@@ -1,4 +1,6 @@
 import pytest
+from support.samples import analyse  # noqa: F401
+from support.table_files import force  # noqa: F401
 
 from aqbox.tables.options import TableOptions
 from aqbox.tables.reader import read_table

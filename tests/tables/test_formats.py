@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from aqbox.errors import InputError
-from aqbox.tables import workbook
+from aqbox.tables.formats import workbook
 from aqbox.tables.options import TableOptions
 from aqbox.tables.reader import read_table
 from aqbox.tables.times import read_times

@@ -1,16 +1,20 @@
 """One sheet of an xlsx workbook as rows of text."""
 
+import functools
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
 
 from aqbox.errors import InputError, quote, suggest
-from aqbox.tables.grid import Grid, cell_text
+from aqbox.tables.grid import Grid, Measured, Percentage, cell_text
+from aqbox.tables.labels import is_unit
 from aqbox.tables.limits import MAX_BYTES, check_size
 from aqbox.tables.options import hint
 
 UNCALCULATED = "#FORMULA-WITHOUT-VALUE"
+_LITERAL = r'"[^"]*"|[\\_*].|\[[^\]]*\]'  # in a number format: text, padding, and colours or conditions
 
 
 def split_workbook(data: bytes, origin: str, sheet: str | int | None) -> Grid:
@@ -26,10 +30,11 @@ def split_workbook(data: bytes, origin: str, sheet: str | int | None) -> Grid:
             chosen = _choose(book.worksheets, origin, sheet)
             if len(book.worksheets) > 1:
                 origin = f"{origin}, sheet {quote(chosen.title)}"
-            rows = _rows(chosen, origin)
+            notes: dict[int, str] = {}
+            rows = _rows(chosen, origin, notes)
             if _has_uncalculated_formulas(chosen):
                 formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[chosen.title]
-                for row, written in zip(rows, _rows(formulas, origin), strict=False):
+                for row, written in zip(rows, _rows(formulas, origin, {}), strict=False):
                     row[:] = [
                         UNCALCULATED if text[:1] == "=" and not value else value
                         for value, text in zip(row, written, strict=False)
@@ -38,7 +43,7 @@ def split_workbook(data: bytes, origin: str, sheet: str | int | None) -> Grid:
         raise
     except Exception:  # openpyxl lets through whatever its zip and XML parsers raise
         raise InputError(f"{origin}: is not a readable xlsx workbook; save it as xlsx or CSV.") from None
-    return Grid(origin, rows, range(1, len(rows) + 1))
+    return Grid(origin, rows, range(1, len(rows) + 1), day_zero=book.epoch, notes=tuple(notes.values()))
 
 
 def _has_uncalculated_formulas(sheet: Any) -> bool:
@@ -48,15 +53,36 @@ def _has_uncalculated_formulas(sheet: Any) -> bool:
     return any(mark in xml for mark in (b"</f><v></v>", b"</f><v/>", b"</f><v />", b"</f></c>"))
 
 
-def _rows(sheet: Any, origin: str) -> list[list[str]]:
+def _rows(sheet: Any, origin: str, notes: dict[int, str]) -> list[list[str]]:
+    """`notes` gains one for each column that shows other numbers than it stores."""
     sheet.reset_dimensions()  # the stored size is often wrong
     rows: list[list[str]] = []
-    cells = 0
-    for values in sheet.iter_rows(values_only=True):
-        cells += len(values)
-        check_size(origin, len(rows), 0, cells)
-        rows.append([cell_text(value) for value in values])
+    count = 0
+    for cells in sheet.iter_rows():
+        count += len(cells)
+        check_size(origin, len(rows), 0, count)
+        rows.append(row := [])
+        for position, cell in enumerate(cells, 1):
+            row.append(cell_text(value := cell.value))
+            if type(value) in (int, float) and cell.has_style:
+                is_percentage, is_scaled, unit = _shown_as(cell.number_format)
+                row[-1] = Percentage(row[-1]) if is_percentage else Measured.of(row[-1], unit) if unit else row[-1]
+                if is_scaled and position not in notes:
+                    notes[position] = (
+                        f"{origin}, row {len(rows)}, column {position}: its format shows thousands; the stored "
+                        f"number, {row[-1]}, was read."
+                    )
     return rows
+
+
+@functools.lru_cache(maxsize=256)
+def _shown_as(number_format: str) -> tuple[bool, bool, str]:
+    """Whether a format shows hundredths, or thousands, and the unit that it writes after the number."""
+    positive = re.match(rf"(?:{_LITERAL}|[^;])*", number_format[:255])[0]  # type: ignore[index]
+    codes = re.sub(_LITERAL, "", positive)
+    after = re.findall(r'"([^"]*)"|\\(.)', re.split(r'[0#?](?=(?:[^"]*"[^"]*")*[^"]*$)', positive)[-1])
+    unit = "".join(map("".join, after)).strip()
+    return "%" in codes, bool(re.search(r"[0#?],+(?![0#?,])", codes)), unit if is_unit(unit) else ""
 
 
 def _choose(sheets: list[Any], origin: str, wanted: str | int | None) -> Any:

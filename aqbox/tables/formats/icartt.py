@@ -1,0 +1,75 @@
+"""ICARTT files of format index 1001 (Aknan et al., ICARTT File Format Standards V2.0, NASA ESDS-RFC-029)."""
+
+import contextlib
+import math
+import re
+
+import attrs
+
+from aqbox.errors import InputError
+from aqbox.quantities.units import convert, parse_quantity
+from aqbox.tables.column import Coding, Column, Limit
+from aqbox.tables.formats.ames_header import Header
+from aqbox.tables.formats.nasa_ames import with_time_base
+from aqbox.tables.labels import unit_in_cell
+from aqbox.tables.layout import tabulate
+from aqbox.tables.options import TableOptions
+from aqbox.tables.table import Table
+
+_USUAL_FLAGS = {"LLOD": -8888.0, "ULOD": -7777.0}
+_KEYWORDS = ("PI_CONTACT_INFO", "LLOD_FLAG", "ULOD_FLAG", "LLOD_VALUE", "ULOD_VALUE")
+
+
+def read(header: Header, options: TableOptions) -> Table | None:
+    has_commas = "," in header.lines[0].strip(" ,") and header.titles
+    if not has_commas and all(header.keyword(key) is None for key in _KEYWORDS):
+        return None
+    if not header.titles:
+        raise InputError(
+            f"{header.origin}, row {len(header.lines)}: wanted the {len(header.variables)} column names that end "
+            "the header."
+        )
+    table = tabulate(header.records(options), options, header.titles)
+    fields = [[*re.split("[,;\t]", line), ""] for line in header.variables]
+    first, *others = (
+        attrs.evolve(column, name=column.header, unit=unit_in_cell(unit), alias=name.strip())
+        for column, (name, unit, *_) in zip(table.columns, fields, strict=True)
+    )
+    lower, upper = (_limits(header, key, others) for key in _USUAL_FLAGS)
+    codings = map(Coding, header.scales, header.missing, lower, upper)
+    columns = (first, *(attrs.evolve(column, coding=coding) for column, coding in zip(others, codings, strict=True)))
+    return with_time_base(attrs.evolve(table, columns=columns), header, always_time=True)
+
+
+def _limits(header: Header, key: str, columns: list[Column]) -> list[Limit]:
+    codes = (re.match(r"-?\d+(?:\.\d+)?", text, re.ASCII) for text in _entries(header, f"{key}_FLAG", len(columns)))
+    names = {column.name for column in columns}
+    return [
+        Limit(float(code[0]) if code else _USUAL_FLAGS[key], text if text in names else _value(text, column))
+        for code, text, column in zip(codes, _entries(header, f"{key}_VALUE", len(columns)), columns, strict=True)
+    ]
+
+
+def _entries(header: Header, keyword: str, count: int) -> list[str]:
+    """One for each dependent variable. A header gives one for all, or one for each, with or without the time."""
+    text = header.keyword(keyword) or ""
+    for entries in (re.split(r"\s*[,;\t]\s*", text), text.split()):
+        if len(entries) in (count, count + 1) and all(entries) and not _is_quantity_with_unit(text):
+            return entries[-count:]
+    return [text if keyword.endswith("FLAG") or not re.search("[,;\t]", text) else ""] * count
+
+
+def _is_quantity_with_unit(text: str) -> bool:
+    try:
+        return parse_quantity(text)[1].text != "1"
+    except InputError:
+        return False
+
+
+def _value(text: str, column: Column) -> float:
+    """A limit is in the variable's unit unless it names another, and is not scaled."""
+    with contextlib.suppress(InputError):
+        number, unit = parse_quantity(text)
+        value = number if unit.text == "1" else convert(number, unit, column.unit or "1")
+        return value if value >= 0 else math.nan  # some repeat the flag here
+    return math.nan
