@@ -1,7 +1,7 @@
 """The errors users meet, and the means to word them."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 
@@ -68,6 +68,12 @@ def suggest(given: str, options: Iterable[str]) -> str:
     if not options:
         return ""
     return f" Choose from {', '.join(options[:24])}{', ...' if len(options) > 24 else '.'}"
+
+
+def listed(names: Sequence[str], word: str = "and", most: int = 6) -> str:
+    """`a, b and c`; of a long list, the first few and the count of the rest."""
+    shown = [*names[: most - 1], f"{len(names) - most + 1} more"] if len(names) > most else list(names)
+    return f"{', '.join(shown[:-1])} {word} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
 def quote(value: object) -> str:

@@ -12,7 +12,7 @@ from aqbox.chemistry.equations import Equation, parse_equation
 from aqbox.chemistry.formulas import WATER, split_phase
 from aqbox.errors import InputError, suggest
 from aqbox.quantities.amounts import GAS_CONSTANT
-from aqbox.quantities.units import magnitude
+from aqbox.quantities.units import magnitude, refuse_offset
 
 REFERENCE_TEMPERATURE = 298.15  # K
 MAX_SLOPE = 1e5  # K
@@ -107,6 +107,7 @@ def slope_in_temperature(B: str | None, energy: str | None) -> float:
         raise InputError("give B or an energy, not both.")
     if B is None and not energy:
         return 0.0
+    refuse_offset(B)
     slope = magnitude(B, "K") if B is not None else -magnitude(energy, "J/mol") / GAS_CONSTANT
     if abs(slope) > MAX_SLOPE:
         raise InputError(f"the temperature term B must lie within {MAX_SLOPE:g} K of zero; got {slope:g} K.")

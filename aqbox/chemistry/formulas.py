@@ -20,6 +20,10 @@ _PHASE = re.compile(r"\s*\((aq|g|s|p)\)$")
 _CHARGE = re.compile(r"(.+?)(?:([+-])([1-9])|(?:\^|\s+)([1-9]?)([+-])|(\++|-+))$")
 _SUPERSCRIPT_CHARGE = re.compile("(?<![\\^ ])([⁰¹²³⁴-⁹]*[⁺⁻][⁰¹²³⁴-⁹]*)")
 _BODY = re.compile(r"(?:(?:[A-Z][a-z]?|\))(?:[1-9]\d{0,4})?|\()+", re.ASCII)
+_HYDRATE = re.compile(
+    r"(?<![^.\s])([A-Z(][^.\s·•∙⋅*:]{0,60}) ?[.·•∙⋅*:] ?(\d{1,2}(?:\.\d{1,3})?|½|1/2)? ?H[2₂]O(?![\w+-])"
+)
+_WATER_LAST = re.compile(r"(.+)\(H2O\)([1-9]\d?|\d\d?_\d{1,3})?", re.ASCII)
 _MAX_LENGTH = 60
 CACHED = 2**17  # texts, which is more than the largest mechanism has
 
@@ -41,6 +45,12 @@ class Species:
     def substance(self) -> Substance:
         return Substance(self.molar_mass, abs(self.charge), self.elements)
 
+    def in_phase(self, phase: Phase) -> "Species":
+        name = with_phase(split_phase(self.name)[0], phase)
+        if self.charge and phase in ("g", "s"):
+            raise InputError(f"{quote(name)} has a charge, which a gas or a solid cannot.")
+        return Species(name, self.elements, self.charge, self.molar_mass)
+
 
 @functools.lru_cache(maxsize=CACHED)
 def split_phase(text: str) -> tuple[str, Phase]:
@@ -53,6 +63,22 @@ def with_phase(name: str, phase: Phase) -> str:
     return name if phase == "aq" else f"{name}({phase})"
 
 
+def undotted(name: str) -> str:
+    """With a hydrate in its standard spelling, since dots part names: `CaSO4(H2O)2`, or `CaSO4(H2O)0_5` for a half."""
+
+    def spelling(hydrate: re.Match[str]) -> str:
+        count = 0.5 if hydrate[2] in ("½", "1/2") else float(hydrate[2] or 1)
+        return f"{hydrate[1]}(H2O)" + f"{count:g}".replace(".", "_") * (count != 1)
+
+    return _HYDRATE.sub(spelling, name) if "H2O" in name or "H₂O" in name else name
+
+
+def split_water(formula: str) -> tuple[str, float]:
+    """A formula without its water of crystallisation, and the moles of that."""
+    hydrate = _WATER_LAST.fullmatch(formula)
+    return (hydrate[1], float((hydrate[2] or "1").replace("_", "."))) if hydrate else (formula, 0.0)
+
+
 def ion_name(body: str, charge: int) -> str:
     """The standard spelling: `SO4-2`, `NH4+`."""
     sign = "" if charge == 0 else "+" if charge > 0 else "-"
@@ -62,7 +88,8 @@ def ion_name(body: str, charge: int) -> str:
 @functools.lru_cache(maxsize=CACHED)
 def readings(text: str) -> tuple[tuple[str, int], ...]:
     """Each (formula, charge) that a spelling may mean, likeliest first: `SO42-` is SO4 with -2, or SO42 with -1."""
-    text = unicodedata.normalize("NFKC", _SUPERSCRIPT_CHARGE.sub(r"^\1", text.strip()[: 4 * _MAX_LENGTH]))
+    text = undotted(text.strip()[: 4 * _MAX_LENGTH])
+    text = unicodedata.normalize("NFKC", _SUPERSCRIPT_CHARGE.sub(r"^\1", text))
     text = re.sub(r"\^(?=[+-]\d)", "", text.replace("−", "-").replace("–", "-"))
     if not (match := _CHARGE.fullmatch(text)):
         return ((text, 0),)
@@ -71,9 +98,9 @@ def readings(text: str) -> tuple[tuple[str, int], ...]:
     found = [(body.strip(), sign * (len(signs) if signs else int(size_last or size_first or 1)))]
     if signs and len(signs) == 1 and body[-1] in "234":
         size_in_body = (body[:-1], sign * int(body[-1]))
-        # Ca2+ and SO42- end in their charge; NH4+ and Br2- do not.
+        # Ca2+ and SO42- end in their charge; NH4+ and Br2- do not, nor C6H12+, since a count of 1 is not written.
         likely = re.fullmatch(r"[A-Z][a-z]\d|.*\d\d" if sign > 0 else r".*\d\d", body)
-        found.insert(0 if likely else 1, size_in_body)
+        found.insert(0 if likely and not re.search(r"\D1\d$", body) else 1, size_in_body)
     return tuple(found)
 
 
@@ -91,6 +118,11 @@ def known_spelling(text: str, known: Container[str], aliases: Mapping[str, str])
 @functools.lru_cache(maxsize=CACHED)
 def composition(body: str) -> tuple[Mapping[str, float], float]:
     """The elements and the molar mass of an uncharged formula."""
+    salt, waters = split_water(body)
+    if waters % 1 and len(body) <= _MAX_LENGTH:
+        (atoms, mass), (in_water, of_water) = composition(salt), composition(WATER)
+        summed = {one: atoms.get(one, 0.0) + waters * in_water.get(one, 0.0) for one in {**atoms, **in_water}}
+        return summed, mass + waters * of_water
     if len(body) <= _MAX_LENGTH and _BODY.fullmatch(body):
         try:
             formula = molmass.Formula(body, parse_groups=False, parse_oligos=False, parse_fractions=False)
@@ -108,6 +140,4 @@ def parse_species(text: str) -> Species:
     bare, phase = split_phase(text.strip())
     body, charge = readings(bare)[0]
     elements, molar_mass = composition(body)
-    if charge and phase in ("g", "s"):
-        raise InputError(f"{quote(text)} has a charge, which a gas or a solid cannot.")
-    return Species(with_phase(ion_name(body, charge), phase), elements, charge, molar_mass)
+    return Species(ion_name(body, charge), elements, charge, molar_mass).in_phase(phase)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import attrs
 import molmass
 
-from aqbox.chemistry.equations import Equation, check_balance
+from aqbox.chemistry.equations import Equation
 from aqbox.chemistry.equilibria import Equilibrium
 from aqbox.chemistry.formulas import (
     HYDROXIDE,
@@ -14,16 +14,14 @@ from aqbox.chemistry.formulas import (
     WATER,
     Species,
     composition,
-    known_spelling,
-    parse_species,
     readings,
     split_phase,
     with_phase,
 )
-from aqbox.chemistry.salts import split_salt
+from aqbox.chemistry.spellings import Spellings
 from aqbox.chemistry.tableau import Irreducible, reduce_to_components
 from aqbox.chemistry.unsupported import refusal
-from aqbox.errors import InputError, quote, suggest
+from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.quantities.amounts import Substance
 
 
@@ -34,35 +32,6 @@ class Matter:
     components: Mapping[str, float]
     substance: Substance
     charge: int = 0
-
-
-class Spellings:
-    """Finds the standard name of a species, however it is spelt."""
-
-    def __init__(self, species: Iterable[Species], aliases: Mapping[str, str]) -> None:
-        self.species = {one.name: one for one in (*map(parse_species, (WATER, PROTON, HYDROXIDE)), *species)}
-        self.aliases = dict(aliases)
-
-    def find(self, text: str) -> str | None:
-        return known_spelling(text.strip(), self.species, self.aliases)
-
-    def declare(self, text: str) -> str:
-        """The standard name, after adding the species if it is new."""
-        if name := self.find(text):
-            return name
-        bare, phase = split_phase(text.strip())
-        new = parse_species(with_phase(self.aliases.get(bare, bare), phase))
-        self.species[new.name] = new
-        return new.name
-
-    def salt(self, formula: str) -> dict[str, float] | None:
-        ions = {"O": ("O-2", -2)}
-        for spelling in (*self.species, *self.aliases):
-            ion = self.species.get(self.aliases.get(spelling, spelling))
-            if ion and ion.charge:
-                ions.setdefault(readings(spelling)[0][0], (ion.name, ion.charge))
-        parts = split_salt(formula, ions)
-        return parts and {name: count for name, count in parts.items() if name != "O-2"}
 
 
 class ChemicalSystem:
@@ -78,6 +47,9 @@ class ChemicalSystem:
         self.spellings = Spellings(species, aliases)
         self.species = self.spellings.species
         self.equilibria = tuple(equilibria)
+        faults = Faults()
+        self.spellings.add_equilibria([(f"equilibrium.{one.name}", one.equation) for one in equilibria], faults)
+        faults.raise_any()
         equations = [self._standard_terms(one.equation) for one in equilibria]
         try:
             self.formation = reduce_to_components(self.species, equations)
@@ -88,17 +60,19 @@ class ChemicalSystem:
         self.components = tuple(sorted(name for name in self.species if name in self.formation[name].components))
         self.gases = tuple(split_phase(name)[0] for name in self.components if self.species[name].phase == "g")
         self.in_drops = tuple(name for name, one in self.species.items() if one.phase != "g" and name != WATER)
-        self.soluble = frozenset(part for name in self.in_drops for part in self.formation[name].components)
+        self._forms_of: dict[str, list[tuple[int, str, float]]] = {}
+        for at, name in enumerate(self.in_drops):
+            for part, count in self.formation[name].components.items():
+                self._forms_of.setdefault(part, []).append((at, name, count))
+        self.soluble = frozenset(self._forms_of)
         self.counted_as = {name: self.species[name] for name in self.components}
         self._matter: dict[str, Matter] = {}
         self.families = self._declared_families(families) | self._elements()
 
     def _standard_terms(self, equation: Equation) -> list[tuple[str, float]]:
-        terms = [(self.spellings.declare(name), count) for name, count in equation.terms]
-        check_balance(equation, lambda name: self.species[self.spellings.declare(name)])
-        if any(self.species[name].phase == "p" for name, _ in terms):
+        if any(split_phase(name)[1] == "p" for name, _ in equation.terms):
             raise InputError(f"{quote(equation.text)}: dry particles take no part in equilibria.")
-        return terms
+        return [(str(self.spellings.find(name)), count) for name, count in equation.terms]
 
     def _declared_families(self, declared: Mapping[str, Sequence[str]]) -> dict[str, Matter]:
         families = {}
@@ -132,12 +106,11 @@ class ChemicalSystem:
 
     def forms(self, family: Mapping[str, float]) -> dict[str, float]:
         """The moles of a family in a mole of each species in drops that has any."""
-        found: dict[str, float] = {}
-        for name in self.in_drops:
-            for part, count in self.formation[name].components.items():
-                if part in family:
-                    found[name] = found.get(name, 0.0) + count * family[part]
-        return found
+        found: dict[tuple[int, str], float] = {}
+        for part, weight in family.items():
+            for at, name, count in self._forms_of.get(part, ()):
+                found[at, name] = found.get((at, name), 0.0) + count * weight
+        return {name: found[at, name] for at, name in sorted(found)}
 
     def is_dissolved_gas(self, species: str) -> bool:
         """Whether it is a neutral form of one gas, and so evaporates with the water."""

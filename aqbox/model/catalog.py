@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from aqbox.chemistry.formulas import known_spelling, split_phase, with_phase
+from aqbox.chemistry.formulas import known_spelling, split_phase, undotted, with_phase
 from aqbox.errors import InputError, quote, suggest
 from aqbox.quantities.amounts import Substance
 
@@ -51,7 +51,7 @@ class Catalog:
     def find(self, name: str) -> Entry:
         if name in self.constants:
             return Entry(name, None, self.constants[name][1], constant=self.constants[name][0])
-        section, *parts = name.split(".")
+        section, *parts = undotted(name).split(".")
         if section == BY_SIZE and not self.has_classes:
             raise InputError(f"{quote(name)}: this run has no size classes. Turn on [process.drop_spectrum].")
         if section in AMOUNT_UNITS and parts and (found := self._amount(section, parts)):

@@ -1,19 +1,94 @@
-"""Notes on values that a scenario gives, and that can have no effect on its run."""
+"""Notes on values that a scenario gives, and that can have no effect on its run, or not the effect meant."""
 
 from collections.abc import Iterator, Sequence
 
+from aqbox.errors import listed
+from aqbox.model.defaults import surprising_defaults
+from aqbox.model.fog_span import FogSpan
+from aqbox.model.idle_processes import idle_processes
 from aqbox.model.ledger import Flux
-from aqbox.model.names import Names
+from aqbox.model.names import ASPECTS, Names
 from aqbox.model.owners import offered
-from aqbox.model.routes import BACKGROUND
-from aqbox.processes.contributions import Transfer
+from aqbox.model.routes import BACKGROUND, DROPS, GAS
+from aqbox.processes.contributions import Computed, Transfer
+from aqbox.quantities.names import split_unit
+
+_ALWAYS_READ = ("air.temperature", "air.pressure", "air.lwc", "air.lwc_threshold")
 
 
 def inputs_without_effect(names: Names, fluxes: Sequence[Flux]) -> Iterator[str]:
+    fog = FogSpan.of(names.setup)
+    yield from surprising_defaults(names, fluxes, fog)
+    yield from _conditions(names, fog)
+    yield from _amounts(names, fog)
+    yield from _constants(names, fog)
+    yield from idle_processes(names, fluxes, fog)
+    yield from _diagnostics(names)
+
+
+def _conditions(names: Names, fog: FogSpan) -> Iterator[str]:
     setup = names.setup
-    takes_background = any(one.source == BACKGROUND for _, one in offered(setup, Transfer))
-    if not takes_background and any(stock.role == BACKGROUND for stock in setup.composition.stocks):
+    for name, given in setup.inputs.items():
+        if not name.startswith("air.") or name in _ALWAYS_READ:
+            continue
+        if name == "air.mixing_height" and given.varies_in_time and (name, "tendency") not in names.inputs:
+            yield f"{name}: it changes, but no process dilutes the layer as it rises. See [process.entrainment]."
+        # Results use the mixing height too, for amounts per area.
+        elif name != "air.mixing_height" and (name, "value") not in names.inputs:
+            yield f"{name}: has no effect, since no process that acts here reads it."
+    if "air.lwc_threshold" in setup.portable and not (fog.can_form or fog.least_ignored):
+        yield "air.lwc_threshold: has no effect, since there is no water. Give air.lwc."
+    if "drops.pH" in setup.inputs and not (fog.can_form and names.aqueous):
+        reason = "no process works out the speciation" if fog.can_form else "there are never any drops"
+        yield f"drops.pH: has no effect, since {reason}."
+
+
+def _amounts(names: Names, fog: FogSpan) -> Iterator[str]:
+    setup, held, shared = names.setup, names.layout.held.keys(), names.layout.shared
+    background = [stock for stock in setup.composition.stocks if stock.role == BACKGROUND]
+    if background and not any(one.source == BACKGROUND for _, one in offered(setup, Transfer)):
         yield "background: no process brings this air in. See [process.ventilation] and [process.entrainment]."
-    height = setup.inputs.get("air.mixing_height")
-    if height and height.varies_in_time and ("air.mixing_height", "tendency") not in names.inputs:
-        yield "air.mixing_height: it changes, but no process dilutes the layer as it rises. See [process.entrainment]."
+    for stock in setup.composition.stocks:
+        parts = stock.matter.components.keys()
+        joins_gas = stock.role == BACKGROUND if stock.reservoir == GAS else stock.reservoir == DROPS and parts <= shared
+        if parts and parts <= held and joins_gas:
+            gases = listed([names.layout.held[part].name for part in parts])
+            yield f"{stock.name}: has no effect, since {gases} is held. To free it, give an initial amount under [gas]."
+        elif not parts and stock.role == BACKGROUND:
+            yield f"{stock.name}: has no effect, since H+ and OH- follow from the other ions."
+    if "aerosol.residue" in setup.portable and not fog.can_end:
+        yield "aerosol.residue: has no effect, since no fog ends in this run."
+
+
+def _constants(names: Names, fog: FogSpan) -> Iterator[str]:
+    for name in names.setup.inputs:
+        if name.startswith("constants.") and not (fog.can_form and (name, "value") in names.inputs):
+            needed = {split_unit(need)[0] for _, one in offered(names.setup, Computed) for need in one.needs}
+            if name.removesuffix(".B") not in needed:
+                reason = "its species are never in the drops" if fog.can_form else "there are never any drops"
+                yield f"{name}: has no effect, since {reason}."
+
+
+def _diagnostics(names: Names) -> Iterator[str]:
+    """One that is named as if it set or drove a value of the model's own."""
+    setup = names.setup
+    for name in names.diagnostics:
+        parent, _, aspect = name.rpartition(".")
+        if aspect in ASPECTS and (parent in setup.inputs or _is_the_models(parent, names)):
+            needed = {split_unit(need)[0] for _, one in offered(setup, Computed) for need in one.needs}
+            if name not in needed:
+                yield f"{name}: a process gives this diagnostic, but it does not change {parent}, and nothing reads it."
+        elif _is_the_models(name, names):
+            yield f"{name}: a process gives this diagnostic, but it does not change the model's own value of that name."
+
+
+def _is_the_models(name: str, names: Names) -> bool:
+    system, (section, _, rest) = names.system, name.partition(".")
+    if section == "constants":
+        return any(one.name == rest.partition(".")[0] for one in system.equilibria)
+    if section == "aerosol" and rest.partition(".")[0] in names.setup.composition.populations:
+        rest = rest.partition(".")[2]
+    if section not in (GAS, DROPS, "aerosol", "total", "surface", "ground"):
+        return name == "time.elapsed"
+    is_species = system.spellings.find(rest) or system.spellings.find(f"{rest}(g)")
+    return bool(is_species) or rest in system.families or name == "drops.pH"

@@ -1,8 +1,10 @@
 """The amounts at the start of a run."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aqbox.chemistry.kernel_plan import Floats
+from aqbox.chemistry.system import Matter
 from aqbox.errors import InputError
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
@@ -37,33 +39,54 @@ def initial_state(model: Model, setup: Setup, values: dict[str, Floats]) -> tupl
                 if (slot := layout.slot((reservoir, part), k)) is not None:
                     state[:, slot] += count * amount * (share[:, k] if reservoir == DROPS else 1)
 
-    charge: dict[str, Floats] = {}
-    ions: dict[str, Floats] = {}
+    given: dict[str, list[tuple[Matter, Floats]]] = {}
     for stock in (one for one in setup.composition.stocks if one.role == "initial"):
-        given = setup.inputs[stock.name]
-        found = measure(given.unit, stock.matter.substance)
+        entry = setup.inputs[stock.name]
+        found = measure(entry.unit, stock.matter.substance)
         per_air = values[found.basis]
-        amount = given.scale * found.scale * (per_air.sum(axis=1) if found.basis == "water" else per_air[:, 0])
+        amount = entry.scale * found.scale * (per_air.sum(axis=1) if found.basis == "water" else per_air[:, 0])
         if stock.reservoir == DROPS and not values["fog"].all():
-            raise InputError(f"{setup.origin}: {stock.name}: there are no drops at the start. Raise air.lwc.")
+            raise InputError(
+                f"{setup.origin}: {stock.name}: there are no drops at the start. Raise air.lwc above air.lwc_threshold."
+            )
         add(stock.reservoir, dict(stock.matter.components), amount)
-        charge[stock.reservoir] = charge.get(stock.reservoir, 0.0) + stock.matter.charge * amount
-        ions[stock.reservoir] = ions.get(stock.reservoir, 0.0) + abs(stock.matter.charge) * amount
+        given.setdefault(stock.reservoir, []).append((stock.matter, amount))
 
-    notes = []
-    for reservoir, gap in charge.items():
-        if reservoir == GAS or (np.abs(gap) <= BALANCED * ions[reservoir]).all():
-            continue
+    notes, none = [], np.zeros(setup.members)
+    for reservoir in dict.fromkeys(one for one in (*given, *setup.composition.balance) if one != GAS):
         name, closing = reservoir.removesuffix(".default"), setup.composition.balance.get(reservoir)
-        worst = np.argmax(np.abs(gap) / np.maximum(ions[reservoir], 1e-300))
-        size = abs(gap[worst]) / values["volume"][worst, 0] * 1e9
-        excess = f"{'cations' if gap[worst] > 0 else 'anions'} are in excess by {size:.3g} neq/m3"
+        entries = given.get(reservoir, [])
+        gap = sum((matter.charge * amount for matter, amount in entries), none)
+        lone = sum((abs(matter.charge) * amount for matter, amount in entries), none)
+        if (np.abs(gap) <= BALANCED * lone).all():
+            notes += [f"{name}.balance: has no effect, since the ions balance already."] * bool(closing)
+            continue
+        ions = lone + sum(2 * matter.substance.equivalents * amount for matter, amount in entries if not matter.charge)
+        worst = np.argmax(np.abs(gap) / np.maximum(ions, 1e-300))
         if closing:
-            add(reservoir, dict(system.matter(closing).components), -gap / system.matter(closing).charge)
-            if (state < 0).any():
-                raise InputError(f"{setup.origin}: {name}.balance: {excess}, which {closing} cannot balance.")
+            ion = system.matter(closing)
+            if (short := _overdrawn(ion, -gap / ion.charge, entries)).any():
+                at = np.argmax(short)
+                raise InputError(
+                    f"{setup.origin}: {name}.balance: {_excess(gap[at] / values['volume'][at, 0])}, which {closing} "
+                    f"cannot balance. Name {'an anion' if gap[at] > 0 else 'a cation'}, or leave balance out."
+                )
+            add(reservoir, dict(ion.components), -gap / ion.charge)
         closing = closing or ("OH-" if gap[worst] > 0 else "H+")
-        notes.append(
-            f"{name}: {excess} ({abs(gap[worst]) / ions[reservoir][worst]:.1%} of the ions); {closing} balances them."
-        )
-    return state, notes
+        excess, share_of_ions = _excess(gap[worst] / values["volume"][worst, 0]), abs(gap[worst]) / ions[worst]
+        notes.append(f"{name}: {excess} ({share_of_ions:.1%} of the ions); {closing} balances them.")
+    # What the balance takes away whole may end a rounding error below zero.
+    return np.maximum(state, 0.0), notes
+
+
+def _excess(moles_in_m3: float) -> str:
+    return f"{'cations' if moles_in_m3 > 0 else 'anions'} are in excess by {abs(moles_in_m3) * 1e9:.3g} neq/m3"
+
+
+def _overdrawn(ion: Matter, change: Floats, entries: list[tuple[Matter, Floats]]) -> NDArray[np.bool_]:
+    """The members in which the balance would take more of its ion than that same reservoir was given."""
+    short = np.zeros(change.shape, dtype=bool)
+    for part, count in ion.components.items():
+        there = sum(matter.components.get(part, 0.0) * amount for matter, amount in entries)
+        short |= there * (1 + 1e-12) + count * change < 0
+    return short

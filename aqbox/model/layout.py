@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from aqbox.model.routes import BACKGROUND, DROPS, GAS, Place, Route, in_box
+from aqbox.processes.contributions import Diagnostic
+from aqbox.quantities.names import split_unit
 from aqbox.scenario.setup import Setup
 
 POOLED = "pooled"  # the reservoir of a tracer's sum over the classes
@@ -11,6 +13,20 @@ POOLED = "pooled"  # the reservoir of a tracer's sum over the classes
 def nuclei_tracer(population: str) -> str:
     """An inert pseudo-component: the mass that the drops hold from one population's particles."""
     return f"<nuclei of {population}>"
+
+
+def tied_populations(setup: Setup) -> list[str]:
+    """Those that have size classes of their own."""
+    diagnostics = (one for process in setup.processes for one in process.contributions if isinstance(one, Diagnostic))
+    given = {split_unit(one.gives)[0] for one in diagnostics}
+    return [name for name in setup.composition.populations if f"drops.nuclei_share.{name}" in given]
+
+
+def residue_takers(setup: Setup) -> list[str]:
+    """The populations that share what a drop leaves, by the mass of its nuclei that came from each."""
+    if not (setup.composition.residue_by_nuclei and setup.inputs["air.lwc"].varies_in_time):
+        return []
+    return tied_populations(setup) or list(setup.composition.populations)
 
 
 class Layout:
@@ -26,7 +42,7 @@ class Layout:
         stocks = setup.composition.stocks
         self.held = {part: one for one in stocks if one.role == "held" for part in one.matter.components}
         self.reached = self._reachable(setup, routes)
-        self.tracers = {nuclei_tracer(name): f"aerosol.{name}" for name in traced}
+        self.tracers = {nuclei_tracer(name): f"aerosol.{name}" for name in sorted({*traced, *residue_takers(setup)})}
 
         homes = {home for place in self.reached if (home := self._home(place))}
         # The pooled tracer has a slot of its own, so that no rate depends on a sum over classes.
@@ -61,6 +77,7 @@ class Layout:
         reached = {(stock.reservoir, part) for stock in own for part in stock.matter.components}
         reached |= {(at, part) for at, ion in composition.balance.items() for part in system.matter(ion).components}
         fog_can_end = setup.inputs["air.lwc"].varies_in_time
+        takers = {composition.residue, *residue_takers(setup)}
         leaves_residue = {
             part
             for name in system.in_drops
@@ -81,7 +98,7 @@ class Layout:
             if reservoir in (GAS, DROPS) and part in self.shared:
                 new += [(GAS, part), (DROPS, part)]
             if reservoir == DROPS and fog_can_end:
-                new += [(f"aerosol.{composition.residue}", part)] * (part in leaves_residue)
+                new += [(f"aerosol.{name}", part) for name in takers if part in leaves_residue]
                 new += [(GAS, part)] * (system.species[part].phase == "g")
             new += [one for route in waiting.get(place, ()) if _can_run(route, reached) for one in route.counts]
         return reached

@@ -18,6 +18,7 @@ from aqbox.model.names import Names
 from aqbox.model.owners import claim_diagnostics, offered, sole
 from aqbox.model.ranges import Range, equilibrium_ranges, process_ranges
 from aqbox.model.routes import DROPS, Route, reaction_route, transfer_routes
+from aqbox.model.saturation import saturation_ranges
 from aqbox.model.scheduler import ZERO, Call
 from aqbox.processes.contributions import (
     TRIGGERS,
@@ -103,7 +104,7 @@ def build_model(setup: Setup) -> Model:
             model.ranges += process_ranges(process, model.fluxes, names)
     if faults.problems:
         raise InputError(*one_for_each_remedy(faults.problems))
-    model.ranges += equilibrium_ranges(names)
+    model.ranges += [*equilibrium_ranges(names), *saturation_ranges(names)]
     model.notes += inputs_without_effect(names, model.ledger)
     names.input("air.lwc")
     return model

@@ -71,6 +71,8 @@ class Names:
 
     def row(self, name: str, unit: str) -> int:
         value = self._resolve(name)
+        if name.endswith(".jump") and parse_unit(unit).offset:
+            raise InputError(f"it needs {name} in {unit}, but that is a difference. Ask for it in K.")
         try:
             return self.converted(value, unit)
         except InputError as error:

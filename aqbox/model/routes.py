@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import attrs
 
 from aqbox.chemistry.equations import parse_equation
-from aqbox.chemistry.formulas import WATER, split_phase
+from aqbox.chemistry.formulas import PROTON, WATER, split_phase
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import InputError, quote, suggest
 from aqbox.processes.contributions import Event, Reaction, Transfer
@@ -47,20 +47,22 @@ def in_box(reservoir: str) -> bool:
 def reaction_route(reaction: Reaction, system: ChemicalSystem) -> Route:
     equation = parse_equation(reaction.equation)
     counts: dict[Place, float] = {}
-    in_water = False
+    in_water = from_water = False
     for text, count in equation.terms:
         bare, phase = split_phase(text)
         reservoir = {"g": GAS, "p": DEFAULT_AEROSOL}.get(phase, DROPS)
         in_water = in_water or (reservoir == DROPS and bare != WATER)
+        from_water = from_water or (reservoir == DROPS and bare != WATER and (count < 0 or equation.reversible))
         parts = system.matter(bare if phase == "p" else text).components
         for part, share in parts.items():
             counts[reservoir, part] = counts.get((reservoir, part), 0.0) + share * count
-    wanted = "M/s" if in_water else "ppb/s"
+    # Where only products are dissolved, the rate may be per amount of air, and the classes share it as they do water.
+    wanted = "M/s" if from_water else "ppb/s"
     try:
         found = measure(reaction.unit, Substance(), per_time=True)
     except InputError:
         found = None
-    if found is None or (found.basis == "water") != in_water or found.basis == "area":
+    if found is None or found.basis == "area" or (not in_water if found.basis == "water" else from_water):
         raise InputError(f"the rate of {quote(equation.text)} is in {reaction.unit}; wanted a unit like {wanted}.")
     changes = {place: float(count) for place, count in counts.items() if abs(count) > 1e-12}
     return Route(changes, found.scale, found.basis, reversible=equation.reversible)
@@ -122,6 +124,8 @@ def _shares(
     # Exchanging air leaves a held gas alone: its supply would only undo it.
     held = {part for stock in composition.stocks if stock.role == "held" for part in stock.matter.components}
     species = system.spellings.find(of) if of and sources == [DROPS] else None
+    if of and not species and system.spellings.find(of) == PROTON:
+        raise InputError("H+ follows from the ions, so no share of it can move. Name an ion, or leave `of` out.")
     chosen = set(system.components if of is None else () if species else system.family(of).components)
     if sources == [BACKGROUND]:
         for stock in composition.stocks:

@@ -100,8 +100,18 @@ class SizeClasses:
     count: int
 
 
+@attrs.frozen
+class Note:
+    """Decorates a method that gives a sentence for the result's notes, or None.
+
+    It is called once, before the run. Each parameter is a column of the values that it takes, over members and time.
+    """
+
+    function: Callable[[Any], str | None]
+
+
 Chemistry = Species | Equilibrium
-Contribution = Diagnostic | Reaction | Transfer | Speciation | InstantUptake | SizeClasses
+Contribution = Diagnostic | Reaction | Transfer | Speciation | InstantUptake | SizeClasses | Note
 
 
 def _check_text(decorator: str, example: str, *arguments: object) -> None:
@@ -120,7 +130,8 @@ def reaction(equation: str, *, needs: Sequence[str] = (), unit: str = "M/s") -> 
     """A balanced equation and its rate, which may be negative only if the arrow is `<=>`.
 
     A plain species is dissolved, and its reaction has a rate per litre of water. One among gases, `SO2(g)`, and dry
-    particles, `H2SO4(p)`, has a rate per amount of air, such as `ppb/s`.
+    particles, `H2SO4(p)`, has a rate per amount of air, such as `ppb/s`. One that takes those into the
+    drops may have either, and runs only in fog.
     """
     _check_text("reaction", '"A + B -> C"', equation, unit)
     return lambda function: Reaction(function=function, needs=needs, equation=equation, unit=unit)

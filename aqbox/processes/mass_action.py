@@ -28,7 +28,10 @@ def mass_action_process(name: str, table: Mapping[str, Any]) -> type[Process]:
     reactants = [(*split_phase(one), -count) for one, count in equation.terms if count < 0 and one != WATER]
     phases = {phase for _, phase, _ in reactants}
     if phases not in ({"aq"}, {"g"}):
-        raise InputError("the reactants must be all dissolved or all gases.")
+        raise InputError(
+            "the reactants must be all dissolved or all gases; the products may be either. Give a gas an equilibrium "
+            "such as 'X(g) = X', and let its dissolved form react."
+        )
     reservoir, unit = ("drops", "M") if phases == {"aq"} else ("gas", "molec/cm3")
     orders = tuple(order for _, _, order in reactants)
     k_unit = rate_constant_unit(sum(orders), of_gases=reservoir == "gas")

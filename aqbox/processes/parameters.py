@@ -7,7 +7,7 @@ from typing import Any, Literal
 import attrs
 
 from aqbox.errors import InputError, quote, suggest
-from aqbox.quantities.units import magnitude, parse_quantity
+from aqbox.quantities.units import magnitude, parse_quantity, refuse_offset
 
 Keys = Literal["gas", "aerosol", "population"]
 
@@ -36,6 +36,17 @@ class Spec:
         if low < self.minimum or high > self.maximum:
             worst = low if low < self.minimum else high
             raise InputError(f"must lie between {self.minimum:g} and {self.maximum:g}{label}; got {worst:g}{label}.")
+
+    def number(self, value: object) -> float:
+        self.check_scale(value)
+        number = magnitude(value, str(self.unit))
+        self.check_range(number, number, str(self.unit))
+        return number
+
+    def check_scale(self, value: object) -> None:
+        """A number of kelvin that may be negative is no temperature, so a scale with an offset cannot give it."""
+        if self.minimum < 0 and self.unit == "K":
+            refuse_offset(value)
 
     def check_option(self, value: Any) -> Any:
         if self.choices and value not in self.choices:
@@ -84,6 +95,7 @@ def parameter(
 
     def convert(value: Any, process: Any, field: Any) -> Any:
         try:
+            spec.check_scale(value)
             return magnitude(value, target) if isinstance(value, str) else value
         except InputError as error:
             raise InputError(f"{type(process).__name__}: {field.name}: {error}") from None
@@ -119,6 +131,7 @@ def table(
             return entries
         converted = Table()
         for key, value in (entries if isinstance(entries, Mapping) else {ALL: entries}).items():
+            spec.check_scale(value)
             converted.units[key] = unit or parse_quantity(value)[1].text
             converted[key] = magnitude(value, converted.units[key]) if isinstance(value, str) else value
         return converted

@@ -8,9 +8,11 @@ import functools
 import math
 import re
 import unicodedata
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
+import numpy as np
 
 from aqbox.errors import InputError, quote, suggest
 
@@ -234,7 +236,35 @@ def convert(value: Any, source: str | Unit, target: str | Unit) -> Any:
     """Convert a number or an array between two units of one dimension."""
     source, target = (parse_unit(unit) if isinstance(unit, str) else unit for unit in (source, target))
     factor, offset = conversion(source, target)
+    if target.text == "s" and factor != 1:
+        return without_rounding_error(value * factor)
     return value * factor + offset if offset else value * factor
+
+
+def without_rounding_error(seconds: Any) -> Any:
+    """To 15 digits, so that times which are equal as written are equal as numbers: 1.1 h is 3960 s."""
+    if isinstance(seconds, float):
+        return float(f"{seconds:.15g}")
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(14 - np.floor(np.log10(np.abs(seconds))), 0, 22)
+    return np.round(seconds * scale) / scale
+
+
+def on_offset_scale(value: object) -> str | None:
+    """The quantity in a value, or in the points of a series, that is in degC or degF."""
+    if isinstance(value, Mapping):
+        return next(filter(None, map(on_offset_scale, value.values())), None)
+    if isinstance(value, str) and not value.endswith(" K") and _NUMBER.match(_plain(value)):
+        return value if parse_quantity(value)[1].offset else None
+    return None
+
+
+def refuse_offset(difference: object) -> None:
+    if given := on_offset_scale(difference):
+        number, unit = parse_quantity(given)
+        raise InputError(
+            f"{quote(given)} is a temperature, and this is a slope or a difference. Write '{number * unit.scale:g} K'."
+        )
 
 
 def magnitude(value: object, unit: str) -> float:

@@ -1,12 +1,13 @@
 """The `[gas]`, `[aerosol]`, `[drops]` and `[background]` tables: what the air holds."""
 
+import contextlib
 import re
 from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
-from aqbox.chemistry.formulas import HYDROXIDE, PROTON, WATER, split_phase
+from aqbox.chemistry.formulas import HYDROXIDE, PROTON, WATER, split_phase, undotted
 from aqbox.chemistry.system import ChemicalSystem, Matter
 from aqbox.errors import Faults, InputError, quote
 from aqbox.processes.parameters import Spec
@@ -18,6 +19,7 @@ from aqbox.scenario.inputs import Input
 from aqbox.scenario.values import VALUE_HINT, ValueReader
 
 DEFAULT_POPULATION = "default"
+BY_NUCLEI = "nuclei"
 MAX_POPULATIONS = 100
 
 _AMOUNT = Spec("parameter", "an amount", minimum=0.0)
@@ -40,13 +42,16 @@ class Stock:
 class Composition:
     populations: tuple[str, ...]
     residue: str = DEFAULT_POPULATION
+    residue_by_nuclei: bool = False  # `residue` then takes only that of drops with no nuclei
+    usually_held: frozenset[str] = frozenset()  # gases that the mechanism holds unless the scenario names them
     stocks: list[Stock] = attrs.field(factory=list)
     balance: dict[str, str] = attrs.field(factory=dict)  # the ion that closes a reservoir's charge balance
     inputs: dict[str, Input] = attrs.field(factory=dict)
 
 
 def find_populations(flat: Flat, faults: Faults) -> tuple[str, ...]:
-    named = {key.split(".")[0] for key, value in within(flat, "aerosol").items() if "." in key or value == {}}
+    entries = within(flat, "aerosol").items()
+    named = {key.split(".")[0] for key, value in entries if "." in undotted(key) or value == {}}
     for name in sorted(named):
         if not _POPULATION_NAME.fullmatch(name) or name in _RESERVED:
             faults.add(f"aerosol.{name}", f"a population has a lower-case name such as 'coarse'. {VALUE_HINT}")
@@ -75,7 +80,7 @@ def condensed_matter(system: ChemicalSystem, text: str) -> tuple[str, Matter]:
     matter = system.matter(text)
     if insoluble := matter.components.keys() - system.soluble:
         raise InputError(f"{insoluble.pop()} is only a gas in this mechanism.")
-    return system.spellings.find(text) or text, matter
+    return system.spellings.find(text) or undotted(text), matter
 
 
 def gas_name(system: ChemicalSystem, key: str) -> str:
@@ -86,7 +91,7 @@ def gas_name(system: ChemicalSystem, key: str) -> str:
 
 def aerosol_name(system: ChemicalSystem, key: str, populations: tuple[str, ...]) -> tuple[str, str, Matter]:
     """The standard form of `NaCl` or `coarse.NaCl`, with its population and make-up."""
-    population, _, text = key.rpartition(".")
+    population, _, text = undotted(key).rpartition(".")
     population = check_population(population or DEFAULT_POPULATION, populations)
     name, matter = condensed_matter(system, text)
     return name if population == DEFAULT_POPULATION else f"{population}.{name}", population, matter
@@ -99,14 +104,11 @@ class CompositionReader:
     faults: Faults
     read_so_far: Composition
 
-    def read(self, flat: Flat, held_by_default: Mapping[str, Any]) -> Composition:
+    def read(self, flat: Flat, held: Mapping[str, Any], bulk: Mapping[str, Any]) -> Composition:
         for key, value in within(flat, "gas").items():
             with self.faults.at(f"gas.{key}"):
                 self._gas(key, value)
-        for key, value in held_by_default.items():
-            with self.faults.at(f"mechanism: held.{key}"):
-                if f"gas.{gas_name(self.system, key)}" not in self.read_so_far.inputs:
-                    self._gas(key, {"held": value})
+        self._hold({"bulk": bulk, "held": held})
         for section, read_entry in (
             ("aerosol", self._aerosol),
             ("drops", self._drops),
@@ -116,8 +118,34 @@ class CompositionReader:
                 with self.faults.at(f"{section}.{key}"):
                     if value != {}:
                         read_entry(key, value)
+                        self._note_reading(f"{section}.{key}")
         self._note_overlaps()
         return self.read_so_far
+
+    def _hold(self, tables: Mapping[str, Mapping[str, Any]]) -> None:
+        """The mechanism's gases, unless the scenario names them. The last entry for a gas serves."""
+        latest: dict[str, tuple[str, str, Any]] = {}
+        for section, table in tables.items():
+            for key, value in table.items():
+                with self.faults.at(f"mechanism: {section}.{key}"):
+                    latest[gas_name(self.system, key)] = section, key, value
+        self.read_so_far.usually_held = frozenset(latest)
+        for gas, (section, key, value) in latest.items():
+            if f"gas.{gas}" not in self.read_so_far.inputs:
+                with self.faults.at(f"mechanism: {section}.{key}"):
+                    self._gas(key, {"held": value})
+                if section == "bulk":
+                    self.values.notes.append(
+                        f"gas.{gas}: held at {value}, since a reaction takes it. The totals of its elements include it."
+                    )
+
+    def _note_reading(self, key: str) -> None:
+        """`FeCl2+` may stand for FeCl+2 where the mechanism has only that, but the user may have meant the other."""
+        text, spellings = key.rpartition(".")[2], self.system.spellings
+        if text.endswith(("+", "-")) and (name := spellings.find(text)):
+            with contextlib.suppress(InputError):
+                if spellings.as_written(text).name != name:
+                    self.values.notes.append(f"{key}: read as {name}, since the mechanism has no {text}.")
 
     def _note_overlaps(self) -> None:
         """In a result a family's name is its total, so an entry of that name is easily taken for one."""
@@ -145,7 +173,10 @@ class CompositionReader:
     def _aerosol(self, key: str, value: Any, prefix: str = "", role: str = "initial") -> None:
         population, _, last = key.rpartition(".")
         if key == "residue" and not prefix:
-            self.read_so_far.residue = check_population(value, self.read_so_far.populations)
+            if value == BY_NUCLEI and value not in self.read_so_far.populations:
+                self.read_so_far.residue_by_nuclei = True
+            else:
+                self.read_so_far.residue = check_population(value, (*self.read_so_far.populations, BY_NUCLEI))
         elif last == "balance" and not prefix:
             self._balance(f"aerosol.{population or DEFAULT_POPULATION}", value)
         else:

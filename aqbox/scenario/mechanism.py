@@ -8,16 +8,17 @@ from typing import Any
 import attrs
 
 from aqbox.chemistry.equilibria import Equilibrium, equilibrium
-from aqbox.chemistry.formulas import Species, parse_species
+from aqbox.chemistry.formulas import Species, split_phase
+from aqbox.chemistry.solubility import Solubility, solubility
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes import mass_action
 from aqbox.processes.parameters import Spec
 from aqbox.processes.process import Process
 from aqbox.processes.registry import Registry
-from aqbox.quantities.units import magnitude
 from aqbox.scenario.documents import FORMAT, Flat, beside, flatten, read_document
 from aqbox.scenario.mechanism_shape import check_shape
+from aqbox.scenario.naming import Naming, read_naming
 
 DEFAULT_MECHANISM = "standard"
 _EQUILIBRIUM_KEYS = ("equation", "K", "pK", "ln_K", "log10_K", "enthalpy", "B", "source", "valid", "note")
@@ -26,7 +27,6 @@ _GAS_PROPERTIES = {
     "diffusivity": Spec("parameter", "in air", None, "m2/s", 1e-8, 1e-2),
     "accommodation": Spec("parameter", "mass accommodation coefficient", None, "1", 0, 1, positive=True),
 }
-_MOLAR_MASS = Spec("parameter", "", None, "g/mol", 1, 1e9)
 _MAX_ANCESTORS = 10
 
 
@@ -35,17 +35,29 @@ class Mechanism:
     name: str = ""
     title: str = ""
     references: tuple[str, ...] = ()
-    species: Mapping[str, Species] = attrs.field(factory=dict)  # those that no equilibrium need name
-    aliases: Mapping[str, str] = attrs.field(factory=dict)
+    naming: Naming = attrs.field(factory=Naming)
     families: Mapping[str, list[str]] = attrs.field(factory=dict)
     equilibria: Mapping[str, Equilibrium] = attrs.field(factory=dict)
     reactions: Mapping[str, type[Process]] = attrs.field(factory=dict)
-    gas_properties: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict)
-    held: Mapping[str, Any] = attrs.field(factory=dict)
+    gas_properties: tuple[tuple[str, Mapping[str, float]], ...] = ()  # a later entry amends an earlier one
+    solubilities: Mapping[str, Solubility] = attrs.field(factory=dict)
+    held: Mapping[str, Any] = attrs.field(factory=dict)  # of two spellings of a gas, the later serves
+    bulk: Mapping[str, Any] = attrs.field(factory=dict)  # held only where a reaction takes them
     processes: Mapping[str, Flat] = attrs.field(factory=dict)
     portable: Any = None  # what a stored scenario says in its place: a name, or the contents of a user's file
     files: tuple[Path, ...] = ()  # the user's own
     to_check: tuple[tuple[str, str], ...] = ()  # keys of those files, each with a species that it names
+    gas_tables: tuple[tuple[str, tuple[str, ...]], ...] = ()  # of those files, each with its gases
+    own_reactions: frozenset[str] = frozenset()  # of those files
+    own_settings: Mapping[str, frozenset[str]] = attrs.field(factory=dict)  # the keys that they give each process
+
+    @property
+    def species(self) -> Mapping[str, Species]:
+        return self.naming.species
+
+    @property
+    def aliases(self) -> Mapping[str, str]:
+        return self.naming.aliases
 
 
 def load_mechanism(choice: object, folder: Path, registry: Registry, depth: int = 0) -> Mechanism:
@@ -67,7 +79,9 @@ def load_mechanism(choice: object, folder: Path, registry: Registry, depth: int 
 def _installed(name: str, registry: Registry, depth: int) -> Mechanism:
     path = registry.file("mechanism", name).item
     mechanism = _build(read_document(path), path.name, path.parent, registry, depth)
-    return attrs.evolve(mechanism, portable=name, to_check=())
+    # What is checked or noted of a user's files was settled by this one's author.
+    settled: dict[str, Any] = {"to_check": (), "gas_tables": (), "own_reactions": frozenset(), "own_settings": {}}
+    return attrs.evolve(mechanism, portable=name, naming=attrs.evolve(mechanism.naming, renamed={}), **settled)
 
 
 def check_names(mechanism: Mechanism, system: ChemicalSystem) -> None:
@@ -76,13 +90,13 @@ def check_names(mechanism: Mechanism, system: ChemicalSystem) -> None:
     for key, name in mechanism.to_check:
         if not any(system.spellings.find(name + phase) for phase in ("", "(g)")):
             faults.add(key, f"{quote(name)} is not a species of this mechanism." + suggest(name, system.species))
+    for section, gases in mechanism.gas_tables:
+        first: dict[str, str] = {}
+        for gas in gases:
+            bare = split_phase(gas)[0]
+            if (other := first.setdefault(system.spellings.find(f"{bare}(g)") or bare, gas)) != gas:
+                faults.add(f"{section}.{gas}", f"is {section}.{other} again, under another spelling.")
     faults.raise_any()
-
-
-def _number(value: object, spec: Spec) -> float:
-    number = magnitude(value, str(spec.unit))
-    spec.check_range(number, number, str(spec.unit))
-    return number
 
 
 def _equilibrium(name: str, table: Mapping[str, Any], inherited: Equilibrium | None) -> Equilibrium:
@@ -95,6 +109,17 @@ def _equilibrium(name: str, table: Mapping[str, Any], inherited: Equilibrium | N
         if not _TEMPERATURE_KEYS & given.keys():
             given["B"] = f"{inherited.reference_slope!r} K"
     return equilibrium(name=name, **given)
+
+
+def _solubility(name: str, table: Mapping[str, Any]) -> Solubility:
+    complexes = table.get("complexes", [])
+    if not isinstance(complexes, list) or not all(isinstance(one, Mapping) for one in complexes):
+        raise InputError('complexes: wanted a list of tables such as { equation = "...", pK = 2.2 }.')
+    faults, keys = Faults(), [key for key in _EQUILIBRIUM_KEYS if key != "valid"]
+    faults.check_keys("", table, (*keys, "complexes"))
+    faults.check_keys("complexes", (key for one in complexes for key in one), keys)
+    faults.raise_any()
+    return solubility(_equilibrium(name, table, None), [_equilibrium(name, one, None) for one in complexes])
 
 
 def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Registry, depth: int) -> Mechanism:
@@ -112,20 +137,7 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
         with faults.at("borrow"):
             base = _borrow(base, document["borrow"], registry, depth)
 
-    species, aliases = dict(base.species), {**base.aliases, **document.get("aliases", {})}
-    for text in document.get("species", []):
-        with faults.at("species"):
-            new = parse_species(text)
-            species[new.name] = new
-    for name, table in document.get("named_species", {}).items():
-        faults.check_keys(f"named_species.{name}", table, ("formula", "molar_mass"))
-        with faults.at(f"named_species.{name}"):
-            if "formula" in table:
-                new = parse_species(str(table["formula"]))
-                species[name], aliases[new.name] = attrs.evolve(new, name=name), name
-            else:
-                species[name] = Species(name, {}, 0, _number(table.get("molar_mass"), _MOLAR_MASS))
-
+    naming = read_naming(document, base.naming, faults)
     equilibria, reactions = dict(base.equilibria), dict(base.reactions)
     for name, table in document.get("equilibrium", {}).items():
         faults.check_keys(f"equilibrium.{name}", table, _EQUILIBRIUM_KEYS)
@@ -138,15 +150,22 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
                 raise InputError("a built-in process has this name; choose another.")
             reactions[name] = mass_action.mass_action_process(name, table)
 
-    gas_properties = dict(base.gas_properties)
+    gas_properties = list(base.gas_properties)
     for gas, table in document.get("gas", {}).items():
         faults.check_keys(f"gas.{gas}", table, (*_GAS_PROPERTIES, "source"))
         with faults.at(f"gas.{gas}"):
-            given = {key: _number(table[key], spec) for key, spec in _GAS_PROPERTIES.items() if key in table}
-            gas_properties[gas] = {**gas_properties.get(gas, {}), **given}
+            given = {key: spec.number(table[key]) for key, spec in _GAS_PROPERTIES.items() if key in table}
+            gas_properties.append((gas, given))
+
+    solubilities = dict(base.solubilities)
+    for name, table in document.get("solubility", {}).items():
+        with faults.at(f"solubility.{name}"):
+            solubilities[name] = _solubility(name, table)
 
     processes = {**base.processes, **{name: {} for name in document.get("reaction", {})}}
+    own_settings = dict(base.own_settings)
     for name, table in document.get("process", {}).items():
+        own_settings[name] = own_settings.get(name, frozenset()).union(flatten(table, origin))
         inherited_settings = processes.get(name, {})
         same_law = table.get("law", inherited_settings.get("law")) == inherited_settings.get("law")
         processes[name] = {**(inherited_settings if same_law else {}), **flatten(table, origin)}
@@ -162,22 +181,30 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
         name=Path(origin).stem,
         title=str(document.get("title", "")),
         references=(*base.references, *([str(document["reference"])] if "reference" in document else [])),
-        species=species,
-        aliases=aliases,
+        naming=naming,
         families=families,
         equilibria=equilibria,
         reactions=reactions,
-        gas_properties=gas_properties,
-        held={**base.held, **document.get("held", {})},
+        gas_properties=tuple(gas_properties),
+        solubilities=solubilities,
+        held=_overlaid(base.held, document.get("held", {})),
+        bulk=_overlaid(base.bulk, document.get("bulk", {})),
         processes=processes,
         portable=portable,
         files=base.files,
         to_check=tuple(to_check),
+        gas_tables=(*base.gas_tables, *((one, tuple(document.get(one, ()))) for one in ("held", "bulk", "gas"))),
+        own_reactions=base.own_reactions.union(document.get("reaction", ())),
+        own_settings=own_settings,
     )
 
 
+def _overlaid(inherited: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    return {**{key: value for key, value in inherited.items() if key not in own}, **own}
+
+
 def _borrow(base: Mechanism, table: Mapping[str, Any], registry: Registry, depth: int) -> Mechanism:
-    """Take the named equilibria, and all names and gas properties, from another mechanism; none of its processes."""
+    """Take the named equilibria, and all names and properties, from another mechanism; none of its processes."""
     faults = Faults()
     faults.check_keys("", table, ("from", "equilibria"))
     faults.raise_any()
@@ -191,8 +218,9 @@ def _borrow(base: Mechanism, table: Mapping[str, Any], registry: Registry, depth
             **base.equilibria,
             **{name: lender.equilibria[name] for name in table.get("equilibria", [])},
         },
-        species={**lender.species, **base.species},
-        aliases={**lender.aliases, **base.aliases},
+        naming=base.naming.over(lender.naming),
         families={**lender.families, **base.families},
-        gas_properties={**lender.gas_properties, **base.gas_properties},
+        gas_properties=(*lender.gas_properties, *base.gas_properties),
+        solubilities={**lender.solubilities, **base.solubilities},
+        bulk=_overlaid(lender.bulk, base.bulk),
     )

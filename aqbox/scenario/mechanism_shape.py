@@ -7,7 +7,8 @@ from typing import Any
 from aqbox.errors import Faults, quote
 from aqbox.scenario.documents import format_fault, named_files
 
-_TABLES = ("named_species", "equilibrium", "reaction", "gas", "process")  # whose entries are tables too
+_TABLES = ("named_species", "equilibrium", "reaction", "solubility", "gas", "process")  # whose entries are tables too
+_NAMED_LAWS = ("equilibrium", "reaction", "solubility")
 _KEYS = (
     "format",
     "title",
@@ -18,6 +19,7 @@ _KEYS = (
     "aliases",
     "families",
     "held",
+    "bulk",
     *_TABLES,
 )
 _MAX_ENTRIES = 50_000
@@ -36,7 +38,7 @@ def check_shape(document: Mapping[str, Any], faults: Faults) -> None:
         faults.add("file", f"a mechanism cannot read a table. Name {quote(name)} in the scenario.")
     if not is_names(document.get("species", [])):
         faults.add("species", 'wanted a list of formulas, such as ["Na+", "N2O(g)"].')
-    for section in ("borrow", "aliases", "families", "held", *_TABLES):
+    for section in ("borrow", "aliases", "families", "held", "bulk", *_TABLES):
         table, most = document.get(section, {}), _MAX_EQUILIBRIA if section == "equilibrium" else _MAX_ENTRIES
         if not isinstance(table, Mapping) or len(table) > most:
             faults.add(section, f"wanted a table of at most {most:,} entries, such as [{section}.NAME].")
@@ -44,7 +46,7 @@ def check_shape(document: Mapping[str, Any], faults: Faults) -> None:
         for name, value in table.items():
             if section in _TABLES and not isinstance(value, Mapping):
                 faults.add(f"{section}.{name}", f"wanted a table, [{section}.NAME].")
-            elif section in ("equilibrium", "reaction") and not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+            elif section in _NAMED_LAWS and not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
                 faults.add(f"{section}.{name}", "a name has only letters, digits and underscores.")
             elif section in ("families", "named_species", "process") and not re.fullmatch(
                 r"[A-Za-z][\w()+-]*", name, re.ASCII

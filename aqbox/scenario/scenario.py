@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 import tomli_w
 
+from aqbox.chemistry.formulas import undotted
 from aqbox.errors import InputError, quote, suggest
 from aqbox.processes.direct import Plugin, load_plugins
 from aqbox.processes.parameters import specs
@@ -163,7 +164,7 @@ def input_files(scenario: Scenario) -> list[Path]:
 def standard_name(scenario: Scenario, name: str) -> str:
     """One spelling for all the ways to write an input's name."""
     spellings = scenario._setup.system.spellings
-    *path, last = name.split(".")
+    *path, last = undotted(name).split(".")
     if path[-2:] == ["aerosol", DEFAULT_POPULATION]:
         path.pop()
     if path[:1] == ["constants"] and last == "K":

@@ -10,9 +10,10 @@ from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes.contributions import Contribution
 from aqbox.processes.parameters import ALL, Spec, Table, specs
-from aqbox.processes.process import Process, check_population
+from aqbox.processes.process import Box, Process, check_population
 from aqbox.processes.registry import Offer, Registry
 from aqbox.quantities.amounts import measure
+from aqbox.quantities.units import magnitude, on_offset_scale
 from aqbox.scenario.composition import aerosol_name, gas_name
 from aqbox.scenario.documents import Flat, within
 from aqbox.scenario.inputs import Input
@@ -40,10 +41,15 @@ class Selected:
     instance: Any = None
     inputs: dict[str, str | Table] = attrs.field(factory=dict)
     contributions: tuple[Contribution, ...] = ()
+    box: Box | None = None  # as it was when they were declared
 
     @property
     def name(self) -> str:
         return self.offer.item.name
+
+    @property
+    def input_names(self) -> list[str]:
+        return [name for one in self.inputs.values() for name in (one.values() if isinstance(one, Table) else [one])]
 
     def bound(self, value_of: Callable[[str], Any]) -> Any:
         """The process with `value_of(input name)` for each parameter."""
@@ -56,12 +62,14 @@ class Selected:
             object.__setattr__(process, field, value)
         return process
 
+    def inherits(self, method: str) -> bool:
+        """If so, it only lists the attributes of its class, and reads neither its settings nor the box."""
+        return getattr(self.offer.item, method) is getattr(Process, method)
+
     def declare(self, method: str, box: object, kinds: Any) -> list[Any]:
         """What the process's `chemistry` or `contributions` gives."""
-        # The inherited methods only list the class's attributes.
-        is_inherited = getattr(type(self.instance), method) is getattr(Process, method)
         try:
-            process = self.instance if is_inherited else self.bound(lambda _: _NoValueYet())
+            process = self.instance if self.inherits(method) else self.bound(lambda _: _NoValueYet())
             declared = list(getattr(process, method)(box))
         except InputError:
             raise
@@ -152,6 +160,8 @@ def read_parameters(process: Selected, reader: ValueReader, faults: Faults) -> d
                     raise InputError(f'missing. Add {field} = "... {spec.unit}" ({spec.doc}) under [{prefix}].')
                 name = process.inputs[field] = f"{prefix}.{field}"
                 inputs[name] = reader.read(name, value, spec)
+                if spec.unit == "K" and field in process.settings:
+                    reader.notes += _read_as_temperature(name, reader.portable(value))
                 arguments[field] = float(inputs[name].at_start()[0])
     if len(faults.problems) == faults_before:
         with faults.at(prefix):
@@ -164,6 +174,13 @@ def read_parameters(process: Selected, reader: ValueReader, faults: Faults) -> d
             except Exception as error:
                 raise InputError(f"{kind.__name__} refused its settings: {error}") from error
     return inputs
+
+
+def _read_as_temperature(name: str, value: object) -> list[str]:
+    """Nothing says whether a plugin's positive number of kelvin is a temperature or a slope."""
+    if not (given := on_offset_scale(value)):
+        return []
+    return [f"{name}: {quote(given)} is read as the temperature {magnitude(given, 'K'):g} K. Write a slope in K."]
 
 
 def read_tables(

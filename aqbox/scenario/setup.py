@@ -1,29 +1,28 @@
 """Checks a whole scenario, and puts together all that the engine needs from it."""
 
 import contextlib
+import gc
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from aqbox.chemistry.equations import check_balance, parse_equation
-from aqbox.chemistry.equilibria import Equilibrium
-from aqbox.chemistry.formulas import Species, parse_species, split_phase
-from aqbox.chemistry.system import ChemicalSystem, Spellings
+from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote
-from aqbox.processes.contributions import Chemistry, Computed, Contribution, Diagnostic, Reaction
-from aqbox.processes.process import Box, Process
+from aqbox.processes.contributions import Computed, Diagnostic
+from aqbox.processes.process import Process
 from aqbox.processes.registry import Offer, Registry
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.composition import Composition, CompositionReader, check_amounts, find_populations
 from aqbox.scenario.conditions import CONDITIONS, read_conditions, read_constants
+from aqbox.scenario.declarations import bulk_gases, declare_chemistry
 from aqbox.scenario.documents import MAX_ENTRIES, Flat, format_fault, within
 from aqbox.scenario.from_sample import expand_samples
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.mechanism import DEFAULT_MECHANISM, Mechanism, check_names, load_mechanism
-from aqbox.scenario.selection import Selected, read_parameters, read_tables, select_processes
+from aqbox.scenario.selection import Selected, read_parameters, select_processes
 from aqbox.scenario.timing import SolverSettings, Timing, read_solver, read_timing
 from aqbox.scenario.values import ValueReader
 
@@ -52,6 +51,19 @@ class Setup:
         return attrs.evolve(self, inputs=inputs, members=len(range(self.members)[members]))
 
 
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large mechanism makes many objects and no garbage; looking for some doubles the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_collector_paused()
 def build_setup(
     flat: Flat, origin: str, folder: Path, registry: Registry, direct: Sequence[Process | type[Process]]
 ) -> Setup:
@@ -76,13 +88,14 @@ def build_setup(
         for process in processes:
             inputs |= read_parameters(process, values, faults)
         with faults.at("mechanism"):
-            system = _system_and_contributions(mechanism, processes, populations, values, inputs, faults)
+            system = declare_chemistry(mechanism, processes, populations, values, inputs, faults)
 
     needed, provided = _conditions_of(processes)
     inputs |= read_conditions(within(flat, "air"), needed, provided, values, faults)
     composition = Composition(populations)
     if mechanism and system:
-        CompositionReader(system, values, faults, composition).read(flat, mechanism.held)
+        reader = CompositionReader(system, values, faults, composition)
+        reader.read(flat, mechanism.held, bulk_gases(mechanism, processes, system))
         equilibria = {one.name: one for one in system.equilibria}
         inputs |= composition.inputs | read_constants(within(flat, "constants"), equilibria, values, faults)
         with faults.at("mechanism"):
@@ -140,92 +153,6 @@ def _section_of(key: str) -> str | None:
     if key in CONDITIONS:
         return "air"
     return "gas" if re.fullmatch(r"[A-Z][A-Z\d]{1,6}", key) and key.lower() not in (*TOP_KEYS, *SECTIONS) else None
-
-
-def _box(system: ChemicalSystem, mechanism: Mechanism, populations: tuple[str, ...]) -> Box:
-    return Box(
-        species=system.in_drops,
-        gases=system.gases,
-        soluble_gases=tuple(gas for gas in system.gases if f"{gas}(g)" in system.soluble),
-        populations=populations,
-        molar_mass={split_phase(name)[0]: one.molar_mass for name, one in system.species.items()},
-        gas_properties=_gas_properties(system, mechanism),
-        system=system,
-    )
-
-
-def _gas_properties(system: ChemicalSystem, mechanism: Mechanism) -> dict[str, dict[str, float]]:
-    """By the standard spelling of each gas."""
-    merged: dict[str, dict[str, float]] = {}
-    for gas, properties in mechanism.gas_properties.items():
-        with contextlib.suppress(InputError):  # a borrowed table may name a gas that this mechanism lacks
-            merged.setdefault(split_phase(system.gas(gas))[0], {}).update(properties)
-    return merged
-
-
-def _system_and_contributions(
-    mechanism: Mechanism,
-    processes: Sequence[Selected],
-    populations: tuple[str, ...],
-    values: ValueReader,
-    inputs: dict[str, Input],
-    faults: Faults,
-) -> ChemicalSystem:
-    """Grows the mechanism by the processes' chemistry, asks them for their contributions, and adds what those name."""
-    sound = [process for process in processes if process.instance is not None]
-    species, equilibria = dict(mechanism.species), dict(mechanism.equilibria)
-
-    def current_system() -> ChemicalSystem:
-        return ChemicalSystem(species.values(), list(equilibria.values()), mechanism.aliases, mechanism.families)
-
-    system = current_system()
-    box = _box(system, mechanism, populations)
-    for process in sound:
-        with faults.at(f"process.{process.name}"):
-            added = process.declare("chemistry", box, Chemistry)
-            species |= {one.name: one for one in added if isinstance(one, Species)}
-            for one in added:
-                if isinstance(one, Equilibrium):
-                    name = one.name or f"{process.name}_{len(equilibria)}"
-                    if equilibria.get(name, one).equation != one.equation:
-                        raise InputError(f"the equilibrium {name!r} already exists: {equilibria[name].equation.text}.")
-                    equilibria[name] = attrs.evolve(one, name=name)
-            system = current_system() if added else system
-
-    box, spellings = (
-        _box(system, mechanism, populations),
-        Spellings(system.species.values(), mechanism.aliases),
-    )
-    by_atoms = {_atoms(one): name for name, one in spellings.species.items()}
-    for process in processes:
-        inputs |= read_tables(process, system, populations, values, faults)
-    for process in sound:
-        with faults.at(f"process.{process.name}"):
-            process.contributions = tuple(process.declare("contributions", box, Contribution))
-            for reaction in (one for one in process.contributions if isinstance(one, Reaction)):
-                check_balance(parse_equation(reaction.equation), lambda text: _reactant(text, spellings, by_atoms))
-    if len(spellings.species) == len(system.species):
-        return system
-    species |= spellings.species
-    return current_system()
-
-
-def _reactant(text: str, spellings: Spellings, by_atoms: dict[object, str]) -> Species:
-    """A species of a reaction. One that is new, and no salt of known ions, joins the system."""
-    bare, phase = split_phase(text)
-    if phase in ("aq", "p") and not spellings.find(bare) and spellings.salt(bare):
-        return parse_species(bare)
-    if name := spellings.find(bare if phase == "p" else text):
-        return spellings.species[name]
-    found = spellings.species[spellings.declare(bare if phase == "p" else text)]
-    # Atoms in another order are nearly always a known species, and a second copy would never meet the first.
-    if (old := by_atoms.setdefault(_atoms(found), found.name)) != found.name:
-        raise InputError(f"{quote(text)} has the atoms of {old!r}. Spell it so, or declare it as a species.")
-    return found
-
-
-def _atoms(species: Species) -> object:
-    return frozenset(species.elements.items()), species.charge, species.phase
 
 
 def _conditions_of(processes: Iterable[Selected]) -> tuple[dict[str, Any], set[str]]:

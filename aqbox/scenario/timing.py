@@ -8,7 +8,7 @@ import numpy as np
 
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes.contributions import Array
-from aqbox.quantities.units import magnitude
+from aqbox.quantities.units import magnitude, without_rounding_error
 from aqbox.scenario.documents import Flat
 
 MAX_DURATION = 10 * 366 * 86400.0
@@ -55,7 +55,7 @@ def read_timing(table: Flat, faults: Faults) -> Timing | None:
     if duration is None:
         return None
     times = np.arange(math.ceil(duration / every * (1 - 1e-12))) * every if every else np.zeros(0)
-    return Timing(duration, np.append(times, duration), start)
+    return Timing(duration, np.append(without_rounding_error(times), duration), start)
 
 
 def clock_time(value: object) -> dt.datetime:

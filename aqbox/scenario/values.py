@@ -68,6 +68,7 @@ class ValueReader:
             if steps:
                 times, values = np.repeat(times, 2)[1:], np.repeat(values, 2)[:-1]
             read = Input(unit, np.ones(1), (Curve(times, values),), spec)
+        spec.check_scale(self.portable(value))
         self.check_range(value, read)
         return read
 

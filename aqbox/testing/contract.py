@@ -17,6 +17,7 @@ from aqbox.scenario.scenario import Scenario
 from aqbox.scenario.setup import DEFAULT_MECHANISM, Setup
 from aqbox.studies.run import run
 from aqbox.testing._bench import Air, Bench, full_setup, least_setup
+from aqbox.testing._effects import check_effects
 from aqbox.testing._rules import Breach, check_state
 from aqbox.testing.invariants import check_result
 from aqbox.testing.strategies import scenarios
@@ -42,7 +43,8 @@ def check_process(
     """Raise AssertionError, naming the process and the remedy, unless it keeps the contract.
 
     Its units, names and equations must be sound. Its functions must be finite, pure and elementwise, and take nothing
-    that is absent. Random runs with it must finish and pass `check_result`.
+    that is absent. Each transfer must move matter, and each setting must have an effect, or else a run must note that
+    it has none; one that nothing reads gives a warning. Random runs with it must finish and pass `check_result`.
 
     `settings` is its `[process.NAME]` table. `entries` are any others that a scenario needs for it, such as
     `{"mechanism": "lin1994"}`, and `plugins` are processes that it depends on. `examples` is the number of runs; the
@@ -66,6 +68,7 @@ def check_process(
         benches = [Bench(kind.name, full_setup(least, fixed, loaded, flag), fixed) for flag in (False, True)]
         _for_all(_AIRS, examples * _AIRS_PER_EXAMPLE, lambda air: _check_states(benches, air))
         _for_all(scenarios(plugins=loaded, entries=fixed, kinetic=False), examples, _check_run)
+        check_effects(kind, least, fixed)
     except (Breach, InputError) as error:
         hint = " (A scenario's values go in check_process's `settings` and `entries`.)" * ("under [" in str(error))
         breach = AssertionError(f"{kind.__name__} (process {kind.name}) breaks the contract: {error}{hint}")

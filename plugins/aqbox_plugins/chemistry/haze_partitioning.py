@@ -1,4 +1,4 @@
-"""Ammonia and nitric acid between gas and particles, in clear air.
+"""Ammonia and nitric acid between gas and particles in clear air, and the CO2 that acids drive out of carbonates.
 
 All other ions stay in the particles, and each aerosol population is neutralised on its own.
 """
@@ -14,6 +14,9 @@ from aqbox import Array
 from aqbox_plugins.rate_terms import TEMPERATURE
 
 PRODUCT = "aerosol.ammonium_nitrate_product [ppb2]"
+DIVALENT = ("Ca+2", "Mg+2", "Mn+2")  # these have solid carbonates, but no solid bicarbonates
+# Drying fog leaves a trace of bicarbonate with its ammonium, far within the stated accuracy. That is not followed.
+TRACE = 1e-4  # moles for each mole of ammonium
 
 
 def solid_product(temperature: Array) -> Array:
@@ -56,7 +59,10 @@ def _shortfall(own: _Split, partner: _Split, charge_gap: Array, product: Array) 
 
 @attrs.frozen
 class Solid(aqbox.Process):
-    """Sulfuric acid takes up NH3 first, and bases HNO3; solid NH4NO3 then forms or evaporates toward Kp."""
+    """Sulfuric acid takes up NH3 first, and bases HNO3; solid NH4NO3 then forms or evaporates toward Kp.
+
+    Carbonate that the particles' base can no longer hold leaves as CO2.
+    """
 
     name = "haze_partitioning"
     law = "solid"
@@ -81,6 +87,12 @@ class Solid(aqbox.Process):
         ammonia, nitric_acid = _Split(*amounts[:2]), _Split(*amounts[2:])
         return _shortfall(nitric_acid, ammonia, -acidity, product) / self.timescale
 
+    def carbonate_loss(self, acidity: Array, carbonate: Array, ammonium: Array, *divalent: Array) -> Array:
+        """Two equivalents of base hold one carbon with a divalent metal, and otherwise each holds one."""
+        base = np.maximum(-acidity, 0)
+        held = base - np.minimum(base / 2, sum(divalent)) + TRACE * ammonium
+        return np.maximum(carbonate - held, 0) / np.maximum(carbonate, 1e-300) / self.timescale
+
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
         yield aqbox.diagnostic(PRODUCT, needs=self.needs)(type(self).product)
         uptake = {"NH3": Solid.ammonia_uptake, "HNO3": Solid.nitric_acid_uptake}
@@ -90,6 +102,10 @@ class Solid(aqbox.Process):
             for gas, rate in uptake.items():
                 moves = aqbox.transfer("gas", particles, of=gas, needs=needs, unit="ppb/s", during="clear")
                 yield moves(rate)
+            if "CO2" in box.soluble_gases:
+                solutes = ["H+", "CO2", "NH3", *(ion for ion in DIVALENT if ion in box.species)]
+                needs = [f"{particles}.{solute} [ppb]" for solute in solutes]
+                yield aqbox.transfer(particles, "gas", of="CO2(g)", needs=needs, during="clear")(Solid.carbonate_loss)
 
 
 @attrs.frozen

@@ -12,7 +12,20 @@ from aqbox import Array
 from aqbox_plugins.rate_terms import LIN
 
 MAX_CLASSES = 1000
+MAX_RADIUS = 5000  # um
 SMALLEST_SHARE = 1e-100  # a class far out in a tail must still hold some water
+WORTH_A_NOTE = 0.01  # of the water, outside the classes
+LEFT_OUT = 1e-4  # of the water, beyond each radius that the note advises
+
+
+def _cut_off(share: Array | float, side: str, key: str, advised: float) -> str | None:
+    if (worst := np.max(share)) <= WORTH_A_NOTE:
+        return None
+    amount = "up to " * bool(np.ptp(share) > 0) + f"{100 * worst:.3g} %"
+    return (
+        f"{amount} of the spectrum's water lies {side} {key}, and is shared out among the classes. "
+        f'To include it, set {key} = "{advised:.3g} um".'
+    )
 
 
 def _shares(below: Array, above: Array) -> Array:
@@ -25,7 +38,7 @@ def _shares(below: Array, above: Array) -> Array:
 class _Distribution(aqbox.Process):
     name = "drop_spectrum"
 
-    max_radius: float = aqbox.parameter("25 um", "upper edge of the last class", positive=True, maximum=5000)
+    max_radius: float = aqbox.parameter("25 um", "upper edge of the last class", positive=True, maximum=MAX_RADIUS)
     classes: int = aqbox.option(25, "how many", minimum=1, maximum=MAX_CLASSES)
     solute_exponent: float = aqbox.parameter(1, "a drop's nuclei go as its radius to this power", maximum=6)
 
@@ -66,6 +79,13 @@ class KhrgianMazin(_Distribution):
         edges = 3 * self.max_radius / self.mean_radius * np.linspace(0, 1, self.classes + 1)
         return _shares(gammainc(power + 3, edges), gammaincc(power + 3, edges))
 
+    @aqbox.Note
+    def water_above(self) -> str | None:
+        from scipy.special import gammaincc, gammainccinv
+
+        enough = min(np.max(self.mean_radius) / 3 * gammainccinv(6, LEFT_OUT), MAX_RADIUS)
+        return _cut_off(gammaincc(6, 3 * self.max_radius / self.mean_radius), "above", "max_radius", enough)
+
 
 @attrs.frozen
 class Lognormal(_Distribution):
@@ -97,6 +117,24 @@ class Lognormal(_Distribution):
         radii = self._radii(np.arange(self.classes + 1))
         edges = np.log(radii / self.median_radius) / width - power * width
         return _shares(ndtr(edges), ndtr(-edges))
+
+    def _water_beyond(self, radius: float, sign: int) -> tuple[Array, Array]:
+        """Its share above (+1) or below (-1) a radius, and the radius beyond which next to none lies."""
+        from scipy.special import ndtr, ndtri
+
+        width = np.log(self.geometric_sd)
+        middle = self.median_radius * np.exp(3 * width**2)
+        return ndtr(sign * np.log(middle / radius) / width), middle * np.exp(-sign * width * ndtri(LEFT_OUT))
+
+    @aqbox.Note
+    def water_above(self) -> str | None:
+        share, enough = self._water_beyond(self.max_radius, 1)
+        return _cut_off(share, "above", "max_radius", min(np.max(enough), MAX_RADIUS))
+
+    @aqbox.Note
+    def water_below(self) -> str | None:
+        share, enough = self._water_beyond(self.min_radius, -1)
+        return _cut_off(share, "below", "min_radius", np.min(enough))
 
 
 @attrs.frozen

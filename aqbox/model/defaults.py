@@ -1,0 +1,100 @@
+"""Notes where a default, or a limit of a process, gives a run that its author is unlikely to have meant."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from aqbox.errors import InputError, listed
+from aqbox.model.fog_span import FogSpan
+from aqbox.model.layout import tied_populations
+from aqbox.model.ledger import Flux
+from aqbox.model.names import Names
+from aqbox.model.owners import offered
+from aqbox.model.routes import BACKGROUND, DROPS, GAS, OUTSIDE
+from aqbox.processes.contributions import Array, Note, Transfer
+from aqbox.scenario.composition import BY_NUCLEI
+from aqbox.scenario.conditions import CONDITIONS
+from aqbox.scenario.inputs import Input
+from aqbox.scenario.setup import Setup
+
+_MOMENTS = 25  # at which a series is shown to a process's note
+
+
+def surprising_defaults(names: Names, fluxes: Sequence[Flux], fog: FogSpan) -> Iterator[str]:
+    yield from _water_without_drops(fog)
+    yield from _flushed_gases(names.setup)
+    if fog.can_end:
+        yield from _merged_populations(names)
+    if fog.can_form and not names.setup.timing.duration:
+        yield from _no_time_for_uptake(names, fluxes)
+    yield from _notes_of_processes(names.setup)
+
+
+def _water_without_drops(fog: FogSpan) -> Iterator[str]:
+    if water := fog.least_ignored:
+        lowest = CONDITIONS["lwc_threshold"].minimum
+        remedy = f'set lwc_threshold = "{max(water / 10, lowest):.3g} g/m3" under [air]'
+        remedy = f"For drops there, {remedy}." if water > lowest else f"The threshold cannot be below {lowest:g} g/m3."
+        yield f"air.lwc: {water:.3g} g/m3 is not above air.lwc_threshold, so that water counts as clear air. {remedy}"
+
+
+def _flushed_gases(setup: Setup) -> Iterator[str]:
+    """A gas that the mechanism would hold is in all air, so clean background air is no likely default for it."""
+    roles = {stock.name: stock.role for stock in setup.composition.stocks}
+    for gas in sorted(setup.composition.usually_held):
+        if roles.get(f"gas.{gas}") == "initial" and f"{BACKGROUND}.gas.{gas}" not in roles:
+            flushing = {
+                process.name
+                for process, one in offered(setup, Transfer)
+                if one.source in ("air", GAS) and one.destination == OUTSIDE and one.of is None
+            }
+            if flushing:
+                yield (
+                    f"gas.{gas}: {listed(sorted(flushing))} replaces the air with some that has no {gas}. "
+                    f"Give {gas} under [background.gas] too, or write {gas} = {{ held = ... }} under [gas]."
+                )
+
+
+def _merged_populations(names: Names) -> Iterator[str]:
+    setup = names.setup
+    filled = {stock.reservoir for stock in setup.composition.stocks}
+    others = [name for name in setup.composition.populations if name != setup.composition.residue]
+    merged = [name for name in others if f"aerosol.{name}" in filled or name in tied_populations(setup)]
+    if merged and "aerosol.residue" not in setup.portable:
+        yield (
+            f"aerosol.residue: when fog ends, what the drops took from {listed(merged)} joins the population "
+            f'{setup.composition.residue}. To return it to its own, set residue = "{BY_NUCLEI}" under [aerosol].'
+        )
+
+
+def _no_time_for_uptake(names: Names, fluxes: Sequence[Flux]) -> Iterator[str]:
+    slow: dict[str, set[str]] = {}
+    for flux in fluxes:
+        for reservoir, part in flux.counts:
+            if reservoir == DROPS and flux.counts.get((GAS, part), 0) < 0 and part not in names.layout.shared:
+                slow.setdefault(flux.process, set()).add(part.removesuffix("(g)"))
+    for process, gases in slow.items():
+        yield (
+            f"process.{process}: uptake takes time, so in a run of 0 s the drops have taken up no "
+            f"{listed(sorted(gases), 'or')}, and rates that need them are zero. Give time.duration a few minutes, or "
+            'keep the gases at equilibrium: law = "equilibrium" under [process.gas_absorption].'
+        )
+
+
+def _notes_of_processes(setup: Setup) -> Iterator[str]:
+    for process, note in offered(setup, Note):
+        moments = _MOMENTS if any(setup.inputs[name].varies_in_time for name in process.input_names) else 1
+        try:
+            with np.errstate(all="ignore"):
+                text = note.function(process.bound(lambda name, n=moments: _column(setup.inputs[name], setup, n)))  # type: ignore[misc]
+        except Exception as error:
+            problem = f"its note failed: {type(error).__name__}: {error}"
+            raise InputError(f"{setup.origin}: process.{process.name}: {problem}") from error
+        if text:
+            yield f"process.{process.name}: {text}"
+
+
+def _column(given: Input, setup: Setup, moments: int) -> Array:
+    times = np.linspace(0, setup.timing.duration, moments)
+    curves = np.array([np.interp(times, one.times, one.values) for one in given.curves] or [np.ones(moments)])
+    return np.broadcast_to(given.scale[:, None] * curves, (setup.members, moments)).reshape(-1, 1)
