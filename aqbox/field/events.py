@@ -15,6 +15,7 @@ from aqbox.processes.contributions import Array
 from aqbox.tables.column import Column
 from aqbox.tables.options import hint
 from aqbox.tables.solutes import all_named
+from aqbox.tables.times import find_times
 
 
 def event_means(data: Measurements, around: Circumstances) -> dict[str, Any]:
@@ -82,10 +83,11 @@ def _weights_in(data: Measurements, column: Column) -> Array:
 
 def _spans(around: Circumstances) -> dict[str, list[str]]:
     try:
-        times = around.times
-    except InputError:
+        times = find_times(around.table)
+    except InputError as error:
+        around.data.notes.append(f"The events have no start or end: {error}")
         return {}
-    if times.origin is None:
+    if times is None or times.origin is None:
         return {}
     (index, keys), spans = around.groups, {}
     ends = times.starts if times.ends is None else times.ends

@@ -21,6 +21,8 @@ _NUMBERING = re.compile(
 def is_remark(label: str, cells: NDArray[Any]) -> bool:
     """What may be an input with a slip in its name is none, so that it is refused."""
     name = label.strip().casefold()
+    if name in ("title", "description"):  # keys of a scenario, but only as it spells them
+        return label not in TOP_KEYS
     if _DOTTED_OR_FORMULA.search(label) or difflib.get_close_matches(name, _KEYS, cutoff=0.8):
         return False
     filled = [cell for cell in cells[:100] if cell]

@@ -15,12 +15,12 @@ from aqbox.quantities.names import split_unit
 from aqbox.scenario.conditions import CONDITIONS
 from aqbox.scenario.remarks import is_remark
 from aqbox.scenario.scenario import Scenario, setup_of, standard_name
-from aqbox.scenario.setup import SECTIONS, TOP_KEYS
+from aqbox.scenario.setup import SECTIONS
 from aqbox.scenario.variation import FACTOR, Columns
 from aqbox.studies.members import read_members
 from aqbox.tables.column import Column
 from aqbox.tables.labels import is_unit
-from aqbox.tables.options import TableOptions
+from aqbox.tables.options import TableOptions, hint
 from aqbox.tables.reader import read_table
 from aqbox.tables.table import Table
 
@@ -52,7 +52,12 @@ def read_file(path: str | os.PathLike[str]) -> dict[str, Any]:
 def _spellings(scenario: Scenario) -> dict[str, set[str]]:
     """The names that could be varied, by their lower case."""
     setup = setup_of(scenario)
-    names = {*TOP_KEYS, *setup.portable, *setup.inputs, *(f"air.{key}" for key in CONDITIONS)}
+    names = {
+        "mechanism",
+        *(name for name in setup.portable if "." in name),
+        *setup.inputs,
+        *(f"air.{key}" for key in CONDITIONS),
+    }
     for prefix in ("", "background."):
         names |= {f"{prefix}gas.{gas}" for gas in setup.system.gases}
         names |= {f"{prefix}aerosol.{name}" for name in (*setup.system.in_drops, *setup.system.families)}
@@ -86,6 +91,8 @@ def _labelled(table: Table, spellings: dict[str, set[str]], scenario: Scenario |
         label, unit = _respelt(column.name, spellings, scenario), column.unit
         if unit and (is_unit(unit) or "." in label or unit.casefold() == FACTOR):
             label += f" [{FACTOR if unit.casefold() == FACTOR else unit}]"
+        if label in labelled and is_remark(label, np.array(column.cells, object)):
+            label += f" {column.position}"
         if label in labelled:
             faults.add("", f"{table.where(column)}: is there twice.")
         labelled[label] = column
@@ -130,5 +137,8 @@ def _placed(problem: str, table: Table, labelled: dict[str, Column], each: int, 
     for label, column in labelled.items():
         if f"{split_unit(label)[0]}.".startswith(f"{split_unit(key)[0]}."):
             row = int(member[1]) // each % len(table) if member else None
+            if (unit := column.unit or "") != unit.lower() and fault.startswith("is in") and is_unit(unit.lower()):
+                remedy = hint("units", f"{{ {quote(table.handle(column))} = {quote(unit.lower())} }}")
+                fault += f" If it means {unit.lower()}, write that in the header, or in a sweep add {remedy}."
             return f"{table.where(column, row)}: {fault}"
     return problem

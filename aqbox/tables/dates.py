@@ -25,7 +25,9 @@ _NAMED = [
         rf"(?P<y>\d{{4}})[-/. ]*{_MONTH}[-/. ]*{_DAY}",
     )
 ]
-_COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t _]?([0-2]\d)([0-5]\d)?([0-5]\d)?)?(z)?", re.ASCII)
+_COMPACT = re.compile(
+    r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t _]?([0-2]\d)([0-5]\d)?([0-5]\d)?)?(?:[.,]0+)?(z)?", re.ASCII
+)
 
 
 def _plain(cell: str) -> str:
@@ -39,7 +41,7 @@ def looks_like_date(cell: str) -> bool:
     day = match[1]
     if _YEAR_FIRST.fullmatch(day) or _YEAR_LAST.fullmatch(day) or _named(day):
         return True
-    return is_compact_date(day) and not text.isdigit()
+    return is_compact_date(day) and not re.fullmatch(r"[\d.,]+", text)
 
 
 def is_compact_date(cell: str) -> bool:

@@ -176,14 +176,10 @@ def _is_footer(row: Row, first: Row, width: int) -> bool:
         return not _SUMMARY.fullmatch(first[index].strip() if index < len(first) else "") and (
             label.lower().rstrip(":") not in ("min", "max", "mean", "median") or is_value(first[0]) or "" in row
         )
-    is_sentence = len(label.split()) > 3 or label.startswith("*") or ": " in label or bool(_END.fullmatch(label))
-    return (
-        width > 1
-        and len(filled) == 1
-        and (index == 0 or not any(first[:index]))
-        and not is_value(label)
-        and is_sentence
-    )
+    if _END.fullmatch(label) and (len(filled) == 1 < width or any(map(is_value, first[index : index + 1]))):
+        return True
+    is_sentence = len(label.split()) > 3 or label.startswith("*") or ": " in label
+    return width > 1 and len(filled) == 1 and index == 0 and not is_value(label) and is_sentence
 
 
 def is_value(cell: str) -> bool:
@@ -202,6 +198,8 @@ def is_unit_row(row: Row) -> bool:
     row = row[:_SEARCHED_COLUMNS]
     if any(is_value(cell) and cell.strip() != "1" for cell in row):
         return False
+    if any(map(_is_name_with_unit, row)):
+        return False
     stated = [unit for cell in row if (unit := unit_in_cell(cell)) and unit != "1"]
     known = sum(
         is_unit(unit) or bool(TIME_FORMAT.fullmatch(unit)) or unit.lower() in ("date", "time") for unit in stated
@@ -210,6 +208,12 @@ def is_unit_row(row: Row) -> bool:
         return known > 1 and known == len(stated)
     labelled = any(cell.strip(" :#").lower() in ("unit", "units") for cell in row)
     return labelled or (known > 0 and 2 * known >= len(stated))
+
+
+def _is_name_with_unit(cell: str) -> bool:
+    """`O3 [ppb]`, but not `ug/m3 [STP]`."""
+    name, unit = split_label(cell)
+    return cell.rstrip().endswith("]") and is_unit(unit or "") and not is_unit(name)
 
 
 def _names(row: Row, missing: set[str]) -> set[str]:

@@ -16,10 +16,10 @@ from aqbox.tables.column import Column, matching, no_such_column
 from aqbox.tables.formats import dwd, eanet, ebas, hysplit, icartt, musicbox, nasa_ames, toa5, uk_air
 from aqbox.tables.formats.ames_header import read_header
 from aqbox.tables.formats.workbook import split_workbook
-from aqbox.tables.grid import Grid, Measured, split_frame, split_text
+from aqbox.tables.grid import Grid, Measured, Percentage, split_frame, split_text
 from aqbox.tables.ions import identify
 from aqbox.tables.labels import agreed_unit, is_unit, split_label
-from aqbox.tables.layout import lay_out
+from aqbox.tables.layout import is_value, lay_out
 from aqbox.tables.limits import MAX_BYTES
 from aqbox.tables.numbers import MISSING_WORDS
 from aqbox.tables.options import TableOptions
@@ -72,7 +72,16 @@ def _from_grid(grid: Grid, options: TableOptions) -> Table:
 
 
 def _with_options(table: Table) -> Table:
-    return pick_rows(_label(table))
+    table = pick_rows(_label(table))
+    return table if table.separator else attrs.evolve(table, notes=(*table.notes, *_mixed_percentages(table)))
+
+
+def _mixed_percentages(table: Table) -> Iterator[str]:
+    """Among cells shown as 95%, a plain 0.95 may have lost its format."""
+    for column in (one for one in table.columns if Percentage in map(type, one.cells)):
+        plain = (row for row, cell in enumerate(column.cells) if type(cell) is not Percentage and is_value(cell))
+        if (row := next(plain, None)) is not None:
+            yield f"{table.where(column, row)}: is not formatted as a percentage as others are, and was read as it is."
 
 
 def _label(table: Table) -> Table:
@@ -107,11 +116,12 @@ def _label(table: Table) -> Table:
 def _with_spares(columns: list[Column]) -> tuple[Column, ...]:
     """A form may repeat a column, or give an ion again as what fell on each m2."""
     firsts: dict[str, Column] = {}
-    for at, column in enumerate(columns):
+    for at, column in sorted(enumerate(columns), key=lambda pair: bool(pair[1].ion) and _is_per_area(pair[1].unit)):
         if column.is_spare or (first := firsts.setdefault(column.ion or column.name, column)) is column:
             continue
         is_copy = (first.name, first.unit, first.cells) == (column.name, column.unit, column.cells)
-        if (is_copy and column.unit) or (column.ion and (is_copy or _is_per_area(column.unit))):
+        is_deposit = column.ion and _is_per_area(column.unit) and not _is_per_area(first.unit)
+        if is_deposit or (is_copy and (column.unit or column.ion)):
             columns[at] = attrs.evolve(column, ion=None, is_spare=True)
     return tuple(columns)
 
@@ -123,7 +133,7 @@ def _is_per_area(unit: str | None) -> bool:
 
 def _with_unit_shown(table: Table, column: Column) -> Column:
     """The unit that a workbook's number format writes after each value."""
-    if table.separator:
+    if table.separator or Measured not in map(type, column.cells):
         return column
     shown = {cell.unit: row for row, cell in reversed(list(enumerate(column.cells))) if isinstance(cell, Measured)}
     for unit, row in sorted(shown.items(), key=lambda item: item[1]):

@@ -158,7 +158,8 @@ class Table:
 
     def plain_cells(self, column: Column) -> Sequence[str]:
         """Cells that mean the same without the file's header, flags and number formats."""
-        if not (column.coding or any(column.verdicts) or any(isinstance(cell, Percentage) for cell in column.cells)):
+        has_percentages = not self.separator and Percentage in map(type, column.cells)
+        if not (column.coding or any(column.verdicts) or has_percentages):
             return column.cells
         try:
             numbers = self.numbers(column)

@@ -68,7 +68,7 @@ def holds_times_of_day(table: Table, column: Column) -> bool:
 
 def holds_serial_dates(table: Table, column: Column) -> bool:
     """Spreadsheet day numbers from 1954 to 2064, under a name that says date."""
-    says_date = "date" in words(column) and _is_named_as_time(column) and not column.unit
+    says_date = "date" in words(column) and (_is_named_as_time(column) or bool(_role((column,)))) and not column.unit
     return says_date and mostly(table, column, lambda cell: bool(re.fullmatch(r"[2-5]\d{4}([.,]\d+)?", cell.strip())))
 
 

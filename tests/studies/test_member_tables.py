@@ -31,8 +31,8 @@ def test_remarks_are_kept_and_change_nothing(run):
 
 
 def test_a_dataframe_has_remarks_too(run):
-    members = pd.DataFrame({"gas.SO2 [ppb]": [2, 6], "comment": ["clean", None]})
-    assert aqbox.run(aqbox.load("box.toml"), members)["total.S"].coords["comment"].values.tolist() == ["clean", ""]
+    members = pd.DataFrame({"gas.SO2 [ppb]": [2, 6], "Description": ["clean", None]})
+    assert aqbox.run(aqbox.load("box.toml"), members)["total.S"].coords["Description"].values.tolist() == ["clean", ""]
 
 
 @pytest.mark.parametrize("case", [str.upper, str.lower, str.title])
@@ -48,6 +48,7 @@ def test_headers_in_any_letter_case(run, case):
         ("gas.NH3 [ppb],SO2\n1,5 ppb\n", r"^members\.csv, row 2, column 'SO2': .*'gas\.SO2'"),
         ("gas.NH3 [ppb],temperature\n1,280\n", r"^members\.csv, row 2, column 'temperature': .*'air\.temperature'"),
         ("gas.NH3 [ppb],mechansim\n1,lin1994\n", r"^members\.csv, row 2, column 'mechansim': .*'mechanism'"),
+        ("AIR.MIXING_HEIGHT [M]\n200\n", r"column 'AIR\.MIXING_HEIGHT': is in M.*--units AIR\.MIXING_HEIGHT=m"),
         ("gsa.NH3 [ppb]\n1\n", r"^members\.csv, row 2, column 'gsa\.NH3': .*'gas'"),
         ("gas.NH3 [ppb]\n1\n\n-4\n", r"^members\.csv, row 4, column 'gas\.NH3': must"),
     ],

@@ -103,6 +103,7 @@ def test_an_ebas_file_that_cannot_be_obeyed_is_refused(read, old, new, cause):
     [
         ("Time in UT seconds from 0000 hours on the data date", 2, MARCH),
         ("Elapsed time (minutes) since midnight", 120, MARCH),
+        ("Time of day in seconds", 2, MARCH),
         ("UT (hours)", 7200, MARCH),
         ("decimal days from 0 hours on day given by DATE", 172800, MARCH),
         ("time (days since 2018-12-31 12:00)", 172800, datetime(2018, 12, 31, 12, tzinfo=UTC)),
@@ -162,3 +163,31 @@ def test_icartt_limits(force, comments, name, middle, note):
     read = force(text, f"gas.{name}", "2 min", column=name)
     assert read.values[1] == pytest.approx(middle)
     assert note in read.notes
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: "A line of the archive\n" + text,
+        lambda text: f"```\n{text}```\n",
+        lambda text: text.replace(", ", "\t"),
+        lambda text: "".join('"' + line.replace(", ", '","') + '"\n' for line in text.splitlines()),
+    ],
+)
+def test_icartt_however_it_was_saved(force, saved):
+    text = icartt("0, 500, 70, 20\n60, -8888, 80, 30", "LLOD_VALUE: 0.4, N/A, N/A", scales="0.01, 1, 1")
+    assert force(saved(text), "gas.SO2", "1 min", column="SO2").values == [5, 0.2]
+
+
+@pytest.mark.parametrize(
+    ("line", "seconds"),
+    [("Day_time, seconds, of this year, from take-off day", 60), ("UTC", 60), ("Start_UTC, minutes", 3600)],
+)
+def test_icartt_counts_seconds_from_midnight_unless_it_says_otherwise(read, line, seconds):
+    times = read_times(read(icartt("60, 1, 1, 1").replace("Start_UTC, seconds", line)))
+    assert (times.origin, times.starts[0]) == (MARCH, seconds)
+
+
+def test_a_row_of_a_plain_table_does_not_start_a_header(read):
+    table = read("time [h],p [hPa]\n" + "".join(f"{hour},1001\n" for hour in range(14, 60)))
+    assert len(table) == 46

@@ -171,3 +171,12 @@ def test_day_numbers_count_from_the_workbook_s_own_zero(force, tmp_path):
 def test_a_repeated_column_is_one_column():
     frame = pd.DataFrame([[5.0, 5.0, 40.0, 2.0]], columns=["SO4 [uM]", "SO4 [uM]", "SO4 [umol/m2]", "rain [mm]"])
     assert aqbox.samples(frame).events["SO4-2 [ueq/L]"][0] == pytest.approx(10)
+
+
+def test_toa5_without_its_first_row(force):
+    assert force(TOA5.partition("\n")[2], "air.wind_speed", "2 h", column="Wind").values == [2.25, 2.5, 3.25]
+
+
+def test_a_plain_cell_among_percentages_is_noted(force, tmp_path):
+    read = force(workbook(tmp_path, "RH [%]", ["0.57", 1], "0%"), "air.relative_humidity", "12 h", column="RH")
+    assert "row 2, column 'RH': is not formatted as a percentage" in read.notes

@@ -26,6 +26,7 @@ FORMS = {
     "comments": '# a 5" funnel, rinsed, dried, weighed\n' + CLEAN + "# end\n",
     "commented header": "# " + CLEAN,
     "group row": "Sample,Measured,\n" + CLEAN,
+    "full group row": "Details,Values,More\n" + CLEAN,
     "units below": "site,pH,SO4\n,-,uM\n" + ROWS,
     "units above": "Unit,,(uM)\nsite,pH,SO4\n" + ROWS,
     "dashes below": "site,pH,SO4 [uM]\n,-,-\n" + ROWS,

@@ -20,9 +20,13 @@ _UNITS = {
 _UNIT_OF = {name: unit for unit, names in _UNITS.items() for name in names.split()}
 
 
+def _key(name: str) -> str:
+    return fold(name).replace(" ", "_")
+
+
 def read(grid: Grid, options: TableOptions) -> Table | None:
-    if not any({"stations_id", "mess_datum"} <= set(map(fold, row)) for _, row in grid.top()):
+    if not any({"stations_id", "mess_datum"} <= set(map(_key, row)) for _, row in grid.top()):
         return None
     table = lay_out(grid, options)
-    columns = (attrs.evolve(column, unit=column.unit or _UNIT_OF.get(fold(column.name))) for column in table.columns)
+    columns = (attrs.evolve(column, unit=column.unit or _UNIT_OF.get(_key(column.name))) for column in table.columns)
     return attrs.evolve(table, columns=tuple(columns))

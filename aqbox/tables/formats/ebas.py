@@ -44,13 +44,13 @@ def read(header: Header, options: TableOptions) -> Table | None:
         return None
     if not re.match(r"days? from", fold(header.variables[0])):
         raise InputError(
-            f"{header.origin}, row {TIME_LINE}: EBAS counts days from the file reference point; "
+            f"{header.where(TIME_LINE)}: EBAS counts days from the file reference point; "
             f"got {quote(header.variables[0])}."
         )
     if not re.match(r"end.?time", fold(header.variables[1])):
         raise InputError(f"{header.origin}: the first variable of EBAS is end_time; got {quote(header.variables[1])}.")
     variables = [_variable(line, header) for line in header.variables]
-    titles = header.titles or [one.component for one in variables]
+    titles = header.titles or [one.component or "unnamed" for one in variables]
     table = tabulate(header.records(options), options, titles)
     codings = [None, *map(Coding, header.scales, header.missing)]
     columns = [attrs.evolve(column, coding=coding) for column, coding in zip(table.columns, codings, strict=True)]

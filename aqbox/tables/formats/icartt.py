@@ -10,7 +10,7 @@ from aqbox.errors import InputError
 from aqbox.quantities.units import convert, parse_quantity
 from aqbox.tables.column import Coding, Column, Limit
 from aqbox.tables.formats.ames_header import Header
-from aqbox.tables.formats.nasa_ames import with_time_base
+from aqbox.tables.formats.nasa_ames import split_variable, with_time_base
 from aqbox.tables.labels import unit_in_cell
 from aqbox.tables.layout import tabulate
 from aqbox.tables.options import TableOptions
@@ -26,19 +26,21 @@ def read(header: Header, options: TableOptions) -> Table | None:
         return None
     if not header.titles:
         raise InputError(
-            f"{header.origin}, row {len(header.lines)}: wanted the {len(header.variables)} column names that end "
-            "the header."
+            f"{header.where(len(header.lines))}: wanted the {len(header.variables)} column names that end the header."
         )
     table = tabulate(header.records(options), options, header.titles)
-    fields = [[*re.split("[,;\t]", line), ""] for line in header.variables]
-    first, *others = (
-        attrs.evolve(column, name=column.header, unit=unit_in_cell(unit), alias=name.strip())
-        for column, (name, unit, *_) in zip(table.columns, fields, strict=True)
-    )
+    first, *others = map(_described, table.columns, header.variables)
     lower, upper = (_limits(header, key, others) for key in _USUAL_FLAGS)
     codings = map(Coding, header.scales, header.missing, lower, upper)
     columns = (first, *(attrs.evolve(column, coding=coding) for column, coding in zip(others, codings, strict=True)))
-    return with_time_base(attrs.evolve(table, columns=columns), header, always_time=True)
+    return with_time_base(attrs.evolve(table, columns=columns), header, is_icartt=True)
+
+
+def _described(column: Column, line: str) -> Column:
+    """From `short name, unit, long name`."""
+    name, *rest = re.split("[,;\t]", line)
+    name, unit = (name.strip(), unit_in_cell(rest[0])) if rest else split_variable(line)
+    return attrs.evolve(column, name=column.header, unit=unit, alias=name)
 
 
 def _limits(header: Header, key: str, columns: list[Column]) -> list[Limit]:

@@ -21,12 +21,12 @@ _NAMES_TIME = re.compile(r"time|elapsed|(?<![a-z])(?:utc?|gmt|uts)(?![a-z])")
 _COUNTED_FROM = re.compile(r"(.*?)\b(?:since|from|after|past)\b(.*)")
 _OWN_DATE = re.compile(r"midnight|\b0+(?::00)* ?(?:z|h|ut|gmt|$)|reference|\bdate\b|\bday\b")
 _A_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?(?:[t ]\d\d?:\d\d(?::\d\d)?)?(?: ?[+-]\d\d:\d\d)?|\d\d? [a-z]{3,9} \d{4}")
-_NO_COUNT = re.compile(r"day.of.(?:the )?year|\bdoy\b|julian|\bjday|year|hhmm")
+_CALENDAR = re.compile(r"day.of.(?:the )?year|\bdoy\b|julian|\bjday|year|hhmm")
 
 
 def read(header: Header, options: TableOptions) -> Table:
-    labels = [_label(line) for line in header.variables]
-    table = tabulate(header.records(options), options, [name for name, _ in labels])
+    labels = [split_variable(line) for line in header.variables]
+    table = tabulate(header.records(options), options, [name or "unnamed" for name, _ in labels])
     titles = header.titles
     if is_unit_row(titles):  # the names, if any, stand above it
         titles = attrs.evolve(header, lines=header.lines[:-1]).titles
@@ -40,7 +40,7 @@ def read(header: Header, options: TableOptions) -> Table:
     return with_time_base(attrs.evolve(table, columns=tuple(columns)), header)
 
 
-def _label(line: str) -> tuple[str, str | None]:
+def split_variable(line: str) -> tuple[str, str | None]:
     """`Pressure (hPa)`, `O3, ppbv, ozone`, or `Ozone (ppbv) by UV absorption`."""
     line = re.sub(r"degrees? (?:K|Kelvin)\b", "K", line, flags=re.IGNORECASE)
     for match in re.finditer(r"[(\[]([^()\[\]]+)[)\]]", line[:200]):
@@ -53,31 +53,33 @@ def _label(line: str) -> tuple[str, str | None]:
     return split_label(line)
 
 
-def with_time_base(table: Table, header: Header, always_time: bool = False) -> Table:
-    """The first column counts time as the header says, unless it is another quantity, such as a height."""
+def with_time_base(table: Table, header: Header, is_icartt: bool = False) -> Table:
+    """The first column counts time as the header says, unless it is another quantity, such as a height.
+
+    In ICARTT it is always a time, and counts from midnight unless it names a date.
+    """
     first, *others = table.columns
-    text = fold(header.variables[0][:300])
+    text, place, notes = fold(header.variables[0][:300]), header.where(TIME_LINE), table.notes
     counted, base = match.groups() if (match := _COUNTED_FROM.match(text)) else (text, "")
-    unit = _UNIT.search(counted) or _UNIT.search(" ".join(re.findall(r"[(\[]([^)\]]*)", base)))
-    if not (always_time or _NAMES_TIME.search(text) or (unit and not first.unit) or _NO_COUNT.search(counted)):
+    places = (fold(first.unit or ""), re.sub(r"of.(?:the )?day", "", counted), *re.findall(r"[(\[]([^)\]]*)", base))
+    unit = next((found.lastgroup for found in map(_UNIT.search, places) if found), None)
+    is_calendar = unit in (None, "d") and _CALENDAR.search(counted)
+    if not (is_icartt or is_calendar or _NAMES_TIME.search(text) or (unit and not is_unit(first.unit or ""))):
         return table
-    place, notes = f"{table.origin}, row {TIME_LINE}", table.notes
-    epoch = _epoch(header, base, place)
-    if _NO_COUNT.search(counted):
-        if table.options.time_unit:
-            return attrs.evolve(table, columns=(attrs.evolve(first, unit=None), *others), epoch=header.date)
-        # Such days count from 0 or from 1, as their author likes.
+    if is_calendar and not table.options.time_unit:
         first_day, day_before = (f"'days since {day}Z'" for day in _turn_of_year(header.date))
         raise InputError(
-            f"{place}: {quote(header.variables[0])} does not say from when it counts. If 1 January is day 1, add "
-            f"{hint('time_unit', day_before)}; if it is day 0, {first_day}."
+            f"{place}: {quote(header.variables[0])} does not say from when it counts. If it is a day of the year and "
+            f"1 January is day 1, add {hint('time_unit', day_before)}; if that is day 0, {first_day}."
         )
-    if epoch and "local" in text:
+    epoch = _epoch(header, base, place) or (header.date if is_icartt else None)
+    if epoch and "local" in text and not re.search("utc|gmt", text):
         epoch = epoch.replace(tzinfo=None)
-    if not unit and not always_time and not table.options.time_unit:
+    if not (unit or is_icartt or table.options.time_unit):
         notes += (f"{place}: names no unit of time, so seconds were taken.",)
-    first = attrs.evolve(first, unit=unit.lastgroup if unit else None if table.options.time_unit else "s")
-    return attrs.evolve(table, columns=(attrs.evolve(first, meaning="time"), *others), epoch=epoch, notes=notes)
+    unit = None if table.options.time_unit and (is_calendar or not unit) else unit or "s"
+    columns = (attrs.evolve(first, unit=unit, meaning="time"), *others)
+    return attrs.evolve(table, columns=columns, epoch=epoch, notes=notes)
 
 
 def _turn_of_year(date: datetime) -> tuple[str, str]:

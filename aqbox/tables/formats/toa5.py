@@ -1,5 +1,7 @@
 """Campbell Scientific's TOA5: rows of logger details, names, units and processing, and then the data."""
 
+from itertools import pairwise
+
 import attrs
 
 from aqbox.errors import InputError
@@ -14,10 +16,14 @@ _OUT_OF_RANGE = ("INF", "-INF")
 
 
 def read(grid: Grid, options: TableOptions) -> Table | None:
-    top = grid.top()
-    if not any(_opens_header(row) for _, row in top) or options.header_row:
+    top = [row for _, row in grid.top()]
+    names_at = [at for at, (row, below) in enumerate(pairwise(top)) if (row[0], below[0]) == ("TIMESTAMP", "TS")]
+    has_details = any(map(_opens_header, top))
+    if not (has_details or names_at) or options.header_row:
         return None
     rows = [(number, row) for number, row in zip(grid.row_numbers, grid.rows, strict=True) if any(row)]
+    if not has_details:  # people delete that row
+        rows.insert(names_at[0], (rows[names_at[0]][0], ["TOA5"]))
     # Files that were joined repeat the header.
     starts = [index for index, (_, row) in enumerate(rows) if _opens_header(row)]
     data, first = [], None

@@ -28,7 +28,8 @@ def read(grid: Grid, options: TableOptions) -> Table | None:
     columns = [_described(table, index) for index in range(len(table.columns))]
     if not any(column.verdicts for column in columns):
         return None
-    table = attrs.evolve(table, columns=tuple(columns), options=options)
+    notes = tuple(note for note in table.notes if "above it was not read" not in note)
+    table = attrs.evolve(table, columns=tuple(columns), options=options, notes=notes)
     preamble = fold(" ".join(cell for _, row in top[:at] for cell in row))
     if re.search(r"\bgmt\b", preamble):
         table = attrs.evolve(table, zone=UTC, notes=(*table.notes, f"{grid.origin}: its times are GMT."))
