@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from aqbox.errors import InputError, quote
 from aqbox.tables.column import Column
+from aqbox.tables.gaps import SLACK, Rows, check_gaps, moment_text, span_text
 from aqbox.tables.labels import split_label
 from aqbox.tables.options import TableOptions, hint
 from aqbox.tables.reader import read_table
@@ -18,12 +19,9 @@ from aqbox.tables.readings import Readings
 from aqbox.tables.sites import seeming_sites, several_sites
 from aqbox.tables.table import Table
 from aqbox.tables.time_columns import holds_times_of_day
-from aqbox.tables.times import Times, find_times, read_times, usual_spacing
+from aqbox.tables.times import Times, find_times, read_times
 
 Array = NDArray[np.float64]
-Rows = NDArray[np.intp]
-
-_SLACK = 1e-6  # seconds: what a date resolves
 
 
 @attrs.frozen(eq=False)
@@ -75,14 +73,14 @@ def read_forcing(
     valued = _valued_rows(table, source, times, values)
     rows, rivals = _without_repeats(_ordered_rows(table, times, valued, notes), times, values)
     first, last = times.starts[rows], ends[rows]
-    if first[0] > _SLACK or last[-1] < duration - _SLACK:
+    if first[0] > SLACK or last[-1] < duration - SLACK:
         raise InputError(
-            f"{where}: has values from {_span(times, first[0], last[-1])}, "
-            f"but the run lasts from {_span(times, 0, duration)}."
+            f"{where}: has values from {span_text(times, first[0], last[-1])}, "
+            f"but the run lasts from {span_text(times, 0, duration)}."
         )
     knots = first if steps else (first + last) / 2
-    low = max(int(np.searchsorted(knots, _SLACK, "right")) - 1, 0)
-    high = int(np.searchsorted(knots, duration - _SLACK)) + 1
+    low = max(int(np.searchsorted(knots, SLACK, "right")) - 1, 0)
+    high = int(np.searchsorted(knots, duration - SLACK)) + 1
     rows, knots = rows[low:high], knots[low:high]
     used = np.array([*rows, *(rivals[row] for row in rivals.keys() & rows.tolist())])
     notes += _check_sites(table, times, valued, used)
@@ -90,10 +88,10 @@ def read_forcing(
         row = min(disputed)
         raise InputError(
             f"{table.where(source, rivals[row])}: gives a second value for "
-            f"{_moment(times, times.starts[rivals[row]])}, after row {table.row_numbers[row]}. "
+            f"{moment_text(times, times.starts[rivals[row]])}, after row {table.row_numbers[row]}. "
             f"Remove one, or leave it out with {hint('skip_rows', f'[{table.row_numbers[rivals[row]]}]')}."
         )
-    notes += _check_gaps(table, source, times, rows, duration, max_gap, steps)
+    notes += check_gaps(table, source, times, rows, duration, max_gap, steps)
     spanned = np.flatnonzero((times.starts >= times.starts[rows[0]]) & (times.starts <= times.starts[rows[-1]]))
     values = readings.at(rows, spanned, notes)
     if times.ends is not None:
@@ -197,54 +195,3 @@ def _without_repeats(rows: Rows, times: Times, values: Array) -> tuple[Rows, dic
     kept_for = rows[is_new][np.cumsum(is_new) - 1]
     differs = values[rows] != values[kept_for]
     return rows[is_new], dict(zip(kept_for[differs].tolist(), rows[differs].tolist(), strict=True))
-
-
-def _check_gaps(
-    table: Table,
-    source: Column,
-    times: Times,
-    rows: Rows,
-    duration: float,
-    max_gap: float,
-    steps: bool,
-) -> list[str]:
-    """A gap runs from one value to the next, across empty cells or absent rows."""
-    opens, closes = (times.starts if times.ends is None else times.ends)[rows[:-1]], times.starts[rows[1:]]
-    lengths = closes - opens
-    if times.ends is None:
-        every_time = np.unique(times.starts)
-        skips_rows = np.searchsorted(every_time, closes) - np.searchsorted(every_time, opens) > 1
-        is_gap = skips_rows | (lengths > 1.5 * usual_spacing(times.starts))
-    else:
-        is_gap = lengths > _SLACK
-    gaps = np.flatnonzero(is_gap & (closes > 0) & (opens < duration))
-    if not gaps.size:
-        return []
-    worst = gaps[np.argmax(lengths[gaps])]
-    described = (
-        f"{_length(lengths[worst])}, from {_span(times, opens[worst], closes[worst])} (rows "
-        f"{table.row_numbers[rows[worst]]} to {table.row_numbers[rows[worst + 1]]})"
-    )
-    if lengths[worst] > max_gap + _SLACK:
-        raise InputError(
-            f"{table.where(source)}: has a gap of {described}, longer than max_gap, {_length(max_gap)}. "
-            f'Fill it, or add max_gap = "{_length(np.ceil(lengths[worst] / 3600) * 3600)}".'
-        )
-    how = "by holding the last value" if steps else "by a straight line"
-    if gaps.size == 1:
-        return [f"{table.where(source)}: bridged a gap of {described} {how}."]
-    return [f"{table.where(source)}: bridged {gaps.size} gaps {how}; the longest is {described}."]
-
-
-def _length(seconds: float) -> str:
-    size, unit = (3600, "h") if abs(seconds) >= 3600 or not seconds else (60, "min") if abs(seconds) >= 60 else (1, "s")
-    return f"{seconds / size:.8g} {unit}"
-
-
-def _moment(times: Times, seconds: float) -> str:
-    clock = times.clock(seconds)
-    return clock.isoformat(" ") if clock else _length(seconds)
-
-
-def _span(times: Times, first: float, last: float) -> str:
-    return f"{_moment(times, first)} to {_moment(times, last)}"

@@ -17,7 +17,7 @@ Pairs = tuple[tuple[str, str], ...]
 
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
 _ITEM = re.compile(r"""'[^']*'|"[^"]*"|[^\s\[\]{},=]+""")
-_FLAGS = re.compile(r""" \(--[a-z](?:'[^']*'|"[^"]*"|[^()])*\)""")
+_FLAGS = re.compile(r""" \(--[a-z](?:'[^']*'|"[^"]*"|[^()'"])*\)""")
 
 
 @attrs.frozen(kw_only=True)

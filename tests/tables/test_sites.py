@@ -82,3 +82,13 @@ def test_observations_of_several_sites():
     assert any("column 'site': holds 'a', 'b'" in note for note in aqbox.fit(box, ["gas.SO2"], table).notes)
     found = aqbox.fit(box, ["gas.SO2"], table, where={"site": "a"})
     assert aqbox.run(found.scenario)["gas.SO2 [ppb]"][0] == pytest.approx(2.05, rel=1e-3)
+
+
+def test_a_long_table_gives_each_parameter_its_unit(force):
+    text = "time [h],parameter,value,unit\n0,o3,0.03,ppm\n0,so2,4,ug/m3\n1,o3,0.04,ppm\n1,so2,5,ug/m3\n"
+    with pytest.raises(InputError, match="column 'parameter': holds 'o3', 'so2'") as error:
+        force(text, "gas.O3", "1 h", column="value", unit="ppb")
+    read = force(text, "gas.O3", "1 h", column="value", **keys_advised(error.value))
+    assert (read.values, read.unit) == ([0.03, 0.04], "ppm")
+    with pytest.raises(InputError, match="as ppm, but ppb"):
+        force(text, "gas.O3", "1 h", column="value", unit="ppb", where={"parameter": "o3"})

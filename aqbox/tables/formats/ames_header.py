@@ -1,5 +1,6 @@
 """The header and records of file format index 1001, on which NASA-Ames, ICARTT and EBAS files are all built."""
 
+import functools
 import math
 import re
 from datetime import UTC, datetime
@@ -17,7 +18,7 @@ _MOST_ABOVE = 8  # lines
 _WORD = re.compile(r'[^,;\s"]+')
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Header:
     origin: str
     lines: list[str]  # all of it
@@ -43,10 +44,12 @@ class Header:
 
     def keyword(self, name: str) -> str | None:
         """What a comment such as `Timezone: UTC` gives."""
-        pattern = re.compile(rf'[\s"]*{re.escape(name)}\s*[:=](.*)', re.IGNORECASE)
-        return next(
-            (match[1].replace('"', "").strip(" \t,;") for line in self.comments if (match := pattern.match(line))), None
-        )
+        return self._keywords.get(name.casefold())
+
+    @functools.cached_property
+    def _keywords(self) -> dict[str, str]:
+        pairs = (re.split("[:=]", line.replace('"', ""), maxsplit=1) for line in reversed(self.comments))
+        return {pair[0].strip().casefold(): pair[1].strip(" \t,;") for pair in pairs if len(pair) == 2}
 
     def records(self, options: TableOptions) -> Grid:
         """The data, one row to a record. Where spaces part the numbers, a record may run over several lines."""

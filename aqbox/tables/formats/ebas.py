@@ -24,7 +24,7 @@ _MEANINGS = {
     "relative_humidity": "air.relative_humidity",
     "wind_speed": "air.wind_speed",
 }
-_OF_THE_SAMPLE = ("", "arithmetic mean", "median", "volume weighted mean", "precipitation weighted mean")
+_SPREAD = re.compile(r"std|deviation|percentile|uncertainty|precision|accuracy|limit|count|^min|^max")
 _FLAGS = re.compile(r"([09])?(?:[.,](\d*))?", re.ASCII)
 
 
@@ -102,7 +102,7 @@ def _described(header: Header, columns: list[Column], variables: list[_Variable]
     for column, one in zip(columns, variables, strict=True):
         component, matrix, statistic = fold(one.component), one.tag(header, "matrix"), one.tag(header, "statistics")
         identity = (component, matrix, statistic, *(one.tags.get(key) for key in ("location", "measurement height")))
-        is_spare = identity in seen or matrix == "instrument" or statistic not in _OF_THE_SAMPLE
+        is_spare = identity in seen or matrix == "instrument" or bool(_SPREAD.search(statistic))
         seen.add(identity)
         gas = None if matrix.startswith(("precip", "pm", "aerosol")) else gas_called(component)
         name = one.component if fold(column.header) == "value" else column.header

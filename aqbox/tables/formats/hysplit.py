@@ -15,7 +15,7 @@ from aqbox.tables.sites import several_sites
 from aqbox.tables.table import Table
 
 _START = re.compile(
-    r"\s*\d+(?:[ \t]+\d+)?\s*\n(?:[^\n]*\d[ \t]*\n\s*){1,200}?(\d+)[ \t]*(FORWARD|BACKWARD)[^\n]*\n",
+    r"\s*\d+(?:[ \t]+\d+)?[ \t]*\n(?:[^\n]*+\n){1,200}?[ \t]*(\d{1,6})[ \t]*(FORWARD|BACKWARD)[^\n]*\n",
     re.ASCII | re.IGNORECASE,
 )
 # In a fixed-width record, a minus sign may touch the number before it.

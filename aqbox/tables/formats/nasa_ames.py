@@ -11,8 +11,9 @@ from aqbox.tables.dates import read_date
 from aqbox.tables.formats.ames_header import TIME_LINE, Header
 from aqbox.tables.ions import identify
 from aqbox.tables.labels import fold, is_unit, split_label, unit_in_cell
-from aqbox.tables.layout import is_unit_row, tabulate
+from aqbox.tables.layout import tabulate
 from aqbox.tables.options import TableOptions, hint
+from aqbox.tables.row_kinds import is_unit_row
 from aqbox.tables.table import Table
 
 _UNITS = {"s": "s|secs?|seconds?", "min": "mins?|minutes?", "h": "h|hrs?|hours?", "d": "d|days?"}

@@ -7,8 +7,9 @@ import attrs
 from aqbox.errors import InputError
 from aqbox.tables.grid import Grid, Row
 from aqbox.tables.labels import fold
-from aqbox.tables.layout import is_value, tabulate
+from aqbox.tables.layout import tabulate
 from aqbox.tables.options import TableOptions
+from aqbox.tables.row_kinds import is_value
 from aqbox.tables.table import Table
 
 _NO_UNITS = ("ts", "rn")  # of the timestamp and the record number
