@@ -1,6 +1,7 @@
-"""Saving and opening results."""
+"""Saving and opening results. The netCDF library loads only when it is needed."""
 
 import csv
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,22 +19,33 @@ _CELLS_AT_ONCE = 1_000_000
 
 def save(contents: Contents, path: Path) -> None:
     check_output(path, SUFFIXES)
-    with replacing(path) as partial:
-        if path.suffix.lower() == ".csv":
-            _write_csv(contents, partial)
-        else:
-            from aqbox.results import netcdf
+    if path.suffix.lower() == ".csv":
+        _write_whole(_write_csv, contents, path)
+    else:
+        from aqbox.results import netcdf
 
-            try:
-                netcdf.write(contents, partial)
-            except RuntimeError as error:  # how the netCDF library reports a full disk
-                raise OSError(str(error)) from error
+        _write_whole(netcdf.write, contents, path)
+
+
+def export(contents: Contents, path: Path) -> None:
+    from aqbox.results import archive
+
+    check_output(path, (".nc",))
+    _write_whole(archive.write, contents, path)
 
 
 def read(path: Path) -> Contents:
-    from aqbox.results import netcdf
+    from aqbox.results import reading
 
-    return netcdf.read(path)
+    return reading.read(path)
+
+
+def _write_whole(write: Callable[[Contents, Path], None], contents: Contents, path: Path) -> None:
+    with replacing(path) as partial:
+        try:
+            write(contents, partial)
+        except RuntimeError as error:  # how the netCDF library reports a full disk
+            raise OSError(str(error)) from error
 
 
 def _is_one_quantity(contents: Contents, label: str) -> bool:

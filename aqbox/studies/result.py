@@ -48,7 +48,8 @@ class Result:
         coordinates: dict[str, Any] = {"time": ("time", contents.times, {"units": "s"})}
         if contents.start:
             start = np.datetime64(contents.start.replace(tzinfo=None), "ns")
-            coordinates["clock"] = ("time", start + np.round(contents.times * 1e6).astype("timedelta64[us]"))
+            zone = {"utc_offset": f"{contents.start:%z}"} if contents.start.tzinfo else {}
+            coordinates["clock"] = ("time", start + np.round(contents.times * 1e6).astype("timedelta64[us]"), zone)
         if contents.members:
             coordinates["member"] = ("member", np.arange(contents.members))
             coordinates |= {label: ("member", values) for label, values in contents.member_inputs.items()}
@@ -189,6 +190,10 @@ class Result:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write netCDF (`.nc`), which `aqbox.open` reads back whole, or a table (`.csv`)."""
         files.save(self._contents, Path(path))
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Write netCDF (`.nc`) for an archive, by the CF conventions. `aqbox.open` reads that back whole too."""
+        files.export(self._contents, Path(path))
 
 
 def open_result(path: str | os.PathLike[str], *, plugins: Plugin | Iterable[Plugin] = ()) -> Result:

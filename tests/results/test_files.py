@@ -135,7 +135,7 @@ def test_a_failure_while_writing_keeps_the_old_file(saved, monkeypatch, suffix, 
 
 def test_a_large_file_is_read_as_it_is_needed(saved, monkeypatch):
     whole = aqbox.open(saved)
-    monkeypatch.setattr(netcdf, "MAX_BYTES_READ_AT_ONCE", 0)
+    monkeypatch.setattr(netcdf, "MAX_BYTES_AT_ONCE", 0)
     lazy = aqbox.open(saved)
     np.testing.assert_array_equal(values(lazy, "drops.S(VI) [ppb]"), values(whole, "drops.S(VI) [ppb]"))
     assert list(lazy) == list(whole)

@@ -53,11 +53,12 @@ def assert_state(found, wanted):
         np.testing.assert_allclose(found[name], np.array(values, float), rtol=1e-12, strict=True, err_msg=name)
 
 
-@pytest.mark.parametrize("limit", [netcdf.MAX_BYTES_READ_AT_ONCE, 100], ids=["small", "large"])
-def test_it_is_kept_in_memory_streamed_and_saved(monkeypatch, limit):
-    monkeypatch.setattr(netcdf, "MAX_BYTES_READ_AT_ONCE", limit)
+@pytest.mark.parametrize("limit", [netcdf.MAX_BYTES_AT_ONCE, 100], ids=["small", "large"])
+def test_it_is_kept_in_memory_streamed_saved_and_exported(monkeypatch, limit):
+    monkeypatch.setattr(netcdf, "MAX_BYTES_AT_ONCE", limit)
     many(output="streamed.nc").save("saved.nc")
-    for result in (many(), aqbox.open("streamed.nc"), aqbox.open("saved.nc")):
+    aqbox.open("saved.nc").export("archive.nc")
+    for result in (many(), *map(aqbox.open, ("streamed.nc", "saved.nc", "archive.nc"))):
         state = contents_of(result).state
         assert_state(state, WANTED)
         assert_state(state.of_member(2), {"box": [3], "by class": [[3, 6]], "of 2/classes": [-3]})

@@ -1,0 +1,48 @@
+"""What each quantity is, in words, for people who open a file with other tools."""
+
+from aqbox.model.catalog import BY_SIZE, Catalog
+
+_NAMES = {
+    "air.lwc": "liquid water content",
+    "air.fog": "1 while there are drops, and otherwise 0",
+    "air.fog_time": "time with drops so far",
+    "air.temperature": "air temperature",
+    "air.pressure": "air pressure",
+    "drops.pH": "pH of the water-weighted mean H+ activity in drops",
+    "ground.water_flux": "flux of water to the ground",
+    f"{BY_SIZE}.radius": "radius of the drops of each size class",
+    f"{BY_SIZE}.water_share": "share of the liquid water in each size class",
+}
+# By section: the words for `section.what`, and for `section.what.detail`.
+_AMOUNTS = {
+    "gas": ("{0} in the gas phase", ""),
+    "aerosol": ("{0} in dry or unactivated particles", "{1} in dry or unactivated particles of the population {0}"),
+    "drops": ("{0} in drops, weighted by the water of each size class", ""),
+    BY_SIZE: ("{0} in the drops of each size class", ""),
+    "total": ("{0} in gas, aerosol and drops together", ""),
+    "ground": ("{0} deposited so far", "{0} deposited so far by {1}"),
+    "outside": ("net export of {0} so far", ""),
+    "budget": ("", "{0} added so far by {1}"),
+    "rate": ("", "rate at which {0} is added by {1}"),
+}
+_OTHERS = {
+    "process": ("", "parameter {1} of {0}"),
+    "constants": ("equilibrium constant {0}", "{1} of the equilibrium {0}"),
+    "background": ("", "{1} in the {0} of the background air"),
+    "air": ("{0}", ""),
+}
+
+
+def long_name(name: str, catalog: Catalog) -> str:
+    """A plugin's own quantity is described by no more than its name says."""
+    if name in _NAMES:
+        return _NAMES[name]
+    section, *parts = name.split(".", 2)
+    is_amount = section in _AMOUNTS and catalog.find(name).substance is not None
+    forms = _AMOUNTS if is_amount or section in ("drops", BY_SIZE) else _OTHERS
+    if not (parts and section in forms and (form := forms[section][len(parts) - 1])):
+        return name.replace(".", " ").replace("_", " ")
+    if parts[-1] == "held":
+        parts[-1] = "the supply of a held gas"
+    text = form.format(*parts)
+    return text.replace("_", " ") if section == "air" or section.startswith("drops") else text
