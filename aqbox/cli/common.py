@@ -3,7 +3,7 @@
 import os
 import sys
 import tomllib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 from typing import Annotated, Any
@@ -38,13 +38,6 @@ def say(text: object = "", *, stderr: bool = False) -> None:
     encoding = getattr(sys.stderr if stderr else sys.stdout, "encoding", None) or "utf-8"
     shown = printable(str(text)).encode(encoding, "backslashreplace").decode(encoding)
     console(stderr=stderr).print(shown, soft_wrap=True)
-
-
-def aligned(rows: Iterable[Sequence[str]], indent: int = 2) -> list[str]:
-    """Rows of equal length as lines, with their columns lined up."""
-    rows = list(rows)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [(" " * indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]
 
 
 def _print_version(wanted: bool) -> None:

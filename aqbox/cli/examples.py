@@ -7,9 +7,10 @@ from typing import Annotated
 
 import typer
 
-from aqbox.cli.common import aligned, say
+from aqbox.cli.common import say
 from aqbox.errors import Faults, InputError
 from aqbox.processes.registry import installed
+from aqbox.results.columns import aligned
 from aqbox.scenario.documents import read_document
 from aqbox.tables.writing import check_output, replacing
 

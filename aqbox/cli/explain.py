@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from aqbox.cli.common import PluginFiles, ScenarioFile, Settings, aligned, load_scenario, say
+from aqbox.cli.common import PluginFiles, ScenarioFile, Settings, load_scenario, say
 from aqbox.cli.process_reference import as_typed, default_of, measured_range, package_of, summary_of
 from aqbox.cli.schedule import Step, schedule_of
 from aqbox.errors import Faults
@@ -15,6 +15,7 @@ from aqbox.model.plan import Plan
 from aqbox.processes.parameters import Table, specs
 from aqbox.processes.process import DEFAULT_LAW
 from aqbox.results.assembly import references
+from aqbox.results.columns import aligned
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.scenario import setup_of
 from aqbox.scenario.selection import Selected

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from aqbox.cli.common import aligned, say
+from aqbox.cli.common import say
 from aqbox.cli.process_reference import as_typed, package_of, processes_markdown, processes_text
 from aqbox.errors import InputError, quote, suggest
 from aqbox.processes.registry import Offer, Registry, installed
+from aqbox.results.columns import aligned
 from aqbox.scenario.mechanism import load_mechanism
 
 

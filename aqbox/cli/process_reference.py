@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from aqbox.cli.common import aligned
 from aqbox.processes.contributions import Reaction
 from aqbox.processes.parameters import Spec, specs
 from aqbox.processes.process import DEFAULT_LAW
 from aqbox.processes.registry import Offer
+from aqbox.results.columns import aligned
 
 _PAGE_HEAD = """# Processes
 

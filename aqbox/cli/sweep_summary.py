@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from aqbox.cli.common import aligned
 from aqbox.model.catalog import BY_SIZE
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
+from aqbox.results.columns import aligned
 from aqbox.results.contents import Contents
 from aqbox.results.periods import time_text
 

@@ -141,7 +141,21 @@ def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
     path = Path(path)
     check_output(path, SUFFIXES)
     with replacing(path) as partial:
-        figure.savefig(partial, format=path.suffix[1:].lower())
+        if path.suffix.lower() == ".png":
+            _save_png(figure, partial)
+        else:
+            figure.savefig(partial, format=path.suffix[1:].lower())
+
+
+def _save_png(figure: Figure, path: Path) -> None:
+    """As `savefig` does, but that draws the whole figure twice: once only to lay it out."""
+    on_screen = figure.dpi
+    try:
+        with styled():
+            figure.set_dpi(_STYLE["savefig.dpi"])
+            FigureCanvasAgg(figure).print_png(path)
+    finally:
+        figure.set_dpi(on_screen)
 
 
 def literal(text: str, longest: int = 60) -> str:

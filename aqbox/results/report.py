@@ -1,8 +1,9 @@
 """A result in words, for the terminal. Of an ensemble, each number is the median of its sound members."""
 
 import collections
+import functools
 import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
@@ -10,10 +11,13 @@ import numpy as np
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results import budgets
+from aqbox.results.columns import aligned
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import gas_fate, gases, main_ions, mean, median
 from aqbox.results.periods import WEATHERS, Moment, Period, period_of, time_text
 from aqbox.tables.writing import printable
+
+_aligned = functools.partial(aligned, left=1, gap=3)
 
 
 def summary_text(contents: Contents) -> str:
@@ -196,11 +200,3 @@ def _when(period: Period) -> str:
 
 def _span(values: Array, style: str) -> str:
     return " to ".join(dict.fromkeys(f"{one:{style}}" for one in (np.nanmin(values), np.nanmax(values))))
-
-
-def _aligned(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    cells = (
-        [cell.ljust(widths[at]) if at < left else cell.rjust(widths[at]) for at, cell in enumerate(row)] for row in rows
-    )
-    return [("  " + "   ".join(row)).rstrip() for row in cells]
