@@ -45,6 +45,11 @@ class Species:
     def substance(self) -> Substance:
         return Substance(self.molar_mass, abs(self.charge), self.elements)
 
+    @property
+    def has_odd_electrons(self) -> bool:
+        protons = sum(molmass.ELEMENTS[element].number * count for element, count in self.elements.items())
+        return (protons - self.charge) % 2 == 1
+
     def in_phase(self, phase: Phase) -> "Species":
         name = with_phase(split_phase(self.name)[0], phase)
         if self.charge and phase in ("g", "s"):

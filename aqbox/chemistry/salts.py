@@ -5,8 +5,6 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, product
 
-import molmass
-
 from aqbox.chemistry.formulas import Species
 from aqbox.errors import InputError, quote
 
@@ -51,5 +49,4 @@ def _splits(rest: str, ions: Mapping[str, object]) -> Iterator[_Pieces]:
 
 
 def _is_radical_anion(ion: Species) -> bool:
-    protons = sum(molmass.ELEMENTS[element].number * count for element, count in ion.elements.items())
-    return ion.charge < 0 and (protons - ion.charge) % 2 == 1
+    return ion.charge < 0 and ion.has_odd_electrons

@@ -65,17 +65,28 @@ class Spellings:
         self._check(equations, faults)
 
     def add_reactions(self, equations: Keyed, distinct: Container[str], faults: Faults) -> None:
-        """A new formula that is a salt of the ions stands for them. `distinct` species may have any atoms."""
-        named = self._named_by(equations, faults)
-        new = {name: entry for name, entry in named.items() if name not in self.species}
+        """`distinct` species may have the atoms of others.
+
+        A new formula that is a salt stands for its ions. Where it takes the reactions' own ions to make it one, it is
+        a species all the same if it reacts, or is a radical as HO2 is.
+        """
+        new = {name: entry for name, entry in self._named_by(equations, faults).items() if name not in self.species}
+        neutral = {name for name, (_, one) in new.items() if one.phase == "aq" and not one.charge}
+        neutral -= self._declared.keys()
+        self._drop_salts(new, neutral, faults)
         self._add({name: entry for name, entry in new.items() if entry[1].charge})
-        for name, (key, one) in list(new.items()):
-            with faults.at(key):
-                if one.phase == "aq" and not one.charge and name not in self._declared and self.salt(name):
-                    del new[name]
+        if neutral := {name for name in neutral & new.keys() if not new[name][1].has_odd_electrons}:
+            taken = {_dissolved(text) for _, equation in equations for text, count in equation.terms if count < 0}
+            self._drop_salts(new, neutral - {text.removesuffix("(aq)") for text in taken}, faults)
         self._add(new)
         self._check_isomers(new, distinct, faults)
         self._check(equations, faults)
+
+    def _drop_salts(self, new: dict[str, tuple[str, Species]], names: Iterable[str], faults: Faults) -> None:
+        for name in sorted(names):
+            with faults.at(new[name][0]):
+                if self.salt(name):
+                    del new[name]
 
     def _add(self, named: Mapping[str, tuple[str, Species]]) -> None:
         self.species |= {name: one for name, (_, one) in named.items()}

@@ -67,7 +67,9 @@ class ChemicalSystem:
         self.soluble = frozenset(self._forms_of)
         self.counted_as = {name: self.species[name] for name in self.components}
         self._matter: dict[str, Matter] = {}
-        self.families = self._declared_families(families) | self._elements()
+        declared = self._declared_families(families)
+        self.elements = self._elements()
+        self.families = declared | self.elements
 
     def _standard_terms(self, equation: Equation) -> list[tuple[str, float]]:
         if any(split_phase(name)[1] == "p" for name, _ in equation.terms):

@@ -61,12 +61,21 @@ def _amounts(names: Names, fog: FogSpan) -> Iterator[str]:
 
 
 def _constants(names: Names, fog: FogSpan) -> Iterator[str]:
-    for name in names.setup.inputs:
-        if name.startswith("constants.") and not (fog.can_form and (name, "value") in names.inputs):
-            needed = {split_unit(need)[0] for _, one in offered(names.setup, Computed) for need in one.needs}
-            if name.removesuffix(".B") not in needed:
-                reason = "its species are never in the drops" if fog.can_form else "there are never any drops"
-                yield f"{name}: has no effect, since {reason}."
+    setup = names.setup
+    overrides = [name for name in setup.inputs if name.startswith("constants.")]
+    own = setup.mechanism.own("equilibrium")
+    if not (overrides or own):
+        return
+    species = names.aqueous.species if names.aqueous and fog.can_form else []
+    used = {setup.system.equilibria[at].name for name in species for at in setup.system.formation[name].equilibria}
+    needs = (split_unit(need)[0] for _, one in offered(setup, Computed) for need in one.needs if "constants." in need)
+    used |= {term.strip().removeprefix("constants.") for need in needs for term in need.split(" + ")}
+    reason = "its species are never in the drops" if fog.can_form else "there are never any drops"
+    for name in overrides:
+        if name.split(".")[1] not in used:
+            yield f"{name}: has no effect, since {reason}."
+    if idle := [f"equilibrium.{name}" for name in own if name not in used]:
+        yield f"{listed(idle)}: no effect, since {reason.replace('its', 'the')}."
 
 
 def _diagnostics(names: Names) -> Iterator[str]:

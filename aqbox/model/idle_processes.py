@@ -38,7 +38,8 @@ def idle_processes(names: Names, fluxes: Sequence[Flux], fog: FogSpan) -> Iterat
         if process.name in given or inherited:
             keys = given.setdefault(process.name, set()) | {f"process.{process.name}.{key}" for key in inherited}
             yield from _idle_settings(process, keys, setup, obstacles)
-    reactions = [one for one in setup.processes if one.name in setup.mechanism.own_reactions and one.name not in given]
+    own = {*setup.mechanism.own("reaction")} - given.keys()
+    reactions = [one for one in setup.processes if one.name in own]
     yield from _idle_reactions(reactions, fluxes, obstacles)
 
 

@@ -7,7 +7,7 @@ from aqbox.errors import listed
 from aqbox.model.fog_span import FogSpan
 from aqbox.model.ledger import IN_CLEAR_AIR, IN_FOG, Flux
 from aqbox.model.names import Names
-from aqbox.model.routes import DROPS, GAS, Place, Route, reaction_route, transfer_routes
+from aqbox.model.routes import DROPS, GAS, OUTSIDE, Place, Route, reaction_route, transfer_routes
 from aqbox.model.scheduler import ZERO
 from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, SizeClasses, Speciation, Transfer
 from aqbox.processes.dependence import dependence
@@ -81,6 +81,11 @@ class Obstacles:
 
     def _in_supply(self, routes: list[Route]) -> str:
         layout, counted_as = self._names.layout, self._setup.system.counted_as
+        changed = {place for route in routes for place in route.counts if place[0] != OUTSIDE}
+        if changed and all(at == GAS and part in layout.held for at, part in changed):
+            held = sorted(layout.held[part].name for _, part in changed)
+            if any(OUTSIDE in route.reservoirs for route in routes):
+                return f"{listed(held)} is held, so that only its budget can change"
         if any(map(layout.is_open, routes)):
             return ""
         if len(routes) != 1:

@@ -12,7 +12,7 @@ from aqbox.chemistry.equilibria import Equilibrium
 from aqbox.chemistry.formulas import Species, ion_name, readings, split_phase
 from aqbox.chemistry.spellings import Spellings
 from aqbox.chemistry.system import ChemicalSystem
-from aqbox.errors import Faults, InputError
+from aqbox.errors import Faults, InputError, listed
 from aqbox.processes.contributions import Chemistry, Contribution, Reaction
 from aqbox.processes.process import Box
 from aqbox.scenario.inputs import Input
@@ -61,7 +61,7 @@ def declare_chemistry(
                 del species[name]
 
     system = _system(mechanism, species, equilibria)
-    values.notes += _renamings(mechanism, system, sound)
+    values.notes += [*_renamings(mechanism, system, sound), *_idle_tables(mechanism, system, sound)]
     return system
 
 
@@ -93,6 +93,23 @@ def _cached_system(
     return ChemicalSystem(species, equilibria, dict(aliases), dict(families))
 
 
+class _Watched(Mapping[str, Any]):
+    """Knows whether it has been read."""
+
+    def __init__(self, entries: dict[str, Any]) -> None:
+        self._entries, self.was_read = entries, False
+
+    def __getitem__(self, key: str) -> Any:
+        self.was_read = True
+        return self._entries[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+
 def _box(system: ChemicalSystem, mechanism: Mechanism, populations: tuple[str, ...]) -> Box:
     properties: dict[str, dict[str, float]] = {}
     for gas, given in mechanism.gas_properties:
@@ -105,7 +122,7 @@ def _box(system: ChemicalSystem, mechanism: Mechanism, populations: tuple[str, .
         soluble_gases=tuple(gas for gas in system.gases if f"{gas}(g)" in system.soluble),
         populations=populations,
         molar_mass={split_phase(name)[0]: one.molar_mass for name, one in system.species.items()},
-        gas_properties=properties,
+        gas_properties=_Watched(properties),
         system=system,
     )
 
@@ -147,6 +164,17 @@ def _never_dissolved(mechanism: Mechanism, spellings: Spellings, equations: Sequ
     texts = {text for equation in equations for text, _ in equation.terms} if twins else set()
     used = {spellings.find(text.removesuffix("(p)")) for text in texts}
     return [name for name in twins if name not in used]
+
+
+def _idle_tables(mechanism: Mechanism, system: ChemicalSystem, processes: Sequence[Selected]) -> Iterator[str]:
+    gases = [f"gas.{name}" for name in mechanism.own("gas")]
+    if gases and not any(getattr(one.box.gas_properties, "was_read", False) for one in processes if one.box):
+        yield f"mechanism: {listed(gases)}: no effect, since no process reads these properties, as kinetic uptake does."
+    for name in mechanism.own("families"):
+        if name not in system.families:
+            yield f"families.{name}: no effect, since no member is a form of one total alone. Name a simple ion."
+        elif name in system.elements:
+            yield f"families.{name}: no effect on {name}, which counts that element. Give the family another name."
 
 
 def _renamings(mechanism: Mechanism, system: ChemicalSystem, processes: Sequence[Selected]) -> Iterator[str]:

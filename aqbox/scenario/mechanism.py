@@ -27,6 +27,7 @@ _GAS_PROPERTIES = {
     "diffusivity": Spec("parameter", "in air", None, "m2/s", 1e-8, 1e-2),
     "accommodation": Spec("parameter", "mass accommodation coefficient", None, "1", 0, 1, positive=True),
 }
+_NOTED_IF_IDLE = ("reaction", "equilibrium", "gas", "families")
 _MAX_ANCESTORS = 10
 
 
@@ -48,8 +49,11 @@ class Mechanism:
     files: tuple[Path, ...] = ()  # the user's own
     to_check: tuple[tuple[str, str], ...] = ()  # keys of those files, each with a species that it names
     gas_tables: tuple[tuple[str, tuple[str, ...]], ...] = ()  # of those files, each with its gases
-    own_reactions: frozenset[str] = frozenset()  # of those files
+    own_tables: frozenset[tuple[str, str]] = frozenset()  # of those files, each as its section and its name
     own_settings: Mapping[str, frozenset[str]] = attrs.field(factory=dict)  # the keys that they give each process
+
+    def own(self, section: str) -> list[str]:
+        return sorted(name for one, name in self.own_tables if one == section)
 
     @property
     def species(self) -> Mapping[str, Species]:
@@ -80,7 +84,7 @@ def _installed(name: str, registry: Registry, depth: int) -> Mechanism:
     path = registry.file("mechanism", name).item
     mechanism = _build(read_document(path), path.name, path.parent, registry, depth)
     # What is checked or noted of a user's files was settled by this one's author.
-    settled: dict[str, Any] = {"to_check": (), "gas_tables": (), "own_reactions": frozenset(), "own_settings": {}}
+    settled: dict[str, Any] = {"to_check": (), "gas_tables": (), "own_tables": frozenset(), "own_settings": {}}
     return attrs.evolve(mechanism, portable=name, naming=attrs.evolve(mechanism.naming, renamed={}), **settled)
 
 
@@ -194,7 +198,7 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
         files=base.files,
         to_check=tuple(to_check),
         gas_tables=(*base.gas_tables, *((one, tuple(document.get(one, ()))) for one in ("held", "bulk", "gas"))),
-        own_reactions=base.own_reactions.union(document.get("reaction", ())),
+        own_tables=base.own_tables.union((one, name) for one in _NOTED_IF_IDLE for name in document.get(one, ())),
         own_settings=own_settings,
     )
 

@@ -1,3 +1,5 @@
+import cProfile
+import pstats
 from pathlib import Path
 
 import numpy as np
@@ -88,3 +90,22 @@ def test_gas_properties_under_another_spelling_count():
 def test_bad_mechanisms(text, words):
     with pytest.raises(aqbox.InputError, match=words):
         with_mechanism(text)
+
+
+def chain(length):
+    """Alkanes that each lose a carbon, with a gas and a reaction for each."""
+    alkane = "C{}H{}(g)".format
+    steps = (
+        f"{alkane(n + 1, 2 * n + 4)} + O3(g) -> {alkane(n, 2 * n + 2)} + CH2O(g) + O2(g)" for n in range(1, length)
+    )
+    tables = (f'[reaction.r{at}]\nequation = "{one}"\nk = "1e-15 cm3/molec/s"\n' for at, one in enumerate(steps))
+    return HEAD + "".join(tables)
+
+
+def test_the_work_of_loading_grows_in_step_with_the_mechanism():
+    def calls(length):
+        with cProfile.Profile() as profile:
+            assert len(setup_of(with_mechanism(chain(length))).system.gases) > length
+        return pstats.Stats(profile).total_calls
+
+    assert calls(1500) < 15 * calls(150)
