@@ -6,27 +6,17 @@ import tomllib
 
 import numpy as np
 import pytest
+from support.checked import last, run
 from support.small_box import box, process
 
 import aqbox
 from aqbox.scenario.scenario import setup_of
-from aqbox.testing import check_result
 
 IDEAL = {"time.duration": "0 s", "process.speciation.activity": "ideal"}
 
 
 def own(**tables):
     return {"mechanism": {"extends": "standard", **tables}}
-
-
-def run(settings, *plugins):
-    scenario = box(settings, *plugins)
-    check_result(result := aqbox.run(scenario), scenario)
-    return result
-
-
-def last(result, name):
-    return float(result[name][-1])
 
 
 def orders(table):

@@ -6,23 +6,13 @@ import tomllib
 import attrs
 import numpy as np
 import pytest
+from support.checked import last, run
 from support.small_box import box, process, stepping
 
 import aqbox
-from aqbox.testing import check_result
 
 INSTANT = {"time.duration": "0 s"}
 DRY = {"air.lwc": "0 g/m3", "time.duration": "1 h", "time.output_every": "1 h"}
-
-
-def run(settings, *plugins):
-    scenario = box(settings, *plugins)
-    check_result(result := aqbox.run(scenario), scenario)
-    return result
-
-
-def last(result, name):
-    return float(result[name][-1])
 
 
 def note_on(result, start):
