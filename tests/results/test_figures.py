@@ -55,7 +55,8 @@ def test_intermittent_fog_is_shaded_and_sinks_lie_below_zero():
     edges = [f"{mpl.dates.num2date(round(x * 1440) / 1440):%H:%M}" for x in shade.get_extents().intervalx]
     assert edges == ["20:05", "02:05"]
     assert key(budget)[:2] == ["gas conversion", "droplet deposition"]
-    assert budget.dataLim.y0 == approx(valley().budget("S(VI) [nmol/m3]").clip(upper=0).sum(axis=1).min())
+    lowest = min(path.vertices[:, 1].min() for layer in budget.collections for path in layer.get_paths())
+    assert lowest == approx(valley().budget("S(VI) [nmol/m3]").clip(upper=0).sum(axis=1).min())
 
 
 def test_size_classes_are_drawn_against_radius():
