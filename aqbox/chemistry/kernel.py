@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from aqbox.chemistry.kernel_plan import HELD_GAS, HELD_PROTON, LOCAL, PROTON, SHARED, SOLID, Floats, Indices, KernelPlan
 from aqbox.chemistry.lane_kernel import ABSENT, LN10, Lanes, add, exp, fill, log
 from aqbox.chemistry.newton_kernel import STEERING_STEP, log_activity, newton_step
-from aqbox.compiled import helper, inlined, kernel
+from aqbox.solver.kernels.compiled import helper, inlined, kernel
 
 SKIPPED, DRY, WET, WET_FROZEN_GAS = range(4)  # what to do with a box; frozen gas serves the Jacobian
 GOING, CONVERGED, LOST = range(3)

@@ -11,7 +11,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.compiled import inlined
+from aqbox.solver.kernels.compiled import inlined
 
 ABSENT = -1e5  # the logarithm of nothing
 LN10 = math.log(10.0)

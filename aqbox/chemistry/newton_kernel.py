@@ -9,7 +9,7 @@ import math
 
 from aqbox.chemistry.kernel_plan import ACTIVITY, LOCAL, PROTON, SHARED, Floats, KernelPlan
 from aqbox.chemistry.lane_kernel import LN10, Lanes, add, exp, fill, log, pool
-from aqbox.compiled import helper, inlined
+from aqbox.solver.kernels.compiled import helper, inlined
 
 STEERING_STEP = 0.5
 

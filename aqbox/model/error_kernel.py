@@ -3,7 +3,7 @@
 import math
 
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.compiled import inlined
+from aqbox.solver.kernels.compiled import inlined
 from aqbox.model.arrays import Rows, Track, Trial
 from aqbox.model.ledger import FluxPlan
 from aqbox.model.methods import EXPLICIT, POWERS, STAGES, STIFF, Methods

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from aqbox.chemistry.kernel import DRY, SKIPPED, WET
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.compiled import helper, inlined, kernel
+from aqbox.solver.kernels.compiled import helper, inlined, kernel
 from aqbox.model.arrays import FAILED, NEGATIVE_RATE, NOT_FINITE, NOTHING_LEFT, SOUND, UNSOLVED, Integers, Rows, Track
 from aqbox.model.ledger import IN_CLEAR_AIR, IN_FOG, FluxPlan
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aqbox.compiled import inlined, kernel
+from aqbox.solver.kernels.compiled import inlined, kernel
 from aqbox.model.arrays import Forcing, Integers, Track
 
 

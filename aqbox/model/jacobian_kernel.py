@@ -9,7 +9,7 @@ import math
 
 from aqbox.chemistry.kernel import DRY, WET, WET_FROZEN_GAS
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.compiled import helper, inlined, kernel
+from aqbox.solver.kernels.compiled import helper, inlined, kernel
 from aqbox.model.arrays import Blocks, Integers, Rows, Track, Trial
 from aqbox.model.flux_kernel import Modes, flux_rate, load_forcing, load_state, put
 from aqbox.model.ledger import FluxPlan

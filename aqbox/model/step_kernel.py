@@ -9,7 +9,7 @@ import numpy as np
 
 from aqbox.chemistry.kernel import DRY, SKIPPED, WET
 from aqbox.chemistry.kernel_plan import Floats
-from aqbox.compiled import inlined, kernel
+from aqbox.solver.kernels.compiled import inlined, kernel
 from aqbox.model.arrays import (
     AT_CORNER,
     FAILED,

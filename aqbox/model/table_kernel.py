@@ -1,7 +1,7 @@
 """The linear nodes of the schedule, compiled."""
 
 from aqbox.chemistry.kernel_plan import Floats, Indices
-from aqbox.compiled import kernel
+from aqbox.solver.kernels.compiled import kernel
 
 
 @kernel

@@ -1,5 +1,6 @@
 """How the numerical kernels are compiled and cached."""
 
+import contextlib
 import functools
 import hashlib
 import os
@@ -11,13 +12,16 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# All that a kernel can import, which import-linter holds.
+KERNEL_SOURCES = ("solver/kernels/*.py", "tape/*.py")
 
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
-    "fastmath": {"contract", "arcp"},
     "no_cfunc_wrapper": True,
 }
 # A helper allocates nothing, so it needs no reference counts; they and the wrappers would triple the compile time.
@@ -27,35 +31,57 @@ _HELPER_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "no_cpython_wrapper
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk wherever there is room for it."""
     function.__dict__["is_aqbox_kernel"] = True
-    # numba's cache watches only the function's own file, and a kernel inlines helpers from its neighbours.
-    function.__qualname__ += _fingerprint(Path(function.__code__.co_filename).parent)
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        pass
+    # numba's cache watches only the function's own file, and a kernel takes code and constants from others.
+    function.__qualname__ += _fingerprint()
+    compiled = numba.njit(**_OPTIONS)(function)
     config: Any = numba.config
-    chosen, config.CACHE_DIR = config.CACHE_DIR, _private_temporary_folder()
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    finally:
-        config.CACHE_DIR = chosen
+    chosen = config.CACHE_DIR
+    for folder in (lambda: chosen, _private_temporary_folder):
+        config.CACHE_DIR = folder()
+        with contextlib.suppress(RuntimeError):  # there is nowhere to write
+            compiled._cache = _ForgivingCache(function)
+            break
+    config.CACHE_DIR = chosen
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
     """As `inlined`, for one too large to copy into each caller."""
-    return cast(Function, numba.njit(**_HELPER_OPTIONS)(function))
+    return _compiled_once(function, _HELPER_OPTIONS)
 
 
 def inlined(function: Function) -> Function:
-    """A helper of the kernels in its own folder. Its file must have "kernel" in its name."""
-    return cast(Function, numba.njit(forceinline=True, **_HELPER_OPTIONS)(function))
+    """A part of a kernel."""
+    return _compiled_once(function, _HELPER_OPTIONS | {"forceinline": True})
+
+
+def _compiled_once(function: Function, options: dict[str, Any]) -> Function:
+    """numba would compile it again for each constant that it is called with."""
+    compiled = numba.njit(**options)(function)
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda given, named: template(tuple(map(numba.types.unliteral, given)), named)
+    return cast(Function, compiled)
+
+
+class _ForgivingCache(FunctionCache):
+    """A file that is damaged is compiled anew, and one that cannot be written is done without."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(Exception):
+            super().save_overload(signature, compiled)
 
 
 @functools.cache
-def _fingerprint(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*kernel*.py")))
+def _fingerprint(package: Path = Path(__file__).parents[2]) -> str:
+    sources = b"".join(path.read_bytes() for pattern in KERNEL_SOURCES for path in sorted(package.glob(pattern)))
     return "_" + hashlib.sha256(sources).hexdigest()[:8]
 
 

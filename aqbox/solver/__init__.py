@@ -1,0 +1,1 @@
+"""From equations to a trajectory. Nothing here knows chemistry or names."""

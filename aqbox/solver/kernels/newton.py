@@ -1,0 +1,98 @@
+"""Solves the algebraic equations g(z) = 0 in each lane, by Newton's method within a trust radius.
+
+The unknowns are logarithms or shares, and zero is a fair first guess. A bounded one obeys z >= 0, g >= 0, z g = 0:
+it takes part only while it is not zero, and is let in or out when the rest have nearly converged.
+"""
+
+import math
+
+from aqbox.solver.kernels.arrays import GIVEN, NEWTON, RESIDUALS, Algebra, Iteration
+from aqbox.solver.kernels.compiled import helper, inlined
+from aqbox.solver.kernels.interpreter import Machine, execute
+
+SETTLED, GOING, LOST = range(3)
+
+LARGEST_STEP = 4.0
+NEARLY = 0.1
+ROUNDING = 1e-3  # a step below this that has stopped shrinking is noise
+RESTART_AFTER, MOST_ITERATIONS = 60, 500
+LET_IN = 1e-30
+
+
+@helper
+def solve(machine: Machine, algebra: Algebra, iteration: Iteration, tolerance: float, most: int) -> None:
+    """Iterate the lanes that are GOING until a step is below `tolerance`, which leaves an error of its square.
+
+    The others keep their unknowns, so no lane depends on its neighbours. The residuals are left up to date.
+    """
+    lanes, going = machine.cells.shape[1], 0
+    for lane in range(lanes):
+        iteration.outcome[lane] *= len(algebra.is_bounded) > 0
+        iteration.count[lane], iteration.radius[lane], iteration.last_size[lane] = 0, LARGEST_STEP, math.inf
+        going += iteration.outcome[lane] == GOING
+    execute(machine, GIVEN, RESIDUALS)
+    while going:
+        execute(machine, NEWTON, NEWTON)
+        going = 0
+        for lane in range(lanes):
+            if iteration.outcome[lane] == GOING:
+                iteration.outcome[lane] = _iterate(machine, algebra, iteration, lane, tolerance, most)
+                going += iteration.outcome[lane] == GOING
+        execute(machine, RESIDUALS, RESIDUALS)
+
+
+@inlined
+def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int, tolerance: float, most: int) -> int:
+    z, step = machine.cells[algebra.unknowns :], machine.cells[algebra.corrections :]
+    size = turn = everything = 0.0
+    for at in range(len(algebra.is_bounded)):
+        everything += step[at, lane]
+        if not algebra.is_bounded[at]:
+            size = max(size, abs(step[at, lane]))
+            turn += step[at, lane] * iteration.last_step[lane, at]
+    iteration.count[lane] += 1
+    count, last_size = iteration.count[lane], iteration.last_size[lane]
+    if count > most or (count > RESTART_AFTER and not math.isfinite(everything)):
+        return LOST
+    if count == RESTART_AFTER or not math.isfinite(everything):
+        if most < RESTART_AFTER:
+            return LOST
+        for at in range(len(algebra.is_bounded)):
+            z[at, lane] = 0.0
+        iteration.count[lane], iteration.radius[lane], iteration.last_size[lane] = RESTART_AFTER, 1.0, math.inf
+        return GOING
+
+    # A step that turns back as far as the last one went has jumped over the root, as on a titration curve.
+    radius = iteration.radius[lane]
+    overshot = turn < 0 and size > 0.5 * last_size
+    iteration.radius[lane] = radius = 0.5 * last_size if overshot else min(1.3 * radius, LARGEST_STEP)
+    damping = radius / size if size > max(radius, ROUNDING) else 1.0
+    for at in range(len(algebra.is_bounded)):
+        iteration.last_step[lane, at] = step[at, lane]
+        if z[at, lane] != 0.0 or not algebra.is_bounded[at]:
+            z[at, lane] += damping * step[at, lane]
+    iteration.last_size[lane] = damping * size
+    if _revise_bounds(machine, algebra, lane, size < NEARLY, count > RESTART_AFTER + 40):
+        iteration.radius[lane], iteration.last_size[lane] = LARGEST_STEP, math.inf
+        return GOING
+    return SETTLED if size < tolerance or 0.5 * last_size < size < ROUNDING else GOING
+
+
+@inlined
+def _revise_bounds(machine: Machine, algebra: Algebra, lane: int, is_near: bool, one_at_a_time: bool) -> bool:
+    """Drop the bounded unknowns that have gone negative, or else let in those whose residual has."""
+    z, residual = machine.cells[algebra.unknowns :], machine.cells[algebra.residuals :]
+    dropped, worst, lowest = False, -1, -1e-8 if one_at_a_time else -1e-10
+    for at in range(len(algebra.is_bounded)):
+        if algebra.is_bounded[at] and z[at, lane] < (0.0 if is_near else -1.0):
+            z[at, lane], dropped = 0.0, True
+    for at in range(len(algebra.is_bounded) if is_near and not dropped else 0):
+        if algebra.is_bounded[at] and z[at, lane] == 0.0 and residual[at, lane] < lowest:
+            worst = at
+            if one_at_a_time:
+                lowest = residual[at, lane]
+            else:
+                z[at, lane] = LET_IN
+    if worst >= 0:
+        z[worst, lane] = LET_IN
+    return dropped or worst >= 0

@@ -1,0 +1,224 @@
+"""Turns equations into a tape with the sections that the kernels run."""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from aqbox.solver.equations import Equations, Flux
+from aqbox.solver.kernels import arrays
+from aqbox.solver.kernels.arrays import Algebra, Cells, Control, Stoichiometry
+from aqbox.solver.kernels.rodas import GAMMA
+from aqbox.solver.kernels.stepping import System
+from aqbox.tape import operations as op
+from aqbox.tape.assembler import Assembler, Floats, Indices, Output, Tape
+from aqbox.tape.derivatives import Derivatives, Slopes
+from aqbox.tape.elimination import Factors
+from aqbox.tape.expressions import BY_CLASS, IMPLICIT, ONE, VARIES, ZERO, Term, constant, scaled
+
+_SOLVED = (arrays.GIVEN, arrays.RESIDUALS)
+
+
+class Readout(NamedTuple):
+    """A section that works out values at any row."""
+
+    section: int
+    first: int
+    cells: int
+    needs_unknowns: bool
+
+
+class Program:
+    """Add any readouts, then take `tape`. Without `steps`, it can only be evaluated."""
+
+    def __init__(self, equations: Equations, *, steps: bool = True) -> None:
+        self.equations, self.graph = equations, equations.graph
+        self._point = [equations.time, *(one.leaf for one in (*equations.variables, *equations.unknowns))]  # type: ignore[attr-defined]
+        self._states = 1 + len(equations.variables)
+        leaves = [*self._point, *equations.parameters, *equations.accounts]
+        self._assembler = Assembler(self.graph, leaves)
+        firsts = [0, *accumulate(map(equations.width, leaves))]
+        self.variable_cells, self.row_width = firsts[1 : self._states + 1], firsts[-1]
+
+        self._residuals = [self._active(one.leaf, one.residual) if one.is_bounded else one.residual for one in equations.unknowns]
+        residuals = self._add_residuals()
+        self._rates = self._add_rates()
+        corrections = self._add_newton()
+        parameters = firsts[len(self._point)]
+        is_bounded = self._each(self._point[self._states :], [one.is_bounded for one in equations.unknowns], np.uint32)
+        self.algebra = Algebra(
+            firsts[self._states], parameters, parameters + len(equations.parameters), residuals, corrections, is_bounded
+        )
+        self.matrix = self.stoichiometry(equations.fluxes)
+        self._cells = self._add_stepping() if steps else None
+        self._tape: Tape | None = None
+
+    @property
+    def tape(self) -> Tape:
+        self._tape = self._tape or self._assembler.finish()
+        return self._tape
+
+    @property
+    def rates(self) -> Readout:
+        """Each flux, then each monitor."""
+        return Readout(arrays.RATES, self._rates, len(self.matrix.reversible) + len(self.equations.monitors), True)
+
+    def readout(self, outputs: Sequence[Output]) -> Readout:
+        needs_unknowns = any(self.graph.traits_of(term) & IMPLICIT for term, _ in outputs)
+        section, first = self._assembler.section(outputs, after=_SOLVED if needs_unknowns else ())
+        self._tape = None
+        return Readout(section, first, sum(self.graph.classes if wide else 1 for _, wide in outputs), needs_unknowns)
+
+    def system(self, tolerance: float) -> System:
+        assert self._cells
+        equations, variables = self.equations, self.equations.variables
+
+        def of_point(values: list[float], kind: type = float) -> Floats:
+            return self._each(self._point, [0, *values, *[0] * len(equations.unknowns)], kind)
+
+        firsts = self.flux_cells(equations.fluxes)
+        groups = [firsts[at : at + 2] for at, one in enumerate(equations.fluxes) if one.is_controlled]
+        patience = (2000 + 10 * self.algebra.parameters) * max(1.0, (1e-4 / tolerance) ** 0.25)
+        control = Control(
+            tolerance,
+            of_point([one.relative for one in variables]),
+            of_point([one.share_of_peak for one in variables]),
+            of_point([one.is_positive for one in variables], np.uint32),  # type: ignore[arg-type]
+            np.array(groups, dtype=np.uint32).reshape(-1, 2),
+            equations.flux_floor,
+            int(patience),
+        )
+        return System(self.algebra, self._cells, self.matrix, control)
+
+    def flux_cells(self, fluxes: Sequence[Flux]) -> list[int]:
+        """Where each starts among the rates, and where the last ends."""
+        return [0, *accumulate(self.graph.classes if one.by_class else 1 for one in fluxes)]
+
+    def stoichiometry(self, fluxes: Sequence[Flux]) -> Stoichiometry:
+        """With each class's flux on its own."""
+        cells, firsts, variables = self.variable_cells, self.flux_cells(fluxes), self.equations.variables
+        listed = [
+            (firsts[at], firsts[at + 1] - firsts[at], cells[place], cells[place + 1] - cells[place] > 1, count)
+            for at, one in enumerate(fluxes)
+            for place, count in one.counts.items()
+        ]
+        table = np.array(listed, dtype=float).reshape(-1, 5)
+        widths = table[:, 1].astype(int)
+        table = table.repeat(widths, axis=0)
+        classes = np.arange(len(table)) - (widths.cumsum() - widths).repeat(widths)
+        flux, entry = (table[:, 0] + classes).astype(np.uint32), (table[:, 2] + classes * table[:, 3]).astype(np.uint32)
+
+        def by(key: Indices, size: int, other: Indices) -> tuple[Indices, Indices, Floats]:
+            order = np.argsort(key, kind="stable")
+            return np.searchsorted(key[order], np.arange(size + 1)).astype(np.uint32), other[order], table[order, 4]
+
+        each = np.diff(firsts)
+        behind = [0 if one.leader is None else firsts[at] - firsts[one.leader] for at, one in enumerate(fluxes)]
+        return Stoichiometry(
+            *by(flux, firsts[-1], entry),
+            *by(entry, cells[-1], flux),
+            self._each(self._point[: self._states], [-math.inf, *(0 if one.is_amount else -math.inf for one in variables)]),
+            (np.arange(firsts[-1]) - np.repeat(behind, each)).astype(np.uint32),
+            np.repeat([one.reversible for one in fluxes], each).astype(np.uint32),
+        )
+
+    def _each(self, leaves: Sequence[Term], values: Sequence[float], kind: type = float) -> np.ndarray:
+        """One value for each cell."""
+        return np.array(values, dtype=kind).repeat(np.array([self.equations.width(one) for one in leaves], dtype=int))
+
+    def _like(self, leaves: Sequence[Term], terms: Sequence[Term]) -> list[Output]:
+        return [(term, self.equations.width(leaf) > 1) for leaf, term in zip(leaves, terms, strict=True)]
+
+    def _active(self, leaf: Term, residual: Term) -> Term:
+        """While a bounded unknown is zero, its equation says only that."""
+        return self.graph.apply(op.WHERE, leaf, residual, leaf)
+
+    def _add_residuals(self) -> int:
+        graph, raw = self.graph, [one.residual for one in self.equations.unknowns]
+        behind = graph.cone(node for term in raw for node in term[1:])
+        self._assembler.section(needs=[(1.0, node, 0) for node in behind if not graph.traits[node] & IMPLICIT])
+        outputs = self._like(self._point[self._states :], raw)
+        return self._assembler.section(outputs, needs=self._residuals, after=[arrays.GIVEN])[1]
+
+    def _add_rates(self) -> int:
+        outputs = [(one.rate, one.by_class) for one in self.equations.fluxes]
+        outputs += [(self.graph.largest(one), False) for one in self.equations.monitors]
+        return self._assembler.section(outputs, after=_SOLVED)[1]
+
+    def _late(self, first_unknown: int) -> set[int]:
+        """A bounded unknown's equation hardly holds it, until the others are eliminated."""
+        return {first_unknown + at for at, one in enumerate(self.equations.unknowns) if one.is_bounded}
+
+    def _add_newton(self) -> int:
+        unknowns, residuals = self._point[self._states :], self._residuals
+        slopes = Derivatives(self.graph, unknowns, residuals, whole=residuals)
+        factors = Factors(self.graph, [*map(slopes.of, residuals), *slopes.border], slopes.by_class, self._late(0))
+        steps = factors.solve([*([scaled(one, -1.0)] for one in residuals), *([] for _ in slopes.border)])
+        return self._assembler.section(self._like(unknowns, steps[: len(unknowns)]), after=_SOLVED)[1]
+
+    def _add_stepping(self) -> Cells:
+        graph, equations, assembler, states = self.graph, self.equations, self._assembler, self._states
+        fluxes, point, residuals = equations.fluxes, self._point, self._residuals
+        slopes = Derivatives(graph, point, [*(one.rate for one in fluxes), *residuals], whole=residuals)
+
+        def held(row: Slopes) -> Slopes:
+            return {column: graph.hold(one) for column, one in row.items()}
+
+        def leaves(by_class: Sequence[bool]) -> list[Term]:
+            return [graph.leaf(VARIES | BY_CLASS * one) for one in by_class]
+
+        flux_slopes = [held(slopes.of(one.rate)) for one in fluxes]
+        algebraic = [*(held(slopes.of(one)) for one in residuals), *map(held, slopes.border)]
+        floors = [ONE, *(one.floor for one in (*equations.variables, *equations.unknowns))]  # type: ignore[attr-defined]
+        needs = [one for row in (*flux_slopes, *algebraic) for one in row.values()]
+        _, floors_at = assembler.section(self._like(point, floors), needs=needs, after=(*_SOLVED, arrays.RATES))
+        assembler.keep_only_held(arrays.JACOBIAN)
+
+        step, memory = graph.leaf(VARIES), leaves(slopes.by_class[: len(point)])
+        mean_rates, direction = leaves([one.by_class for one in fluxes]), leaves(slopes.by_class)
+        step_at, memory_at, blend_at = (assembler.place(one) for one in ([step], memory, [*mean_rates, *direction]))
+        diagonal = graph.apply(op.DIVIDE, constant(1 / GAMMA), step)
+        rows = self._state_rows(flux_slopes, slopes.by_class, diagonal)
+        factors = Factors(graph, [*rows, *algebraic], slopes.by_class, self._late(states))
+        assembler.section(needs=[diagonal, *factors.terms], after=[arrays.JACOBIAN])
+
+        changes = [[ONE], *self._changes([one.rate for one in fluxes])]
+        right = [[*terms, graph.product(diagonal, one)] for terms, one in zip(changes, memory, strict=False)]
+        solution = factors.solve([*right, *([scaled(one, -1.0)] for one in residuals), *([] for _ in slopes.border)])
+        earlier = (*_SOLVED, arrays.RATES, arrays.JACOBIAN, arrays.FACTORS)
+        _, solution_at = assembler.section(list(zip(solution, slopes.by_class, strict=True)), after=earlier)
+
+        along = [[graph.product(one, direction[column]) for column, one in row.items()] for row in flux_slopes]
+        extents = [graph.plain(graph.product(step, graph.plain(graph.total([mean, *terms])))) for mean, terms in zip(mean_rates, along, strict=True)]
+        _, extents_at = assembler.section(self._like(mean_rates, extents), after=[arrays.JACOBIAN])
+        change = [ZERO, *map(graph.total, self._changes(extents))]
+        _, change_at = assembler.section(self._like(point[:states], change), after=[arrays.JACOBIAN, arrays.EXTENTS])
+        monitors_at = self._rates + len(self.matrix.reversible)
+        self.columns = sum(graph.classes if one else 1 for one in slopes.by_class)
+        return Cells(self._rates, monitors_at, floors_at, step_at, memory_at, solution_at, blend_at, extents_at, change_at)
+
+    def _changes(self, values: Sequence[Term]) -> list[list[Term]]:
+        """The terms of S times these values, for each variable."""
+        graph, variables = self.graph, self.equations.variables
+        own: list[list[Term]] = [[] for _ in variables]
+        of_classes: list[list[Term]] = [[] for _ in variables]
+        for flux, value in zip(self.equations.fluxes, values, strict=True):
+            value = graph.plain(value)
+            for place, count in flux.counts.items():
+                crosses = flux.by_class and self.equations.width(variables[place].leaf) == 1
+                (of_classes if crosses else own)[place].append(scaled(value, count))
+        return [[*terms, graph.pool(graph.total(more))] if more else terms for terms, more in zip(own, of_classes, strict=True)]
+
+    def _state_rows(self, flux_slopes: Sequence[Slopes], by_class: Sequence[bool], diagonal: Term) -> list[Slopes]:
+        """1 / (gamma h) - S R, for time and each variable."""
+        graph = self.graph
+        rows = [{at: [diagonal]} for at in range(self._states)]
+        for flux, slopes in zip(self.equations.fluxes, flux_slopes, strict=True):
+            for place, count in flux.counts.items():
+                crosses = flux.by_class and not by_class[place + 1]
+                for column, one in slopes.items():
+                    term = graph.pool(one) if crosses and not by_class[column] else one
+                    rows[place + 1].setdefault(column, []).append(scaled(term, -count))
+        return [{column: graph.total(terms) for column, terms in row.items()} for row in rows]

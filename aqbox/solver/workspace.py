@@ -1,0 +1,95 @@
+"""The memory in which a tape runs, and the answers to its calls."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from aqbox.solver.kernels.arrays import Iteration, Lanes, Stages
+from aqbox.solver.kernels.interpreter import NARROW, POLL, WIDE, Machine
+from aqbox.solver.kernels.rodas import STAGES
+from aqbox.solver.kernels.stepping import Workspace
+from aqbox.solver.program import Program
+from aqbox.tape.assembler import Call, Floats
+
+# It takes its number, read-only arguments as (lane, class) and each lane's switch, and returns its outputs.
+Function = Callable[[int, list[Floats], Floats], Sequence[Any]]
+
+CACHED_VALUES = 250_000  # more than this leave the processor's cache
+LANES_WITH_CALLS = 512  # Python costs the same for few as for many
+VALUES_WITH_CALLS = 20_000_000
+PERTURBATION, SMALLEST_PERTURBATION = 1e-7, 1e-30
+ALIGNMENT = 8  # numbers in a line of the cache
+
+
+def lanes_for(program: Program, rows: int) -> int:
+    cells = program.tape.cells
+    if program.tape.calls:
+        return max(1, min(rows, LANES_WITH_CALLS, VALUES_WITH_CALLS // cells))
+    if rows >= WIDE and cells * WIDE <= CACHED_VALUES:
+        return WIDE
+    return NARROW if rows >= NARROW and (program.graph.classes < NARROW or cells * NARROW <= CACHED_VALUES) else 1
+
+
+class Host:
+    """A machine for some lanes. It is what the tape calls."""
+
+    def __init__(self, program: Program, lanes: int, function: Function | None) -> None:
+        tape, self._program, self._function = program.tape, program, function
+        self.tape = tape
+        memory = np.empty(tape.cells * lanes + ALIGNMENT)
+        skipped = -memory.__array_interface__["data"][0] // memory.itemsize % ALIGNMENT
+        values = memory[skipped : skipped + tape.cells * lanes]
+        self._cells = values.reshape(tape.cells, lanes)
+        self._cells[tape.preset_cells] = tape.preset_values[:, None]
+        self.machine = Machine(*tape.instructions, self._cells, values, id(self))
+        unknowns = len(program.algebra.is_bounded)
+        self.iteration = Iteration(*np.zeros((2, lanes), np.int64), *np.zeros((2, lanes)), np.zeros((lanes, unknowns)))
+        self._workspace: Workspace | None = None
+        self._last: dict[tuple[int, int | None], tuple[bytes, Sequence[Any]]] = {}
+
+    @property
+    def workspace(self) -> Workspace:
+        """For stepping."""
+        if self._workspace is None:
+            program, lanes = self._program, self._cells.shape[1]
+            point, states, fluxes = program.algebra.parameters, program.algebra.unknowns, len(program.matrix.leader)
+            stages = Stages(
+                *np.zeros((2, point * lanes)),
+                np.empty((STAGES, point * lanes)),
+                np.empty((STAGES, (fluxes + program.columns) * lanes)),
+                np.empty((4, (fluxes + states) * lanes)),
+                np.empty((4, point * lanes)),
+            )
+            by_lane = Lanes(
+                *np.zeros((2, lanes), np.int64),
+                *np.zeros((2, lanes)),
+                *(np.zeros((lanes, size)) for size in (point, fluxes, 2)),
+                np.empty((6, max(program.row_width, fluxes))),
+            )
+            lowest = np.full((point, lanes), -np.inf)
+            lowest[:states] = program.matrix.lowest[:, None]
+            self._workspace = Workspace(self.machine, self.iteration, stages, by_lane, lowest.ravel())
+        return self._workspace
+
+    def __call__(self, number: int) -> None:
+        if number != POLL:
+            call = self.tape.calls[number]
+            arguments = [self._cells[one].T.copy() for one in call.arguments]
+            value = self._output(call, arguments, None)
+            if (at := call.callback.slope_in) is not None:
+                moved = arguments[at] + np.maximum(PERTURBATION * np.abs(arguments[at]), SMALLEST_PERTURBATION)
+                perturbation, arguments[at] = moved - arguments[at], moved
+                value = (self._output(call, arguments, at) - value) / perturbation
+            self._cells[call.result].T[:] = value
+
+    def _output(self, call: Call, arguments: list[Floats], variant: int | None) -> Any:
+        """A function is asked for each output and each slope, so its last answer is kept."""
+        assert self._function
+        switch, function = self._cells[self._program.algebra.parameters], call.callback.function
+        key = b"".join(one.tobytes() for one in (switch, *arguments))
+        if self._last.get((function, variant), (None,))[0] != key:
+            for one in arguments:
+                one.flags.writeable = False
+            self._last[function, variant] = key, self._function(function, arguments, switch)
+        return self._last[function, variant][1][call.callback.output]
