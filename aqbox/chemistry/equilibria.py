@@ -133,6 +133,4 @@ def _formula(terms: Mapping[str, float], scale: float) -> tuple[float, ...]:
 
 def temperature_factor(temperature: Any, B: Any) -> Any:
     """exp[B (1/T - 1/298.15 K)], with both in kelvin. For a rate constant, B is -Ea/R."""
-    if isinstance(temperature, np.ndarray) and temperature.size == 1:
-        temperature = temperature.flat[0]  # arithmetic on one number is ten times as quick as on an array of one
     return np.exp(B / temperature - B / REFERENCE_TEMPERATURE)

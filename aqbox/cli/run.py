@@ -19,13 +19,13 @@ from aqbox.cli.common import (
     say_written,
 )
 from aqbox.errors import Faults, InputError, SolverError
-from aqbox.model.simulation import Simulation
 from aqbox.quantities.names import split_unit
 from aqbox.results import featured, files, report
 from aqbox.results.budgets import processes_of
 from aqbox.results.contents import Contents
 from aqbox.results.periods import period_of
 from aqbox.scenario.scenario import Scenario, input_files, setup_of
+from aqbox.simulation.simulation import Simulation
 from aqbox.studies.result import Result, contents_of
 from aqbox.studies.run import run as run_scenario
 from aqbox.tables.writing import check_output

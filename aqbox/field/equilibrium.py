@@ -12,13 +12,13 @@ from aqbox.chemistry.formulas import Species, parse_species
 from aqbox.errors import InputError
 from aqbox.field.circumstances import Settings
 from aqbox.field.flags import Mask
-from aqbox.model.simulation import Simulation
 from aqbox.processes.contributions import Array, Contribution, InstantUptake, diagnostic
 from aqbox.processes.process import Box, Process
 from aqbox.processes.registry import installed
 from aqbox.scenario.mechanism import load_mechanism
 from aqbox.scenario.scenario import Scenario, setup_of
 from aqbox.scenario.variation import vary
+from aqbox.simulation.simulation import Simulation
 
 CHUNK = 4000
 REPORTED_GASES = ("NH3", "SO2")

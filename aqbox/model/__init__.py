@@ -1,1 +1,1 @@
-"""Schedules the processes and integrates them."""
+"""From a setup to equations: what is computed."""

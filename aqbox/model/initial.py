@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from aqbox.chemistry.kernel_plan import Floats
 from aqbox.chemistry.system import Matter
 from aqbox.errors import InputError
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
 from aqbox.quantities.amounts import Basis, measure
 from aqbox.scenario.setup import Setup
+from aqbox.tape.assembler import Floats
 
 BALANCED = 1e-6  # of all the ions; a gap below this is rounding in the scenario's numbers
 

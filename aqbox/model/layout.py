@@ -30,7 +30,7 @@ def residue_takers(setup: Setup) -> list[str]:
 
 
 class Layout:
-    """Slots of the whole box come first, then those of each class in turn.
+    """Slots of the whole box come first, then a run of slots for each place in the drops, one for each class.
 
     A gas in equilibrium with the drops has one slot for the gas and every class together; a held gas has none.
     """
@@ -49,7 +49,8 @@ class Layout:
         homes |= {(reservoir, tracer) for tracer in self.tracers for reservoir in (DROPS, POOLED)}
         self.box_places = sorted(place for place in homes if place[0] != DROPS)
         self.class_places = sorted(place for place in homes if place[0] == DROPS)
-        self._index = {place: at for at, place in enumerate(self.box_places + self.class_places)}
+        self.places = self.box_places + self.class_places
+        self._index = {place: at for at, place in enumerate(self.places)}
         self.size = len(self.box_places) + classes * len(self.class_places)
 
     def _home(self, place: Place) -> Place | None:
@@ -61,11 +62,17 @@ class Layout:
         home = self._home(place)
         if home is None or home not in self._index:
             return None
-        return self._index[home] + (size_class * len(self.class_places) if home[0] == DROPS else 0)
+        in_classes = self._index[home] - len(self.box_places)
+        return self._index[home] if in_classes < 0 else len(self.box_places) + in_classes * self.classes + size_class
+
+    def index(self, place: Place) -> int | None:
+        """Of the place that holds it, among `places`."""
+        home = self._home(place)
+        return home and self._index.get(home)
 
     def place(self, slot: int) -> Place:
         in_classes = slot - len(self.box_places)
-        return self.box_places[slot] if in_classes < 0 else self.class_places[in_classes % len(self.class_places)]
+        return self.box_places[slot] if in_classes < 0 else self.class_places[in_classes // self.classes]
 
     def is_open(self, route: Route) -> bool:
         """False for a route with nothing to act on, whatever happens in the run."""

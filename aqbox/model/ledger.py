@@ -1,16 +1,13 @@
 """Fluxes. Each has an entry in the ledger, and the state changes only by what the ledger records."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import attrs
-import numpy as np
 
-from aqbox.chemistry.kernel_plan import Floats, Indices, indices, packed
-from aqbox.model.layout import POOLED, Layout
+from aqbox.model.layout import POOLED
 from aqbox.model.names import Names
 from aqbox.model.routes import BACKGROUND, DROPS, GROUND, Place, Route
-from aqbox.model.scheduler import ZERO
+from aqbox.model.scheduler import ONE, ZERO
 
 ALWAYS, IN_FOG, IN_CLEAR_AIR = range(3)
 DRYING = "drying"  # what the ledger calls the emptying of the drops, which belongs to no process
@@ -28,22 +25,6 @@ class Flux:
     by_class: bool
     during: int
     reversible: bool
-
-
-class FluxPlan(NamedTuple):
-    """Fluxes for the kernels, each class's on its own."""
-
-    rate_row: Indices
-    weight_row: Indices
-    scale: Floats
-    size_class: Indices
-    during: Indices
-    reversible: Indices
-    entry: Indices  # in the ledger
-    to_ground: Indices
-    count_start: Indices
-    count_slot: Indices
-    count_moles: Floats
 
 
 def flux_along(route: Route, process: str, rate: int, during: str, names: Names) -> Flux:
@@ -95,24 +76,9 @@ def nuclei_lost(like: Flux, names: Names) -> Iterator[Flux]:
         yield attrs.evolve(like, counts=counts, weight=names.state[DROPS, tracer])
 
 
-def plan_fluxes(fluxes: Sequence[Flux], first_entry: int, layout: Layout) -> FluxPlan:
-    each = [(at, one, k) for at, one in enumerate(fluxes) for k in range(layout.classes if one.by_class else 1)]
-    return FluxPlan(
-        indices(one.rate for _, one, _ in each),
-        indices(one.weight for _, one, _ in each),
-        np.array([one.scale for _, one, _ in each], dtype=float),
-        indices(k for _, _, k in each),
-        indices(one.during for _, one, _ in each),
-        indices(one.reversible for _, one, _ in each),
-        indices(first_entry + at for at, _, _ in each),
-        indices(any(reservoir == GROUND for reservoir, _ in one.counts) for _, one, _ in each),
-        *packed(_slot_counts(one, k, layout) for _, one, k in each),
-    )
-
-
-def _slot_counts(flux: Flux, size_class: int, layout: Layout) -> list[tuple[int, float]]:
-    counts: dict[int, float] = {}
-    for place, count in flux.counts.items():
-        if (slot := layout.slot(place, size_class)) is not None:
-            counts[slot] = counts.get(slot, 0.0) + count
-    return [(slot, count) for slot, count in counts.items() if count]
+def while_it_acts(names: Names, row: int, during: int, otherwise: float = 0.0) -> int:
+    """The row, in fog or in clear air alone."""
+    if during == ALWAYS or (row == ZERO and not otherwise):
+        return row
+    flag = names.fog if during == IN_FOG else names.schedule.linear([(ONE, 1.0), (names.fog, -1.0)])
+    return names.schedule.gate(row, flag, otherwise)

@@ -1,14 +1,13 @@
 """Builds a runnable model from a scenario, refusing one that cannot work before any step is taken."""
 
-import inspect
 import re
 from typing import Any
 
 import attrs
 
-from aqbox.chemistry.kernel_plan import KernelPlan
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.model.aqueous import AqueousPhase
+from aqbox.model.calls import add_call
 from aqbox.model.drying import drying_fluxes
 from aqbox.model.effects import inputs_without_effect
 from aqbox.model.layout import Layout
@@ -19,11 +18,11 @@ from aqbox.model.owners import claim_diagnostics, offered, sole
 from aqbox.model.ranges import Range, equilibrium_ranges, process_ranges
 from aqbox.model.routes import DROPS, Route, reaction_route, transfer_routes
 from aqbox.model.saturation import saturation_ranges
-from aqbox.model.scheduler import ZERO, Call
+from aqbox.model.scheduler import ZERO
+from aqbox.model.speciation import connect_solve
 from aqbox.processes.contributions import (
     TRIGGERS,
     Computed,
-    Diagnostic,
     Event,
     InstantUptake,
     Reaction,
@@ -31,7 +30,6 @@ from aqbox.processes.contributions import (
     Speciation,
     Transfer,
 )
-from aqbox.processes.parameters import Table
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, magnitude
 from aqbox.scenario.selection import Selected
@@ -42,7 +40,7 @@ DRIES = "dries"  # between the triggers fog_ends and air_clears
 
 
 @attrs.frozen
-class Occasion:
+class Impulse:
     """The fluxes of one event. `when` is a trigger, a time in seconds, or the input that holds one."""
 
     when: str | float
@@ -53,18 +51,16 @@ class Occasion:
 class Model:
     setup: Setup
     names: Names
-    kernel: KernelPlan | None
     has_spectrum: bool
     fluxes: list[Flux] = attrs.field(factory=list)
-    occasions: list[Occasion] = attrs.field(factory=list)
+    events: list[Impulse] = attrs.field(factory=list)
     idle: list[Flux] = attrs.field(factory=list)  # with a reactant that never appears, so their rates must be zero
     ranges: list[Range] = attrs.field(factory=list)
     notes: list[str] = attrs.field(factory=list)
-    stepping_rows: int = 0  # rows after these serve only the outputs
 
     @property
     def ledger(self) -> list[Flux]:
-        return self.fluxes + [flux for occasion in self.occasions for flux in occasion.fluxes]
+        return self.fluxes + [flux for one in self.events for flux in one.fluxes]
 
 
 def build_model(setup: Setup) -> Model:
@@ -76,15 +72,14 @@ def build_model(setup: Setup) -> Model:
     spectrum = sole(setup, SizeClasses, "the size classes", faults)
     layout = _layout(setup, [route for group in routes.values() for route in group], solver, spectrum, faults)
     names = Names(setup, layout)
-    names.aqueous = AqueousPhase(names, solver[0].name, solver[1]) if solver else None
+    names.aqueous = AqueousPhase(names.schedule, setup.system, layout, solver[0].name) if solver else None
 
     diagnostics = claim_diagnostics(names, faults)
     for process, diagnostic, row in diagnostics:
         with faults.at(f"process.{process.name}"):
-            _add_call(names, process, diagnostic, row, split_unit(diagnostic.gives)[0])
-    kernel = None
-    with faults.at(f"process.{solver[0].name}" if solver else ""):
-        kernel = names.aqueous.connect() if names.aqueous else None
+            add_call(names, process, diagnostic, (row,), split_unit(diagnostic.gives)[0])
+    if solver:
+        connect_solve(names, *solver, faults)
     try:
         names.schedule.order(row for _, _, row in diagnostics)
     except InputError as cycle:
@@ -92,13 +87,13 @@ def build_model(setup: Setup) -> Model:
         faults.add("", str(cycle))
         faults.raise_any()
 
-    model = Model(setup, names, kernel, spectrum is not None)
+    model = Model(setup, names, spectrum is not None)
     for process, one in offered(setup, Computed):
         with faults.at(f"process.{process.name}"):
-            if not isinstance(one, Diagnostic):
+            if isinstance(one, Reaction | Transfer):
                 _add_fluxes(model, process, one, routes[process.name, id(one)])
     if setup.inputs["air.lwc"].varies_in_time:
-        model.occasions.append(Occasion(DRIES, tuple(drying_fluxes(names))))
+        model.events.append(Impulse(DRIES, tuple(drying_fluxes(names))))
     for process in setup.processes:
         with faults.at(f"process.{process.name}: valid"):
             model.ranges += process_ranges(process, model.fluxes, names)
@@ -134,32 +129,12 @@ def _layout(setup: Setup, routes: list[Route], solver: Any, spectrum: Any, fault
     return Layout(setup, routes, frozenset(shared), classes, sorted(traced))
 
 
-def _add_call(names: Names, process: Selected, one: Computed, row: int, what: str) -> None:
-    faults, needs = Faults(), []
-    for need in one.needs:
-        with faults.at():
-            needs.append(names.need(need))
-    try:
-        inspect.signature(one.function).bind(None, *one.needs)
-    except TypeError:
-        faults.add("", f"{what} has {len(one.needs)} needs, so its function takes self and as many more arguments.")
-    faults.raise_any()
-    inputs = [
-        name for named in process.inputs.values() for name in (named.values() if isinstance(named, Table) else [named])
-    ]
-    varied = [name for name in inputs if names.setup.inputs[name].varies]
-    rows = [*needs, *map(names.input, varied)]
-    during = one.during if isinstance(one, Transfer) else "always"
-    names.schedule.add(
-        Call(f"{process.name} ({what})", (row,), rows, one.function, len(needs), process.name, during, one.needs)
-    )
-
-
 def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) -> None:
     names = model.names
     rate = names.schedule.new_row()
     moved = f"{one.of or 'all'}: {one.source} -> {one.destination}" if isinstance(one, Transfer) else ""
-    _add_call(names, process, one, rate, moved or one.equation)
+    call = add_call(names, process, one, (rate,), moved or one.equation)
+    call.may_differ_by_class = all(DROPS in route.reservoirs for route in routes)
     fluxes = []
     for route in routes:
         is_open = names.layout.is_open(route)
@@ -175,7 +150,7 @@ def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) 
     if not isinstance(one, Event):
         model.fluxes += fluxes
     else:
-        model.occasions.append(Occasion(_when(process, one.when, model.setup), tuple(fluxes)))
+        model.events.append(Impulse(_when(process, one.when, model.setup), tuple(fluxes)))
 
 
 def _when(process: Selected, when: str, setup: Setup) -> str | float:

@@ -1,14 +1,16 @@
-"""Resolves dotted names and units to rows of the value table, once, when the model is built."""
+"""Resolves dotted names and units to rows of the schedule, once, when the model is built."""
 
 import functools
+import math
 from collections.abc import Callable, Mapping
 
 import attrs
 import numpy as np
 
+from aqbox.chemistry.equilibria import REFERENCE_TEMPERATURE
 from aqbox.chemistry.formulas import split_phase
 from aqbox.errors import InputError, quote, suggest
-from aqbox.model.aqueous import AqueousPhase, log_constant_terms
+from aqbox.model.aqueous import AqueousPhase
 from aqbox.model.layout import POOLED, Layout, nuclei_tracer
 from aqbox.model.missing import needs_condition, needs_speciation
 from aqbox.model.routes import DROPS, GAS, Place
@@ -41,10 +43,10 @@ class Amount:
 class Names:
     def __init__(self, setup: Setup, layout: Layout) -> None:
         self.setup, self.system, self.layout = setup, setup.system, layout
+        self.processes = {one.name: one for one in setup.processes}
         self.schedule = Schedule()
         self.fog = self.schedule.new_row(Traits(changes=True))
-        places = layout.box_places + layout.class_places
-        self.state = {at: self.schedule.new_row(Traits(by_class=at[0] == DROPS, changes=True)) for at in places}
+        self.state = {at: self.schedule.new_row(Traits(by_class=at[0] == DROPS, changes=True)) for at in layout.places}
         self.inputs: dict[tuple[str, str], int] = {}
         self.diagnostics: dict[str, Plain] = {}
         self.aqueous: AqueousPhase | None = None
@@ -115,6 +117,18 @@ class Names:
         if index in (0, 2):
             return temperature if index else ONE
         return linear([(self.temperature_term({1: 0, 4: 1, 5: 4}[index]), 1.0)], over=temperature)
+
+    def log_constant_terms(self, index: int) -> list[tuple[int, float]]:
+        """ln K of one equilibrium as a sum of rows, with the scenario's overrides."""
+        one, schedule = self.system.equilibria[index], self.schedule
+        terms = [(self.temperature_term(at), weight) for at, weight in enumerate(one.coefficients) if weight]
+        if (name := f"constants.{one.name}") in self.setup.inputs:
+            logarithm = self.once(f"ln {name}", lambda: schedule.call(f"ln {name}", np.log, self.input(name)))
+            terms += [(logarithm, 1.0), (ONE, -math.log(one.reference_value))]
+        if (name := f"constants.{one.name}.B") in self.setup.inputs:
+            distance = schedule.linear([(self.temperature_term(1), 1.0), (ONE, -1 / REFERENCE_TEMPERATURE)])
+            terms.append((schedule.linear([(self.input(name), 1.0), (ONE, -one.reference_slope)], distance), 1.0))
+        return terms
 
     def stock(self, stock: Stock) -> int:
         """A held or background amount, per mole of air."""
@@ -195,7 +209,7 @@ class Names:
     def _in_constants(self, key: str) -> Plain | None:
         for index, one in enumerate(self.system.equilibria):
             if one.name == key:
-                logarithm = self.schedule.linear(log_constant_terms(self, index))
+                logarithm = self.schedule.linear(self.log_constant_terms(index))
                 return Plain(self.schedule.call(f"constants.{key}", np.exp, logarithm), one.unit)
         return None
 

@@ -25,11 +25,11 @@ def offered(setup: Setup, kind: type[Kind]) -> Iterator[tuple[Selected, Kind]]:
 def sole(setup: Setup, kind: type, value: str, faults: Faults) -> tuple[Selected, Any] | None:
     found: list[tuple[Selected, Any]] = list(offered(setup, kind))
     if len(found) > 1:
-        faults.add("", _rivals(value, found[0][0].name, found[1][0].name))
+        faults.add("", rivals(value, found[0][0].name, found[1][0].name))
     return found[0] if found else None
 
 
-def _rivals(value: str, first: str, second: str) -> str:
+def rivals(value: str, first: str, second: str) -> str:
     return f"{value} has two owners, {first} and {second}. Keep one; enabled = false turns a process off."
 
 
@@ -49,7 +49,7 @@ def claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diag
             if name in ("air.lwc", "air.fog", "air.lwc_threshold"):
                 raise InputError(f"{name} can only come from the scenario, since steps must end where fog does.")
             if name in owners:
-                raise InputError(_rivals(name, owners[name], process.name))
+                raise InputError(rivals(name, owners[name], process.name))
             parse_unit(unit or "1")
             owners[name] = process.name
             row = names.schedule.new_row(Traits(by_class=name.startswith("drops.")))

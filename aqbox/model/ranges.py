@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from aqbox.chemistry.kernel_plan import Floats
 from aqbox.model.ledger import ALWAYS, IN_CLEAR_AIR, IN_FOG, Flux
 from aqbox.model.names import Names
 from aqbox.model.scheduler import ZERO
 from aqbox.processes.contributions import Reaction, Transfer
 from aqbox.scenario.selection import Selected
+from aqbox.tape.assembler import Floats
+
+AN_INSTANT = 1e-300  # s; the time outside a range of what is outside it only at the last moment
 
 
 @attrs.frozen
@@ -55,7 +57,9 @@ def range_notes(ranges: Sequence[Range], time_outside: Floats) -> list[str]:
         if seconds.any():
             whose = f" in {np.count_nonzero(seconds)} of {len(seconds)} members, at most" * (len(seconds) > 1)
             span = f"{one.low:g} to {one.high:g}"
-            notes.append(f"{one.who}: {one.label} was outside {span}{whose} for {_duration(seconds.max())}.")
+            length = f" for {_duration(seconds.max())}" if seconds.max() > AN_INSTANT else ""
+            whose = whose if length else whose.removesuffix(", at most")
+            notes.append(f"{one.who}: {one.label} was outside {span}{whose}{length}.")
     return notes
 
 

@@ -1,6 +1,6 @@
-"""The dependency graph. Every value is a row of one table, and every node fills rows from other rows."""
+"""The dependency graph. Every value has a number, its row, and every node gives rows from other rows."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -48,6 +48,31 @@ class Call(Node):
     process: str = ""
     during: str = "always"
     named_needs: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()  # of the mapping that it returns, if it gives several rows
+    may_differ_by_class: bool = False  # even if its needs do not
+
+
+@attrs.define(eq=False)
+class Gate(Node):
+    """Its first need where its second is not zero, and elsewhere `otherwise`, even if the first is NaN there."""
+
+    otherwise: float
+
+
+@attrs.define(eq=False)
+class Account(Node):
+    """What one flux of the ledger has moved so far: per mole of air or per area, pooled or in each class."""
+
+    entry: int
+    per_area: bool
+    by_class: bool
+
+
+@attrs.define(eq=False)
+class Unknown(Node):
+    """A positive value that depends on itself. It is found together with the equilibria, to equal the row `wanted`."""
+
+    wanted: int
 
 
 @attrs.define(eq=False)
@@ -96,6 +121,11 @@ class Schedule:
         self.add(Call(label, (row,), needs, function, len(needs)))
         return row
 
+    def gate(self, row: int, flag: int, otherwise: float = 0.0) -> int:
+        gated = self.new_row()
+        self.add(Gate("", (gated,), (row, flag), otherwise))
+        return gated
+
     def traits(self, row: int) -> Traits:
         """Only once the graph is known to have no cycle."""
         if row not in self._traits:
@@ -106,15 +136,28 @@ class Schedule:
             self._traits[row] = traits._replace(by_class=False) if pooled else traits
         return self._traits[row]
 
-    def graph(self, wanted: Iterable[int]) -> "nx.DiGraph[Node]":
-        """The nodes that the wanted rows depend on, with an edge from each provider to each of its users."""
+    def behind(self, wanted: Iterable[int]) -> set[int]:
+        """These rows, and all that they depend on."""
+        found, waiting = set(), list(wanted)
+        while waiting:
+            if (row := waiting.pop()) not in found:
+                found.add(row)
+                waiting += self.provider[row].needs if row in self.provider else ()
+        return found
+
+    def graph(self, wanted: Iterable[int], known: Container[int] = ()) -> "nx.DiGraph[Node]":
+        """The nodes that the wanted rows depend on, back to those `known`, with edges from providers to users."""
+
+        def providers(rows: Iterable[int]) -> Iterable[Node]:
+            return dict.fromkeys(self.provider[row] for row in rows if row in self.provider and row not in known)
+
         graph: nx.DiGraph[Node] = nx.DiGraph()
-        waiting = list(dict.fromkeys(self.provider[row] for row in wanted if row in self.provider))
+        waiting = list(providers(wanted))
         seen, edges = set(waiting), []
         graph.add_nodes_from(waiting)
         while waiting:
             node = waiting.pop()
-            for provider in dict.fromkeys(self.provider[row] for row in node.needs if row in self.provider):
+            for provider in providers(node.needs):
                 edges.append((provider, node))
                 if provider not in seen:
                     seen.add(provider)
@@ -122,9 +165,9 @@ class Schedule:
         graph.add_edges_from(edges)
         return graph
 
-    def order(self, wanted: Iterable[int]) -> list[Node]:
-        """Providers before users. Ties break by label; linear nodes go first, so that they run in few batches."""
-        graph = self.graph(wanted)
+    def order(self, wanted: Iterable[int], known: Container[int] = ()) -> list[Node]:
+        """Providers before users. Ties break by label, so that the order of registration changes nothing."""
+        graph = self.graph(wanted, known)
         try:
             generations = list(nx.topological_generations(graph))
         except nx.NetworkXUnfeasible:

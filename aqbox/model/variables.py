@@ -1,4 +1,4 @@
-"""Every quantity that a run can report, as a row of the value table."""
+"""Every quantity that a run can report, as a row of the schedule."""
 
 import functools
 import math
@@ -9,11 +9,11 @@ import numpy as np
 
 from aqbox.chemistry.formulas import PROTON, split_phase
 from aqbox.chemistry.system import ChemicalSystem
+from aqbox.model.accounts import Accounts
 from aqbox.model.catalog import AMOUNT_UNITS, BY_SIZE, Catalog
-from aqbox.model.ledger import ALWAYS, DRYING, IN_FOG, Flux
 from aqbox.model.model import Model
-from aqbox.model.routes import DROPS, GAS, GROUND, OUTSIDE, in_box
-from aqbox.model.scheduler import ONE, ZERO, Traits
+from aqbox.model.routes import DROPS, GAS
+from aqbox.model.scheduler import ONE
 from aqbox.quantities.units import parse_unit
 
 Weights = Mapping[str, float]
@@ -53,8 +53,7 @@ class Variables:
         self.model, self.names, self.system = model, model.names, model.setup.system
         self.schedule = model.names.schedule
         self.by_name: dict[str, Variable] = {}
-        self.ledger_rows = [self.schedule.new_row(Traits(changes=True)) for _ in model.ledger]
-        self.ground_rows = [self.schedule.new_row(Traits(changes=True)) for _ in model.ledger]
+        self._accounts = Accounts(model)
         self.supplied: list[str] = []  # families that a held gas is part of
         self._families, self._stands_for = stored_families(self.system)
         self._conditions()
@@ -62,7 +61,8 @@ class Variables:
         self._drops()
         for family, weights in self._families.items():
             self._reservoirs(family, weights)
-            self._accounts(family, weights)
+            for name, terms in self._accounts.of(family, weights).items():
+                self._amount(name, terms)
 
     def catalog(self) -> Catalog:
         setup, system = self.model.setup, self.system
@@ -155,38 +155,3 @@ class Variables:
                 self._amount(f"{section}.{family}", lambda group=group: [(names.in_reservoirs(weights, group), 1.0)])  # type: ignore[misc]
         if family != PROTON and weights.keys() & names.layout.held:
             self.supplied.append(family)
-
-    def _accounts(self, family: str, weights: Weights) -> None:
-        accounts: dict[str, list[tuple[int, float]]] = {}
-        rates: dict[str, list[tuple[Flux, float]]] = {}
-        for entry, flux in enumerate(self.model.ledger):
-            if flux.process == DRYING or not any(part in weights for _, part in flux.counts):
-                continue
-            gain = {GROUND: 0.0, OUTSIDE: 0.0, "box": 0.0}
-            for (reservoir, part), count in flux.counts.items():
-                gain["box" if in_box(reservoir) else reservoir] += count * weights.get(part, 0.0)
-            if gain[GROUND]:
-                for name in (f"ground.{family}", f"ground.{family}.{flux.process}"):
-                    accounts.setdefault(name, []).append((self.ground_rows[entry], gain[GROUND]))
-            if gain[OUTSIDE]:
-                accounts.setdefault(f"outside.{family}", []).append((self.ledger_rows[entry], gain[OUTSIDE]))
-            if abs(gain["box"]) > 1e-12 and family != PROTON:
-                accounts.setdefault(f"budget.{family}.{flux.process}", []).append(
-                    (self.ledger_rows[entry], gain["box"])
-                )
-                if entry < len(self.model.fluxes):
-                    rates.setdefault(f"rate.{family}.{flux.process}", []).append((flux, gain["box"]))
-        for name, terms in accounts.items():
-            self._amount(name, functools.partial(list, terms))
-        for name, fluxes in rates.items():
-            self._amount(name, lambda fluxes=fluxes: [(self._rate(one), gain * one.scale) for one, gain in fluxes])  # type: ignore[misc]
-
-    def _rate(self, flux: Flux) -> int:
-        linear, fog = self.schedule.linear, self.names.fog
-        product = (
-            self.names.pooled(flux.rate, flux.weight) if flux.by_class else linear([(flux.rate, 1.0)], flux.weight)
-        )
-        if flux.during == ALWAYS or product == ZERO:
-            return product
-        # Dividing by the flag gives zero where the flux is off, even if its rate is NaN there.
-        return linear([(product, 1.0)], over=fog if flux.during == IN_FOG else linear([(ONE, 1.0), (fog, -1.0)]))

@@ -2,7 +2,7 @@
 
 Each decorator takes a method whose arguments follow `needs`. The method gets arrays with a member axis and a
 drop-class axis, in the units named, and must be pure and elementwise. An axis along which a value is the same has
-length 1, and a run of one bulk box may pass NumPy scalars. `drops.*` values are those of each class. A need may be a
+length 1. `drops.*` values are those of each class. A need may be a
 sum: `"drops.HNO2 + drops.NO2- [M]"`.
 """
 
@@ -70,11 +70,16 @@ class Event(Transfer):
     when: str
 
 
+@attrs.frozen(kw_only=True)
+class Activities(Computed):
+    pass
+
+
 @attrs.frozen
 class Speciation:
     """Asks for the equilibrium solve, which gives `drops.pH` and every dissolved species.
 
-    Ions get log10 g = -A z^2 (sqrt(I) / (1 + sqrt(I)) - linear_term I), with I no higher than `max_ionic_strength`.
+    Unless a process gives `activities`, ions get log10 g = -A z^2 (sqrt(I) / (1 + sqrt(I)) - linear_term I), with I no higher than `max_ionic_strength`.
     A is the diagnostic `water.debye_huckel_a`; where no process gives it, the solution is ideal.
     """
 
@@ -111,7 +116,7 @@ class Note:
 
 
 Chemistry = Species | Equilibrium
-Contribution = Diagnostic | Reaction | Transfer | Speciation | InstantUptake | SizeClasses | Note
+Contribution = Diagnostic | Reaction | Transfer | Activities | Speciation | InstantUptake | SizeClasses | Note
 
 
 def _check_text(decorator: str, example: str, *arguments: object) -> None:
@@ -124,6 +129,14 @@ def diagnostic(gives: str, *, needs: Sequence[str] = ()) -> Callable[[Function],
     """A named value with one owner, such as `"drops.settling_speed [m/s]"`. Others may need it; results hold it."""
     _check_text("diagnostic", '"drops.my_value [unit]"', gives)
     return lambda function: Diagnostic(function=function, needs=needs, gives=gives)
+
+
+def activities(*, needs: Sequence[str] = ()) -> Callable[[Function], Activities]:
+    """The activity model: a dict of ln(activity coefficient) by species, and of ln(activity) for "H2O".
+
+    What it leaves out is ideal. It may need the drops' own concentrations, and is then solved together with them.
+    """
+    return lambda function: Activities(function=function, needs=needs)
 
 
 def reaction(equation: str, *, needs: Sequence[str] = (), unit: str = "M/s") -> Callable[[Function], Reaction]:

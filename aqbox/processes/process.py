@@ -29,6 +29,11 @@ class Box:
     gas_properties: Mapping[str, Mapping[str, float]]  # the mechanism's [gas.X] tables, in SI units
     _system: ChemicalSystem = attrs.field(repr=False)
 
+    @property
+    def charge(self) -> Mapping[str, int]:
+        """Of each species in drops."""
+        return {name: self._system.species[name].charge for name in self.species}
+
     def gas(self, text: str) -> str:
         """The standard spelling of a gas that a user named; an InputError if there is none."""
         return split_phase(self._system.gas(text))[0]

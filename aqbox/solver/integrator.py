@@ -69,7 +69,7 @@ class Integrator:
     def evaluate(self, readout: Readout, rows: Floats, tolerance: float = PRECISE) -> tuple[Floats, Mask]:
         """The values as (cell, row), and the rows whose unknowns were not found. Those found are left in `rows`."""
         host, found, outcomes = self._host(len(rows)), np.empty((readout.cells, len(rows))), np.empty(len(rows), np.int64)
-        wanted = (readout.section, readout.first, tolerance * readout.needs_unknowns)
+        wanted = (readout.section, readout.first, tolerance if readout.needs_unknowns else 0.0)
         evaluate(host.machine, self.program.algebra, host.iteration, wanted, rows, found, outcomes)
         return found, outcomes == LOST
 
@@ -80,8 +80,8 @@ class Integrator:
         sums = np.add.reduceat(padded, bounds, axis=1)[:, ::2] if len(bounds) else ledger[:, :0]
         return np.concatenate([self.track.row, sums], axis=1)
 
-    def apply(self, impulse: Impulse, members: Integers) -> None:
-        """Members for which it cannot be done have FAILED."""
+    def apply(self, impulse: Impulse, members: Integers) -> bool:
+        """False if it cannot be done for some members, which have then FAILED."""
         track, matrix = self.track, impulse.matrix
         rows = track.row[members]
         found, unsolved = self.evaluate(impulse.extents, rows)
@@ -90,7 +90,8 @@ class Integrator:
         overdrawn = np.empty_like(before)
         apply_extents(matrix, rows, extents, overdrawn, np.empty((2, max(len(found), rows.shape[1]))))
         lacking = overdrawn > OVERDRAFT * before + 1e-30
-        if unsolved.any() or not_finite.any() or negative.any() or lacking.any():
+        is_sound = not (unsolved.any() or not_finite.any() or negative.any() or lacking.any())
+        if not is_sound:
             faults = np.zeros((len(members), 3), np.int64)
             for kind, column, wrong in (
                 (arrays.NOTHING_LEFT, 2, lacking),
@@ -107,10 +108,12 @@ class Integrator:
             members, rows, extents = members[~failed], rows[~failed], extents[~failed]
         track.row[members], track.next_step[members] = rows, 0.0
         track.ledger[members, impulse.first_entry : impulse.first_entry + len(found)] += extents
+        return is_sound
 
     def _host(self, rows: int) -> Host:
         lanes = lanes_for(self.program, rows)
         if lanes not in self._hosts or self._hosts[lanes].tape is not self.program.tape:
             self._hosts = dict(list(self._hosts.items())[-2:])
             self._hosts[lanes] = Host(self.program, lanes, self._function)
+        self._hosts[lanes].forget()
         return self._hosts[lanes]

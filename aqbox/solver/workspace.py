@@ -12,7 +12,7 @@ from aqbox.solver.kernels.stepping import Workspace
 from aqbox.solver.program import Program
 from aqbox.tape.assembler import Call, Floats
 
-# It takes its number, read-only arguments as (lane, class) and each lane's switch, and returns its outputs.
+# It takes its number, its arguments as (lane, class) and each lane's switch, and returns its outputs.
 Function = Callable[[int, list[Floats], Floats], Sequence[Any]]
 
 CACHED_VALUES = 250_000  # more than this leave the processor's cache
@@ -72,6 +72,10 @@ class Host:
             self._workspace = Workspace(self.machine, self.iteration, stages, by_lane, lowest.ravel())
         return self._workspace
 
+    def forget(self) -> None:
+        """A function may have changed since the tape last ran."""
+        self._last.clear()
+
     def __call__(self, number: int) -> None:
         if number != POLL:
             call = self.tape.calls[number]
@@ -89,7 +93,5 @@ class Host:
         switch, function = self._cells[self._program.algebra.parameters], call.callback.function
         key = b"".join(one.tobytes() for one in (switch, *arguments))
         if self._last.get((function, variant), (None,))[0] != key:
-            for one in arguments:
-                one.flags.writeable = False
             self._last[function, variant] = key, self._function(function, arguments, switch)
         return self._last[function, variant][1][call.callback.output]

@@ -9,12 +9,12 @@ import attrs
 import numpy as np
 
 from aqbox.errors import InputError, SolverError
-from aqbox.model.simulation import Outcome, Simulation
 from aqbox.results.assembly import CONDITIONS, steady, versions
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.scenario import direct_plugins, setup_of
 from aqbox.scenario.setup import Setup
 from aqbox.scenario.variation import Group, Indices
+from aqbox.simulation.simulation import Outcome, Simulation
 
 
 @attrs.frozen(eq=False, repr=False)

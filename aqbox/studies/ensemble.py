@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from aqbox.errors import Faults, InputError, SolverError, quote
 from aqbox.model.catalog import BY_SIZE, Catalog
-from aqbox.model.simulation import Outcome, Simulation
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results import assembly
@@ -18,6 +17,7 @@ from aqbox.results.state import State
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.scenario import Scenario, direct_plugins, setup_of
 from aqbox.scenario.variation import Columns, Group, Indices, standing_alone, vary
+from aqbox.simulation.simulation import Outcome, Simulation
 from aqbox.studies.chunks import Chunk, Runner
 
 CHUNK_MEMBERS = 500

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from aqbox.model.simulation import Outcome
+from aqbox.simulation.simulation import Outcome
 
 WORTH_A_FILE = 4_000_000  # bytes
 

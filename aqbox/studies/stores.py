@@ -12,13 +12,13 @@ import attrs
 import numpy as np
 
 from aqbox.errors import InputError, SolverError
-from aqbox.model.simulation import Outcome
 from aqbox.processes.contributions import Array
 from aqbox.results.assembly import Gathered, Joined
 from aqbox.results.contents import Contents
 from aqbox.results.files import read, save
 from aqbox.results.state import Block, State
 from aqbox.scenario.variation import Indices
+from aqbox.simulation.simulation import Outcome
 from aqbox.studies.chunks import Chunk
 from aqbox.studies.ensemble import Ensemble
 from aqbox.studies.fingerprint import fingerprint

@@ -12,7 +12,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any
 
 from aqbox.errors import InputError, SolverError, quote
-from aqbox.model.simulation import Outcome
+from aqbox.simulation.simulation import Outcome
 from aqbox.studies import spool
 from aqbox.studies.chunks import Chunk, Runner, run_packed
 

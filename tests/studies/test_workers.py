@@ -11,7 +11,7 @@ from support.ensembles import CLOUD, CLOUD_TEXT, LAW, Brittle, assert_same_ensem
 from support.packages import python
 
 import aqbox
-from aqbox.model.simulation import Outcome
+from aqbox.simulation.simulation import Outcome
 from aqbox.studies import spool, stores, workers
 
 MEMBERS = aqbox.grid({

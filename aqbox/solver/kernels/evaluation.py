@@ -1,10 +1,12 @@
 """Works out one section of a tape at many rows."""
 
+import math
+
 from aqbox.solver.kernels.arrays import STEADY, Algebra, Floats, Integers, Iteration
 from aqbox.solver.kernels.compiled import kernel
 from aqbox.solver.kernels.interpreter import POLL, Machine, execute
 from aqbox.solver.kernels.intrinsics import call_host
-from aqbox.solver.kernels.newton import GOING, MOST_ITERATIONS, solve
+from aqbox.solver.kernels.newton import GOING, MOST_ITERATIONS, SETTLED, solve
 
 TERMS_BETWEEN_POLLS = 10_000_000
 
@@ -14,7 +16,8 @@ def evaluate(
     machine: Machine, algebra: Algebra, iteration: Iteration, readout: tuple[int, int, float], rows: Floats,
     found: Floats, outcomes: Integers,
 ) -> None:  # fmt: skip
-    """`readout` is the section, its first output and the tolerance on z, which is 0 if the section needs none.
+    """`readout` is the section, its first output and the tolerance on z, which is 0 if the section needs none,
+    and infinite to take z as it is.
 
     Fills `found` (cell, row), and leaves the solved z in `rows`.
     """
@@ -28,7 +31,7 @@ def evaluate(
                 changed |= cells[cell, lane] != row[cell]
             for cell in range(len(row)):
                 cells[cell, lane] = row[cell]
-            iteration.outcome[lane] = GOING if tolerance else 0
+            iteration.outcome[lane] = GOING if 0 < tolerance < math.inf else SETTLED
         if changed:
             execute(machine, STEADY, STEADY)
         if tolerance:

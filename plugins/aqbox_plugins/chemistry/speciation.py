@@ -1,8 +1,10 @@
 """pH and dissolved species, from the totals in the drops."""
 
+import math
 from collections.abc import Iterator
 
 import attrs
+import numpy as np
 
 import aqbox
 from aqbox import Array
@@ -10,6 +12,7 @@ from aqbox_plugins.rate_terms import JACOB_HOFFMANN, TEMPERATURE
 
 # Above this the Davies equation does not hold, so the coefficients keep their values.
 MAX_IONIC_STRENGTH = 0.5  # M
+LINEAR_TERM = 0.3  # 1/M
 
 
 @attrs.frozen
@@ -27,6 +30,19 @@ class Speciation(aqbox.Process):
         return 1.8246e6 * (permittivity * temperature) ** -1.5
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
-        yield aqbox.Speciation(linear_term=0.3, max_ionic_strength=MAX_IONIC_STRENGTH)
+        yield aqbox.Speciation(linear_term=LINEAR_TERM, max_ionic_strength=MAX_IONIC_STRENGTH)
         if self.activity == "davies":
             yield aqbox.diagnostic("water.debye_huckel_a", needs=[TEMPERATURE])(Speciation.debye_huckel_a)
+            yield _davies({name: charge for name, charge in box.charge.items() if charge})
+
+
+def _davies(charges: dict[str, int]) -> aqbox.Contribution:
+    @aqbox.activities(needs=["water.debye_huckel_a", "drops.ionic_strength [M]"])
+    def davies(_: Speciation, slope: Array, ionic_strength: Array) -> dict[str, Array]:
+        capped = np.minimum(ionic_strength, MAX_IONIC_STRENGTH)
+        root = np.sqrt(capped)
+        single = -math.log(10) * slope * (root / (1 + root) - LINEAR_TERM * capped)
+        by_size = {size: size**2 * single for size in sorted({abs(charge) for charge in charges.values()})}
+        return {name: by_size[abs(charge)] for name, charge in charges.items()}
+
+    return davies

@@ -7,20 +7,23 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from aqbox.chemistry.kernel_plan import Floats
 from aqbox.errors import Faults
-from aqbox.model.arrays import FINISHED
-from aqbox.model.batch import PluginFailure
 from aqbox.model.catalog import BY_SIZE, Catalog
-from aqbox.model.course import Course
-from aqbox.model.failures import at_time
-from aqbox.model.integrator import Integrator
-from aqbox.model.outputs import Outputs
-from aqbox.model.plan import Plan
+from aqbox.model.model import build_model
 from aqbox.model.ranges import range_notes
+from aqbox.model.rows import wanted_rows
+from aqbox.model.scheduler import Call
 from aqbox.model.variables import FOG_TIME, Variables
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.setup import Setup
+from aqbox.simulation import watch
+from aqbox.simulation.callbacks import PluginFailure
+from aqbox.simulation.course import Course
+from aqbox.simulation.failures import at_time
+from aqbox.simulation.outputs import Outputs
+from aqbox.simulation.plan import Plan
+from aqbox.solver.kernels.arrays import STOPPED
+from aqbox.tape.assembler import Floats
 
 # Kept with any selection, since units cannot be converted without them.
 CONDITIONS = (
@@ -51,12 +54,27 @@ class Simulation:
     """A model with its chosen outputs. `run` takes any chunk of the setup that it was built from."""
 
     def __init__(self, setup: Setup, select: Iterable[str] | None = None) -> None:
-        self.plan = Plan(setup)
-        self.model = self.plan.model
+        self.model = build_model(setup)
         variables = Variables(self.model)
         self.catalog: Catalog = variables.catalog()
         self.selected = list(self.catalog.units) if select is None else self._selection(select)
-        self._outputs = Outputs(variables, self.selected)
+        self.outputs = Outputs(variables, self.selected)
+        self._wanted = wanted_rows(self.model)
+        self._wanted.readings["outputs"] = self.outputs.rows
+        self._called: dict[Call, str] = {}  # though they could be traced
+        self._plan: Plan | None = None
+
+    def plan(self) -> Plan:
+        """Its traces are those of the functions as they are now."""
+        with np.errstate(all="ignore"):
+            functions = self._plan.functions if self._plan else None
+            if not self._plan or not functions or any(map(functions.has_changed, functions.traced)):
+                self._plan = Plan(self.model, self._wanted, self._called, steps=self.model.setup.timing.duration > 0)
+        return self._plan
+
+    def distrust(self, calls: Iterable[Call]) -> None:
+        self._called |= dict.fromkeys(calls, "its trace gave another value than it did")
+        self._plan = None
 
     def _selection(self, select: Iterable[str]) -> list[str]:
         faults, chosen = Faults("select"), [name for name in CONDITIONS if name in self.catalog.units]
@@ -81,35 +99,57 @@ class Simulation:
         """The memory that one member's results take, and that which it needs only while it runs."""
         layout, times = self.model.names.layout, len(self.model.setup.timing.output_times)
         kept = sum(layout.classes if name.startswith(BY_SIZE) else 1 for name in self.selected)
-        variables = len(self.model.kernel.kind) if self.model.kernel else 0
-        recorded = layout.size + 2 * len(self.model.ledger) + layout.classes * variables + len(self._outputs.rows)
-        stepping = layout.classes * (self.model.stepping_rows + 2 * (layout.size // layout.classes + 20) ** 2)
-        return 8 * times * kept, 8 * (times * recorded + stepping + 8 * len(self.plan.fluxes.scale))
+        unknowns = 10 * layout.classes  # about
+        recorded = layout.size + unknowns + 2 * len(self.model.ledger)
+        return 8 * times * kept, 8 * (times * recorded + layout.classes * len(self.model.ledger) + 3 * layout.size)
 
     def run(self, setup: Setup) -> Outcome:
         if setup.solver.method != "default" and setup.members > 1:
             return _joined([self.run(setup.of_members(slice(at, at + 1))) for at in range(setup.members)])
-        course = Course(self.plan, setup)
-        try:
-            with np.errstate(all="ignore"):
-                if setup.solver.method == "default":
-                    Integrator(course).run()
-                else:
-                    from aqbox.model.reference import ReferenceIntegrator
+        with np.errstate(all="ignore"):
+            while True:
+                course = Course(self.plan(), setup)
+                try:
+                    arrays, rows = self._follow(course)
+                except PluginFailure as failure:
+                    return self._after_failure(course, failure)
+                if not (unfaithful := list(watch.unfaithful(course.plan, course.integrator, rows, course.plan.functions.traced))):
+                    break
+                self.distrust(unfaithful)
+            return self._outcome(course, arrays)
 
-                    ReferenceIntegrator(course).run()
-                arrays = self._outputs.arrays(course)
-        except PluginFailure as failure:
-            if setup.members > 1:
-                # There is no telling which member it was, but by halves.
-                half = setup.members // 2
-                return _joined([self.run(setup.of_members(part)) for part in (slice(half), slice(half, None))])
-            finished = course.track.status[0] == FINISHED
-            course.failures[0] = f"{'at an output time' if finished else at_time(course.time(0))}, {failure}"
-            arrays = {name: np.empty((1, *self._shape(name, setup))) for name in self.selected}
+    def _follow(self, course: Course) -> tuple[dict[str, Floats], Floats]:
+        """The outputs, and some of the rows that the members have passed."""
+        plan, integrator, timing = course.plan, course.integrator, course.setup.timing
+        records = integrator.new_records(timing.output_times, plan.accounts)
+        course.begin()
+        if timing.duration:
+            course.advance(records, timing.duration)
+        last = integrator.rows_now(plan.accounts)
+        records.rows[:, -1] = last
+        for member in course.failures:
+            records.rows[member] = last[member]
+        arrays = self.outputs.arrays(course, timing.output_times, records.rows)
+        passed = records.rows.reshape(-1, records.rows.shape[2])[:, : course.track.row.shape[1]]
+        classes = self.model.names.layout.classes
+        events = [watch.sample(np.concatenate(course.visited), classes)] if course.visited else []
+        return arrays, np.concatenate([watch.sample(passed, classes), *events])
+
+    def _after_failure(self, course: Course, failure: PluginFailure) -> Outcome:
+        setup = course.setup
+        if setup.members > 1:
+            # There is no telling which member it was, but by halves.
+            half = setup.members // 2
+            return _joined([self.run(setup.of_members(part)) for part in (slice(half), slice(half, None))])
+        finished = course.track.status[0] == STOPPED
+        course.failures[0] = f"{'at an output time' if finished else at_time(course.integrator.times()[0])}, {failure}"
+        arrays = {name: np.full((1, *self._shape(name, setup)), np.nan) for name in self.selected}
+        return Outcome(arrays, course.failures, course.notes, np.zeros((1, len(self.model.ranges))), course.track.attempts)
+
+    def _outcome(self, course: Course, arrays: dict[str, Floats]) -> Outcome:
         for values in arrays.values() if course.failures else ():
             values[list(course.failures)] = np.nan
-        return Outcome(arrays, course.failures, course.notes, course.track.time_outside, course.track.attempts[:, 1])
+        return Outcome(arrays, course.failures, course.notes, course.time_outside(), course.track.attempts)
 
     def _shape(self, name: str, setup: Setup) -> tuple[int, ...]:
         times = len(setup.timing.output_times)

@@ -1,0 +1,61 @@
+"""Budgets, rates and deposits: what the ledger's fluxes mean for each family."""
+
+import functools
+from collections.abc import Callable, Mapping
+
+from aqbox.chemistry.formulas import PROTON
+from aqbox.model.ledger import DRYING, Flux, while_it_acts
+from aqbox.model.model import Model
+from aqbox.model.routes import GROUND, OUTSIDE, in_box
+from aqbox.model.rows import COLUMN
+from aqbox.model.scheduler import Account, Traits
+
+Terms = list[tuple[int, float]]
+
+
+class Accounts:
+    def __init__(self, model: Model) -> None:
+        self._names, self._ledger, self._continuous = model.names, model.ledger, len(model.fluxes)
+        self._entries_of: dict[str, list[int]] = {}
+        for entry, flux in enumerate(self._ledger):
+            for _, part in flux.counts if flux.process != DRYING else ():
+                self._entries_of.setdefault(part, []).append(entry)
+
+    def of(self, family: str, weights: Mapping[str, float]) -> dict[str, Callable[[], Terms]]:
+        """By name. Rows are made only for those that are wanted."""
+        booked: dict[str, Terms] = {}
+        rates: dict[str, Terms] = {}
+        for entry in sorted({entry for part in weights for entry in self._entries_of.get(part, ())}):
+            flux = self._ledger[entry]
+            gain = {GROUND: 0.0, OUTSIDE: 0.0, "box": 0.0}
+            for (reservoir, part), count in flux.counts.items():
+                gain["box" if in_box(reservoir) else reservoir] += count * weights.get(part, 0.0)
+            if gain[GROUND]:
+                for name in (f"ground.{family}", f"ground.{family}.{flux.process}"):
+                    booked.setdefault(name, []).append((entry, gain[GROUND]))
+            if gain[OUTSIDE]:
+                booked.setdefault(f"outside.{family}", []).append((entry, gain[OUTSIDE]))
+            if abs(gain["box"]) > 1e-12 and family != PROTON:
+                booked.setdefault(f"budget.{family}.{flux.process}", []).append((entry, gain["box"]))
+                if entry < self._continuous:
+                    rates.setdefault(f"rate.{family}.{flux.process}", []).append((entry, gain["box"]))
+        found = {name: functools.partial(self._booked, terms, name.startswith(GROUND)) for name, terms in booked.items()}
+        return found | {name: functools.partial(self._rates, terms) for name, terms in rates.items()}
+
+    def _booked(self, entries: Terms, per_area: bool, by_class: bool = False) -> Terms:
+        def account(entry: int) -> int:
+            row = self._names.schedule.new_row(Traits(by_class=by_class, changes=True))
+            self._names.schedule.add(Account("", (row,), (), entry, per_area, by_class))
+            return row
+
+        once, scale = self._names.once, COLUMN if per_area else 1.0
+        return [(once(f"account {at} {per_area} {by_class}", functools.partial(account, at)), gain * scale) for at, gain in entries]
+
+    def _rates(self, entries: Terms) -> Terms:
+        def rate(flux: Flux) -> int:
+            if flux.by_class:
+                return while_it_acts(self._names, self._names.pooled(flux.rate, flux.weight), flux.during)
+            return while_it_acts(self._names, self._names.schedule.linear([(flux.rate, 1.0)], flux.weight), flux.during)
+
+        ledger, once = self._ledger, self._names.once
+        return [(once(f"rate {at}", functools.partial(rate, ledger[at])), gain * ledger[at].scale) for at, gain in entries]

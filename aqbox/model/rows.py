@@ -1,0 +1,56 @@
+"""The rows that a run needs from the schedule, besides its outputs."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import attrs
+
+from aqbox.model.initial import initial_rows
+from aqbox.model.ledger import Flux, while_it_acts
+from aqbox.model.model import Model
+from aqbox.model.names import Names
+from aqbox.model.routes import GROUND
+from aqbox.model.scheduler import ONE
+
+Rows = Sequence[tuple[int, bool]]  # each with whether it is wanted by class
+
+# Of moles of air over a square metre, so that a deposit is of the size of an amount per mole of air.
+COLUMN = 1e4
+
+
+class Rates(NamedTuple):
+    fluxes: Sequence[Flux]
+    rows: Sequence[int]
+    per_area: dict[int, int]  # for those that reach the ground, by their places; in mol/m2 over COLUMN
+
+
+@attrs.define
+class Wanted:
+    fluxes: list[Rates]  # those that run all along, then each event's
+    excesses: list[int]  # by how much each range is left, below and above
+    initial: dict[str, int]
+    readings: dict[str, Rows]
+
+
+def wanted_rows(model: Model) -> Wanted:
+    names, linear = model.names, model.names.schedule.linear
+    excesses = [
+        while_it_acts(names, linear([(one.row, sign), (ONE, -sign * bound)]), one.during, otherwise=-1.0)
+        for one in model.ranges
+        for sign, bound in ((-1.0, one.low), (1.0, one.high))
+    ]
+    initial = initial_rows(model)
+    readings: dict[str, Rows] = {
+        "initial": [(row, True) for row in initial.values()],
+        "idle": [(while_it_acts(names, flux.rate, flux.during), True) for flux in model.idle],
+        "excess": [(row, True) for row in excesses],
+    }
+    groups = [model.fluxes, *(one.fluxes for one in model.events)]
+    return Wanted([_rates(names, group) for group in groups], excesses, initial, readings)
+
+
+def _rates(names: Names, fluxes: Sequence[Flux]) -> Rates:
+    linear = names.schedule.linear
+    rows = [while_it_acts(names, linear([(one.rate, one.scale)], one.weight), one.during) for one in fluxes]
+    falling = [at for at, one in enumerate(fluxes) if any(reservoir == GROUND for reservoir, _ in one.counts)]
+    return Rates(fluxes, rows, {at: linear([(rows[at], 1 / COLUMN)], over=names.per_air("area")) for at in falling})

@@ -1,0 +1,165 @@
+"""A chunk of members on their way through a run, and what happens to them at the breakpoints."""
+
+import numpy as np
+
+from aqbox.model.initial import initial_state
+from aqbox.model.model import DRIES
+from aqbox.model.ranges import AN_INSTANT
+from aqbox.model.routes import DROPS, in_box
+from aqbox.scenario.setup import Setup
+from aqbox.scenario.timing import SCIPY_METHODS
+from aqbox.simulation.callbacks import Callbacks
+from aqbox.simulation.failures import at_time, describe_fault, first_not_finite, takes_what_is_absent
+from aqbox.simulation.forcing import build_forcing
+from aqbox.simulation.plan import Plan
+from aqbox.solver.integrator import Integrator
+from aqbox.solver.kernels.arrays import FAILED, RUNNING, STALLED, STOPPED, WAITING, Integers, Records
+from aqbox.tape.assembler import Floats
+
+
+class Course:
+    def __init__(self, plan: Plan, setup: Setup) -> None:
+        self.plan, self.setup, self.model = plan, setup, plan.model
+        lowering, names = plan.lowering, plan.model.names
+        self.forcing = build_forcing(plan.model, setup, lowering.changing)
+        callbacks = Callbacks(names, plan.functions.called)
+        self.integrator = Integrator(plan.program, self.forcing, len(plan.entry_of_cell), callbacks)
+        self.track = self.integrator.track
+        parameters, inputs = self.integrator.parameters, len(lowering.changing)
+        self.wet, self.levels = parameters[:, 0], parameters[:, 1 : 1 + inputs]
+        self._jumps = parameters[:, 1 + 2 * inputs : 1 + 3 * inputs]
+        for at, name in enumerate(lowering.by_member):
+            parameters[:, 1 + 3 * inputs + at] = setup.inputs[name].scale
+        self.wet[:] = setup.inputs["air.lwc"].scale > self.forcing.threshold
+        self.everyone = np.arange(setup.members)
+        self.failures: dict[int, str] = {}
+        self.stalled: set[int] = set()
+        self.notes = list(plan.model.notes)
+        self.visited: list[Floats] = []  # rows at which events happened, or members failed
+        self._was_wet = np.zeros(setup.members)
+        self._fog_edges: list[tuple[Integers, Floats, Floats]] = []  # members, times, and +1 for forming or -1
+
+    def read(self, name: str, rows: Floats) -> list[Floats]:
+        reading = self.plan.readings[name]
+        return reading.split(self.integrator.evaluate(reading.readout, rows)[0])
+
+    def begin(self) -> None:
+        track = self.track
+        self.integrator.restart(self.everyone, 0.0)
+        values = dict(zip(self.plan.wanted.initial, self.read("initial", track.row), strict=True))
+        amounts, notes = initial_state(self.model, self.setup, values)
+        track.row[:, 1 : 1 + amounts.shape[1]] = amounts
+        self.notes += notes
+        self.pass_breakpoint(self.everyone, is_first=True)
+        # Budgets count from the first output, which shows the box after these events.
+        track.ledger[:] = 0.0
+
+    def advance(self, records: Records, stop: float) -> None:
+        status = self.track.status
+        status[status == STOPPED] = RUNNING
+        while True:
+            if self.setup.solver.method == "default":
+                assert self.plan.system
+                self.integrator.advance(self.plan.system, records, stop)
+            else:
+                from aqbox.solver.reference import advance_with_scipy
+
+                settings = self.setup.solver
+                advance_with_scipy(self.integrator, SCIPY_METHODS[settings.method], settings.rtol, records, stop)
+            if status.min() == STOPPED == status.max():
+                return
+            self._describe_failures()
+            if not len(waiting := np.flatnonzero(status == WAITING)):
+                return
+            self.pass_breakpoint(waiting)
+
+    def time_outside(self) -> Floats:
+        """Of each range, by member. A run of no length is outside for an instant."""
+        above = self.track.time_above
+        if above.size and not self.setup.timing.duration:
+            above = np.array([one.max(axis=1) > 0 for one in self.read("excess", self.track.row)]).T * AN_INSTANT / 2
+        return above[:, 0::2] + above[:, 1::2]
+
+    def fog_time(self, times: Floats, wet: Floats) -> Floats:
+        """Seconds in fog so far. It and `wet` are (member, time)."""
+        offset = np.zeros(wet.shape)
+        for members, edges, signs in self._fog_edges:
+            offset[members, np.searchsorted(times, edges)] -= signs * edges
+        return offset.cumsum(axis=1) + wet * times
+
+    def fail(self, member: int, reason: str) -> None:
+        self.track.status[member] = FAILED
+        self.failures[member] = f"{at_time(self.integrator.times()[member])}, {reason}"
+
+    def pass_breakpoint(self, members: Integers, *, is_first: bool = False) -> None:
+        """Take members through the events at the breakpoint that they have reached."""
+        track, now = self.track, self.track.stretch[members, 0]
+        track.status[members] = RUNNING
+        turn = self.wet[members] - self._was_wet[members]
+        changed = members[turn != 0]
+        if len(changed):
+            self._fog_edges.append((changed, now[turn != 0], turn[turn != 0]))
+            self._was_wet[changed], track.next_step[changed] = self.wet[changed], 0.0
+            if len(ending := members[turn < 0]):
+                self._end_fog(ending)
+            self._fire("fog_forms", members[turn > 0])
+        if self.forcing.waits_at_jumps:
+            self._jumps[members] = track.jump[members]
+            self._fire("forcing_jumps", members[track.jump[members].any(axis=1)])
+            self._jumps[members] = 0.0
+        for index in np.flatnonzero((due := self.forcing.event_time[members] == now[:, None]).any(axis=0)):
+            self._apply(index, members[due[:, index]])
+        self._check_idle(members if is_first else changed)
+
+    def _end_fog(self, ending: Integers) -> None:
+        """The last drops hold the threshold's water, even when the forcing falls in one jump."""
+        layout, water = self.model.names.layout, self.forcing.switching
+        after = self.levels[ending, water]
+        self.wet[ending], self.levels[ending, water] = 1, self.forcing.threshold[ending]
+        self._fire("fog_ends", ending)
+        self._fire(DRIES, ending)
+        # What rounding leaves, about 1e-16 of what was there, must not be dissolved in no water.
+        slots = [slot for slot in range(layout.size) if layout.place(slot)[0] == DROPS]
+        self.track.row[ending[:, None], 1 + np.array(slots, dtype=int)] = 0.0
+        algebra = self.plan.program.algebra
+        self.track.row[ending, algebra.unknowns : algebra.parameters] = 0.0
+        self.wet[ending], self.levels[ending, water] = 0, after
+        self._fire("air_clears", ending)
+
+    def _fire(self, trigger: str, members: Integers) -> None:
+        for index, event in enumerate(self.model.events):
+            if event.when == trigger:
+                self._apply(index, members)
+
+    def _apply(self, index: int, members: Integers) -> None:
+        members = members[self.track.status[members] != FAILED]
+        if len(members):
+            self._visit(members)
+            if (impulse := self.plan.impulses[index]) and not self.integrator.apply(impulse, members):
+                self._describe_failures()
+
+    def _visit(self, members: Integers) -> None:
+        self.visited.append(self.track.row[members])
+
+    def _describe_failures(self) -> None:
+        track = self.track
+        for member in np.flatnonzero(track.status == FAILED).tolist():
+            if member not in self.failures:
+                row = track.row[member : member + 1].copy()
+                row[0, : track.fault_point.shape[1]] = track.fault_point[member]
+                self.visited.append(row)
+                self.stalled |= {member} if track.fault[member, 0] == STALLED else set()
+                self.fail(member, describe_fault(self.plan, self.integrator, row, track.fault[member]))
+
+    def _check_idle(self, members: Integers) -> None:
+        """Routes whose reactants never appear are left out of the steps, so make sure that they have no rate."""
+        if not self.plan.has_idle_rates or not len(members := members[self.track.status[members] != FAILED]):
+            return
+        reading, rows, reached = self.plan.readings["idle"], self.track.row[members], self.model.names.layout.reached
+        found, unsolved = self.integrator.evaluate(reading.readout, rows)
+        for flux, rate in zip(self.model.idle, reading.split(found), strict=True) if found.any() else ():
+            for at in np.flatnonzero(~unsolved & (rate != 0).any(axis=1)).tolist():
+                sign = 1 if rate[at].max() > 0 or not flux.reversible else -1
+                absent = [one for one, n in flux.counts.items() if n * sign < 0 and in_box(one[0]) and one not in reached]
+                reason = first_not_finite(self.plan, self.integrator, rows[at : at + 1], [flux.rate])
+                self.fail(int(members[at]), reason or takes_what_is_absent(self.model, flux, absent[0]))

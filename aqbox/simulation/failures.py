@@ -1,0 +1,81 @@
+"""Words for a member that could not go on."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from aqbox.chemistry.formulas import split_phase
+from aqbox.model.ledger import Flux
+from aqbox.model.model import Model
+from aqbox.model.routes import Place
+from aqbox.model.scheduler import Call
+from aqbox.simulation.callbacks import acts
+from aqbox.simulation.plan import Plan
+from aqbox.solver.integrator import Integrator
+from aqbox.solver.kernels.arrays import NEGATIVE_RATE, NOT_FINITE, NOTHING_LEFT, UNSOLVED, Integers
+from aqbox.tape.assembler import Floats
+
+NOT_SOLVED = "the equilibrium solve did not converge."
+
+
+def describe_fault(plan: Plan, integrator: Integrator, row: Floats, fault: Integers) -> str:
+    """`row` is where it was found, as (1, cell)."""
+    model, layout = plan.model, plan.model.names.layout
+    kind, cell, slot = fault[0], fault[1], fault[2] - 1
+    if kind == UNSOLVED:
+        return why_unsolved(plan, integrator, row)
+    entry = plan.entry_of_cell[cell] if plan.entry_of_cell else None
+    flux = None if entry is None else model.ledger[entry]
+    if flux and kind == NOT_FINITE:
+        return first_not_finite(plan, integrator, row, [flux.rate, flux.weight]) or not_finite(flux.process)
+    if flux and kind == NEGATIVE_RATE:
+        return f"{flux.process} gave a negative rate. Only a reaction written with <=> may run backwards."
+    if not 0 <= slot < layout.size:
+        return "the steps became too short to follow the pH. A larger solver.rtol may help."
+    place = layout.place(slot)
+    if flux and kind == NOTHING_LEFT and entry is not None and entry >= len(model.fluxes):
+        return f"an event of {flux.process} takes more {_name(model, place)} than there is. A share is at most 1."
+    if flux and kind == NOTHING_LEFT:
+        return takes_what_is_absent(model, flux, place)
+    users = sorted({one.process for one in model.fluxes if any(part == place[1] for _, part in one.counts)})
+    return (
+        f"the steps became too short to follow {_name(model, place)}, which {', '.join(users)} changes. "
+        "A rate law with a jump in it can cause this."
+    )
+
+
+def why_unsolved(plan: Plan, integrator: Integrator, row: Floats) -> str:
+    """A function that the solve needs is at fault if it has no value even at the first guess."""
+    algebra, aqueous, row = plan.program.algebra, plan.model.names.aqueous, row.copy()
+    row[:, algebra.unknowns : algebra.parameters] = 0.0
+    rows = [aqueous.ph, *(aqueous.activities.gives if aqueous.activities else ())] if aqueous else []
+    return first_not_finite(plan, integrator, row, rows, tolerance=np.inf) or NOT_SOLVED
+
+
+def first_not_finite(plan: Plan, integrator: Integrator, row: Floats, behind: Iterable[int], tolerance: float = 1e-6) -> str:
+    """Words for the earliest function behind these rows whose value at `row` is not a number, if there is one."""
+    names, wet = plan.model.names, row[:, plan.program.algebra.parameters]
+    for node in names.schedule.order(behind):
+        if isinstance(node, Call) and node.process and acts(names, node, wet).all():
+            values, _ = integrator.evaluate(plan.of_function(node), row.copy(), tolerance)
+            if not np.isfinite(values).all():
+                return not_finite(node.label)
+    return ""
+
+
+def not_finite(who: str) -> str:
+    return f"{who} returned a value that is not finite (NaN or infinity)."
+
+
+def takes_what_is_absent(model: Model, flux: Flux, place: Place) -> str:
+    return f"{flux.process} takes {_name(model, place)} when there is none left. Its rate must fall to zero with it."
+
+
+def _name(model: Model, place: Place) -> str:
+    system, part = model.setup.system, place[1]
+    families = [name for name, family in system.families.items() if part in family.components and "(" in name]
+    return split_phase(part)[0] + (f" ({families[0]})" if families else "")
+
+
+def at_time(seconds: float) -> str:
+    return f"at {seconds:.6g} s" + (f" ({seconds / 3600:.4g} h)" if seconds >= 3600 else "")

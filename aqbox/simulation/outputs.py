@@ -1,0 +1,70 @@
+"""Works out the chosen quantities at the output times, from the rows that the solver recorded there."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from aqbox.model.catalog import BY_SIZE
+from aqbox.model.ledger import IN_FOG, while_it_acts
+from aqbox.model.rows import Rows
+from aqbox.model.scheduler import ZERO, Call
+from aqbox.model.variables import FOG_TIME, Variables
+from aqbox.simulation.course import Course
+from aqbox.simulation.failures import at_time, first_not_finite, why_unsolved
+from aqbox.solver.kernels.arrays import FAILED
+from aqbox.tape.assembler import Floats
+
+TOLERANCE = 3e-6  # of the last Newton step; balances then hold to about 1e-11
+
+
+class Outputs:
+    def __init__(self, variables: Variables, selected: Sequence[str]) -> None:
+        names, schedule = variables.names, variables.schedule
+        self._selected = selected
+        # A held gas's supply is what the total gained, less all the other terms of its budget.
+        supplied = [name.split(".")[1] for name in selected if name.startswith("budget.") and name.endswith(".held")]
+        self._supplies = {
+            family: [name for name in variables.by_name if name.startswith(f"budget.{family}.")] for family in supplied
+        }
+        wanted = {*selected, *(name for family, terms in self._supplies.items() for name in (f"total.{family}", *terms))}
+        rows = {
+            name: while_it_acts(names, one.row(), IN_FOG, math.nan) if one.needs_drops else one.row()
+            for name, one in variables.by_name.items()
+            if name in wanted
+        }
+        self._pooled = [name for name in rows if not name.startswith(BY_SIZE)]
+        self._by_size = [name for name in rows if name.startswith(BY_SIZE)]
+        self._classes = names.layout.classes
+
+        owned = {value.row for value in names.diagnostics.values() if isinstance(schedule.provider.get(value.row), Call)}
+        self._diagnostics = sorted(owned & schedule.behind(rows.values()))
+        # Finite if they all are.
+        checked = [while_it_acts(names, row, IN_FOG) if schedule.traits(row).needs_drops else row for row in self._diagnostics]
+        check = schedule.linear([(names.pooled(row), 1e-30) for row in checked]) if checked else ZERO
+        self.rows: Rows = [
+            (check, False),
+            *((rows[name], False) for name in self._pooled),
+            *((rows[name], True) for name in self._by_size),
+        ]
+
+    def arrays(self, course: Course, times: Floats, rows: Floats) -> dict[str, Floats]:
+        """From rows of (member, time, cell), as (member, time[, class]). A member whose outputs fail has failed."""
+        members, count = rows.shape[:2]
+        flat = rows.reshape(members * count, -1)
+        found, unsolved = course.integrator.evaluate(course.plan.readings["outputs"].readout, flat, TOLERANCE)
+        for at in np.flatnonzero(unsolved | ~np.isfinite(found[0])).tolist():
+            if (member := at // count) not in course.failures:
+                where = (course.plan, course.integrator, flat[at : at + 1])
+                reason = why_unsolved(*where) if unsolved[at] else first_not_finite(*where, self._diagnostics)
+                course.failures[member] = f"{at_time(times[at % count])}, {reason}"
+                course.track.status[member] = FAILED
+
+        pooled, by_size = found[1 : 1 + len(self._pooled)], found[1 + len(self._pooled) :]
+        arrays = dict(zip(self._pooled, pooled.reshape(-1, members, count), strict=True))
+        arrays.update(zip(self._by_size, by_size.reshape(-1, self._classes, members, count).transpose(0, 2, 3, 1), strict=True))
+        arrays[FOG_TIME] = course.fog_time(times, rows[:, :, course.plan.program.algebra.parameters]) / 3600
+        for family, terms in self._supplies.items():
+            total = arrays[f"total.{family}"]
+            arrays[f"budget.{family}.held"] = total - total[:, :1] - sum(arrays[name] for name in terms)
+        return {name: arrays[name] for name in self._selected}

@@ -1,0 +1,1 @@
+"""Turns plain NumPy functions into expressions, where that can be done faithfully."""
