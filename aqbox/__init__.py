@@ -18,7 +18,10 @@ from aqbox.processes.contributions import (
     diagnostic,
     event,
     reaction,
+    state,
+    tendency,
     transfer,
+    water,
 )
 from aqbox.processes.parameters import Table, option, parameter, table
 from aqbox.processes.process import Box, Process
@@ -30,6 +33,7 @@ from aqbox.studies.result import Result
 from aqbox.studies.result import open_result as open
 from aqbox.studies.run import run
 from aqbox.studies.sobol import Sensitivity, sensitivity
+from aqbox.studies.stepper import Stepper
 
 __all__ = [
     "Array",
@@ -48,6 +52,7 @@ __all__ = [
     "SizeClasses",
     "SolverError",
     "Speciation",
+    "Stepper",
     "Table",
     "activities",
     "diagnostic",
@@ -69,7 +74,10 @@ __all__ = [
     "samples",
     "sensitivity",
     "species",
+    "state",
     "table",
     "temperature_factor",
+    "tendency",
     "transfer",
+    "water",
 ]

@@ -7,10 +7,9 @@ import sys
 import zipfile
 from pathlib import Path
 
+import aqbox.compiled
 import pytest
 from support.packages import python
-
-import aqbox.compiled
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = {"aqbox": "aqbox", "aqbox_plugins": "plugins/aqbox_plugins", "aqbox_examples": "examples"}

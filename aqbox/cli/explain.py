@@ -11,7 +11,6 @@ from aqbox.cli.process_reference import as_typed, default_of, measured_range, pa
 from aqbox.cli.schedule import Step, schedule_of
 from aqbox.errors import Faults
 from aqbox.figures import SUFFIXES
-from aqbox.model.plan import Plan
 from aqbox.processes.parameters import Table, specs
 from aqbox.processes.process import DEFAULT_LAW
 from aqbox.results.assembly import references
@@ -20,6 +19,7 @@ from aqbox.scenario.inputs import Input
 from aqbox.scenario.scenario import setup_of
 from aqbox.scenario.selection import Selected
 from aqbox.scenario.setup import Setup
+from aqbox.simulation.simulation import Simulation
 from aqbox.tables.writing import check_output
 
 
@@ -39,9 +39,12 @@ def explain(
     with faults.at():
         setup = setup_of(load_scenario(file, settings, plugins))
     faults.raise_any()
-    steps = schedule_of(Plan(setup))
+    steps = schedule_of(Simulation(setup).tried_plan())
     sections = {
         "Schedule, in the order of running": _schedule(steps),
+        "Called as Python at every step, which is slower than being traced": (
+            f"  {step.process}: {step.gives}, since {step.why_called}." for step in steps if step.why_called
+        ),
         "Conditions and amounts": _conditions(setup),
         "Processes": (line for process in setup.processes for line in _process(process, setup)),
         "Equilibria: K at 298.15 K, and B = d ln K / d(1/T)": _equilibria(setup),

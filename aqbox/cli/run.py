@@ -55,6 +55,9 @@ def run(
         typer.Option("--from", metavar="TIME", help="Start the budgets at '12 h' or a clock time."),
     ] = None,
     end: Annotated[str | None, typer.Option("--to", metavar="TIME", help="End the budgets then.")] = None,
+    earlier: Annotated[
+        Path | None, typer.Option("--start", metavar="RESULT.nc", help="Go on from the end of this result.")
+    ] = None,
 ) -> None:
     """Run a scenario, and print its summary and budget."""
     outputs, pictures = outputs or [], [plot] if plot else []
@@ -65,7 +68,9 @@ def run(
                 check_output(path, suffixes)
     with faults.at():
         scenario = load_scenario(file, settings, plugins)
-        check_not_inputs([*outputs, *pictures], [file, *input_files(scenario), *(plugins or ())])
+        check_not_inputs(
+            [*outputs, *pictures], [file, *input_files(scenario), *(plugins or ()), *[earlier] * bool(earlier)]
+        )
     faults.raise_any()
     claim(context, [*outputs, plot])
     if budgets or start or end:
@@ -73,7 +78,7 @@ def run(
         needed = _needs_of_budgets(scenario, budgets, start, end)
         select = select and [*select, *needed]
 
-    result = run_scenario(scenario, select=select or None)
+    result = run_scenario(scenario, select=select or None, start=earlier)
 
     # From here on, one part that fails must not cost the others.
     written = []

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import attrs
 
-from aqbox.model.plan import Plan
-from aqbox.model.scheduler import Call, Node, Solve
-from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, Transfer
+from aqbox.model.scheduler import Call, Node, Solve, Unknown
+from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, State, Transfer
 from aqbox.quantities.names import split_unit
+from aqbox.simulation.plan import Plan
 
 SCENARIO, STATE = "the scenario", "the state"
 UNUSED = ("idle", "for outputs only")  # a flux, and a diagnostic, that no time step needs
@@ -20,6 +20,7 @@ class Step:
     gives: str
     needs: dict[str, list[str]]  # the names that each provider gives it
     when: str  # empty for a step of every evaluation
+    why_called: str = ""  # as Python, in place of being traced
 
 
 def schedule_of(plan: Plan) -> list[Step]:
@@ -27,7 +28,11 @@ def schedule_of(plan: Plan) -> list[Step]:
     schedule = plan.model.names.schedule
     owned = [row for row, node in schedule.provider.items() if getattr(node, "process", "")]
     nodes = [node for node in schedule.order(owned) if getattr(node, "process", "")]
-    running = {node for program in (plan.stepping, plan.initial, *plan.events) for node in program.nodes}
+    wanted, aqueous = plan.wanted, plan.model.names.aqueous
+    rows = [*wanted.excesses, *wanted.initial.values(), *(row for group in wanted.fluxes for row in group.rows)]
+    rows += [aqueous.ph, *(aqueous.activities.gives if aqueous.activities else ())] if aqueous else []
+    rows += [node.wanted for node in schedule.provider.values() if isinstance(node, Unknown)]
+    running = {schedule.provider.get(row) for row in schedule.behind(rows)}
     steps = [
         _solve(plan, node) if isinstance(node, Solve) else _call(plan, node, node in running)
         for node in nodes
@@ -72,27 +77,29 @@ def _call(plan: Plan, node: Call, is_running: bool) -> Step:
     matching = [one for one in process.contributions if getattr(one, "function", None) is node.function]
     origin = next(
         (one for one in matching if isinstance(one, Transfer) and subject.endswith(one.destination)),
-        matching[0],
+        next(iter(matching), None),
     )
     needs: dict[str, list[str]] = {}
     for name in dict.fromkeys(one for need in node.named_needs for one in split_unit(need)[0].split(" + ")):
         needs.setdefault(_provider(plan, name), []).append(name)
     if isinstance(origin, Event):
         when = f"at {origin.when}"
+    elif isinstance(origin, State):
+        when = "at the start"
     elif not is_running:
         when = UNUSED[isinstance(origin, Diagnostic)]
     elif node.during == "fog" or plan.model.names.schedule.traits(node.gives[0]).needs_drops:
         when = "in fog"
     else:
         when = "in clear air" * (node.during == "clear")
-    verb = "" if isinstance(origin, Diagnostic) else "rate of " if isinstance(origin, Reaction) else "moves "
-    return Step(node.process, verb + subject, needs, when)
+    verb = "rate of " if isinstance(origin, Reaction) else "moves " * isinstance(origin, Transfer)
+    return Step(node.process, verb + subject, needs, when, plan.functions.reasons.get(node, ""))
 
 
 def _provider(plan: Plan, name: str) -> str:
     names = plan.model.names
     if name in names.diagnostics:
-        return getattr(names.schedule.provider[names.diagnostics[name].row], "process", STATE)
+        return getattr(names.schedule.provider.get(names.diagnostics[name].row), "process", STATE)
     if name.startswith(("air.", "time.", "constants.", "drops.radius", "drops.water_share", "drops.nuclei_share")):
         return SCENARIO
     if not names.aqueous:

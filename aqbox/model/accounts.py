@@ -4,9 +4,10 @@ import functools
 from collections.abc import Callable, Mapping
 
 from aqbox.chemistry.formulas import PROTON
+from aqbox.model.catalog import BUDGET_BY_SIZE
 from aqbox.model.ledger import DRYING, Flux, while_it_acts
 from aqbox.model.model import Model
-from aqbox.model.routes import GROUND, OUTSIDE, in_box
+from aqbox.model.routes import DROPS, GROUND, OUTSIDE, in_box
 from aqbox.model.rows import COLUMN
 from aqbox.model.scheduler import Account, Traits
 
@@ -18,15 +19,16 @@ class Accounts:
         self._names, self._ledger, self._continuous = model.names, model.ledger, len(model.fluxes)
         self._entries_of: dict[str, list[int]] = {}
         for entry, flux in enumerate(self._ledger):
-            for _, part in flux.counts if flux.process != DRYING else ():
+            for _, part in flux.counts:
                 self._entries_of.setdefault(part, []).append(entry)
 
     def of(self, family: str, weights: Mapping[str, float]) -> dict[str, Callable[[], Terms]]:
         """By name. Rows are made only for those that are wanted."""
         booked: dict[str, Terms] = {}
         rates: dict[str, Terms] = {}
-        for entry in sorted({entry for part in weights for entry in self._entries_of.get(part, ())}):
-            flux = self._ledger[entry]
+        for entry, flux in self._fluxes_of(weights):
+            if flux.process == DRYING:
+                continue
             gain = {GROUND: 0.0, OUTSIDE: 0.0, "box": 0.0}
             for (reservoir, part), count in flux.counts.items():
                 gain["box" if in_box(reservoir) else reservoir] += count * weights.get(part, 0.0)
@@ -39,8 +41,24 @@ class Accounts:
                 booked.setdefault(f"budget.{family}.{flux.process}", []).append((entry, gain["box"]))
                 if entry < self._continuous:
                     rates.setdefault(f"rate.{family}.{flux.process}", []).append((entry, gain["box"]))
-        found = {name: functools.partial(self._booked, terms, name.startswith(GROUND)) for name, terms in booked.items()}
+        found = {
+            name: functools.partial(self._booked, terms, name.startswith(GROUND)) for name, terms in booked.items()
+        }
         return found | {name: functools.partial(self._rates, terms) for name, terms in rates.items()}
+
+    def on_request(self, section: str, family: str, weights: Mapping[str, float]) -> dict[str, Callable[[], Terms]]:
+        """What each reaction, transfer and event has added to the box; or each process to each class of drops."""
+        by_size, booked = section == BUDGET_BY_SIZE, dict[str, Terms]()
+        for entry, flux in self._fluxes_of(weights):
+            counted = ((part, n) for (at, part), n in flux.counts.items() if (at == DROPS if by_size else in_box(at)))
+            if abs(gain := sum(count * weights.get(part, 0.0) for part, count in counted)) > 1e-12:
+                term = flux.process if by_size else f"{flux.process}.{flux.step}"
+                booked.setdefault(f"{section}.{family}.{term}", []).append((entry, gain))
+        return {name: functools.partial(self._booked, terms, False, by_size) for name, terms in booked.items()}
+
+    def _fluxes_of(self, weights: Mapping[str, float]) -> list[tuple[int, Flux]]:
+        entries = sorted({entry for part in weights for entry in self._entries_of.get(part, ())})
+        return [(entry, self._ledger[entry]) for entry in entries]
 
     def _booked(self, entries: Terms, per_area: bool, by_class: bool = False) -> Terms:
         def account(entry: int) -> int:
@@ -49,7 +67,10 @@ class Accounts:
             return row
 
         once, scale = self._names.once, COLUMN if per_area else 1.0
-        return [(once(f"account {at} {per_area} {by_class}", functools.partial(account, at)), gain * scale) for at, gain in entries]
+        return [
+            (once(f"account {at} {per_area} {by_class}", functools.partial(account, at)), gain * scale)
+            for at, gain in entries
+        ]
 
     def _rates(self, entries: Terms) -> Terms:
         def rate(flux: Flux) -> int:
@@ -58,4 +79,6 @@ class Accounts:
             return while_it_acts(self._names, self._names.schedule.linear([(flux.rate, 1.0)], flux.weight), flux.during)
 
         ledger, once = self._ledger, self._names.once
-        return [(once(f"rate {at}", functools.partial(rate, ledger[at])), gain * ledger[at].scale) for at, gain in entries]
+        return [
+            (once(f"rate {at}", functools.partial(rate, ledger[at])), gain * ledger[at].scale) for at, gain in entries
+        ]

@@ -2,47 +2,62 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from types import FunctionType
 from typing import Any
 
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.model.names import Names
 from aqbox.model.scheduler import Call
 from aqbox.processes.contributions import Computed, Transfer
-from aqbox.processes.parameters import Table
 from aqbox.scenario.selection import Selected
 
 
 def add_call(
-    names: Names, process: Selected, one: Computed, gives: Sequence[int], what: str, need: Callable[[str], int] | None = None
+    names: Names,
+    process: Selected,
+    one: Computed,
+    gives: Sequence[int],
+    what: str,
+    need: Callable[[str], int] | None = None,
 ) -> Call:
     """Its needs are its arguments, and then those of the process's parameters that vary."""
     faults, needs = Faults(), []
     for label in one.needs:
         with faults.at():
             needs.append((need or names.need)(label))
-    try:
-        inspect.signature(one.function).bind(None, *one.needs)
-    except TypeError:
+    if not _takes(one.function, 1 + len(one.needs)):
         faults.add("", f"{what} has {len(one.needs)} needs, so its function takes self and as many more arguments.")
     faults.raise_any()
-    inputs = [
-        name for named in process.inputs.values() for name in (named.values() if isinstance(named, Table) else [named])
-    ]
-    rows = [*needs, *(names.input(name) for name in inputs if names.setup.inputs[name].varies)]
+    rows = [*needs, *(names.input(name) for name in process.input_names if names.setup.inputs[name].varies)]
     during = one.during if isinstance(one, Transfer) else "always"
     call = Call(f"{process.name} ({what})", gives, rows, one.function, len(needs), process.name, during, one.needs)
     names.schedule.add(call)
     return call
 
 
-def invoke(names: Names, call: Call, value_of: Callable[[int], Any]) -> Sequence[Any]:
+def _takes(function: Callable[..., Any], arguments: int) -> bool:
+    # The usual case is told at once; inspect takes a tenth of a large model's time to build.
+    if type(function) is FunctionType and not vars(function) and not function.__code__.co_kwonlyargcount:
+        code = function.__code__
+        if code.co_argcount == arguments or (code.co_argcount < arguments and code.co_flags & inspect.CO_VARARGS):
+            return True
+    try:
+        inspect.signature(function).bind(*[None] * arguments)
+    except TypeError:
+        return False
+    return True
+
+
+def invoke(
+    names: Names, call: Call, value_of: Callable[[int], Any], parameter_of: Callable[[int], Any] | None = None
+) -> Sequence[Any]:
     """What the function returns for each row that it gives, with `value_of` each row that it needs."""
     arguments = [value_of(row) for row in call.needs[: call.arguments]]
     if call.process:
 
         def parameter(name: str) -> Any:
             given = names.setup.inputs[name]
-            return value_of(names.inputs[name, "value"]) if given.varies else float(given.scale[0])
+            return (parameter_of or value_of)(names.inputs[name, "value"]) if given.varies else float(given.scale[0])
 
         arguments.insert(0, names.processes[call.process].bound(parameter))
     returned = call.function(*arguments)

@@ -10,6 +10,9 @@ from aqbox.errors import InputError, quote, suggest
 from aqbox.quantities.amounts import Substance
 
 BY_SIZE = "drops_by_size"
+BY_REACTION = "budget_by_reaction"
+BUDGET_BY_SIZE = f"{BY_SIZE}.budget"
+ON_REQUEST = (BY_REACTION, BUDGET_BY_SIZE)  # sections that a run has only if they are selected
 # The unit in which each section's amounts are stored.
 AMOUNT_UNITS = {
     "gas": "ppb",
@@ -22,6 +25,14 @@ AMOUNT_UNITS = {
     "budget": "ppb",
     "rate": "ppb/h",
 }
+_ON_REQUEST = tuple(f"{section}." for section in ON_REQUEST)
+
+
+def split_request(name: str) -> tuple[str, str, str]:
+    """The section, family and term of a budget that is made on request. The section is empty for any other name."""
+    section = next((one for one in ON_REQUEST if name.startswith(f"{one}.")), "")
+    family, _, term = undotted(name).removeprefix(f"{section}.").partition(".")
+    return section, family, term
 
 
 @attrs.frozen
@@ -54,6 +65,8 @@ class Catalog:
         section, *parts = undotted(name).split(".")
         if section == BY_SIZE and not self.has_classes:
             raise InputError(f"{quote(name)}: this run has no size classes. Turn on [process.drop_spectrum].")
+        if name.startswith(_ON_REQUEST):
+            return self._requested(name)
         if section in AMOUNT_UNITS and parts and (found := self._amount(section, parts)):
             variable, substance = found
             return Entry(name, variable if variable in self.units else None, AMOUNT_UNITS[section], substance)
@@ -66,6 +79,15 @@ class Catalog:
         if found := self._amount("total", [name]):
             return found[0].removeprefix("total.")
         raise InputError(f"{quote(name)} is not a family or an element of this result." + suggest(name, self.counted))
+
+    def _requested(self, name: str) -> Entry:
+        section, family, term = split_request(name)
+        stored = f"{section}.{self.stored_family(family)}."
+        if (variable := stored + term) in self.units:
+            return Entry(name, variable, AMOUNT_UNITS["budget"], self.find(f"total.{family}").substance)
+        if kept := [one for one in self.units if one.startswith(stored)]:
+            raise InputError(f"{quote(name)} is not in this result." + suggest(variable, kept))
+        raise InputError(f"{quote(name)} is not in this result. Add {quote(stored[:-1])} to `select`, and run again.")
 
     def _amount(self, section: str, parts: list[str]) -> tuple[str, Substance] | None:
         before = [parts.pop(0)] if section == "aerosol" and len(parts) > 1 and parts[0] in self.populations else []

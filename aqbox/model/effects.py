@@ -38,6 +38,11 @@ def _conditions(names: Names, fog: FogSpan) -> Iterator[str]:
             yield f"{name}: has no effect, since no process that acts here reads it."
     if "air.lwc_threshold" in setup.portable and not (fog.can_form or fog.least_ignored):
         yield "air.lwc_threshold: has no effect, since there is no water. Give air.lwc."
+    model = names.aqueous and names.aqueous.activities
+    if names.aqueous and model and model.process != names.aqueous.process:
+        key = f"process.{names.aqueous.process}.activity"
+        if setup.portable.get(key, "ideal") != "ideal":
+            yield f"{key}: has no effect, since {model.process} gives the activities."
     if "drops.pH" in setup.inputs and not (fog.can_form and names.aqueous):
         reason = "no process works out the speciation" if fog.can_form else "there are never any drops"
         yield f"drops.pH: has no effect, since {reason}."

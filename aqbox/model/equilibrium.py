@@ -31,7 +31,9 @@ NOTHING = 1e-300
 class Equilibria:
     """`rows` are the values of all that the solve gives. `log_activity` is ln gamma by species, and ln a of water."""
 
-    def __init__(self, equations: Equations, names: Names, given: Mapping[int, Term], log_activity: Mapping[str, Term]) -> None:
+    def __init__(
+        self, equations: Equations, names: Names, given: Mapping[int, Term], log_activity: Mapping[str, Term]
+    ) -> None:
         self._equations, self._graph, self._system = equations, equations.graph, names.system
         self._layout, self._given, self._log_activity = names.layout, given, log_activity
         aqueous, graph = names.solved("drops.pH"), equations.graph
@@ -44,7 +46,11 @@ class Equilibria:
         self._forms = {part: [name for name in self._dissolved if part in self._parts[name]] for part in self._total}
 
         proton = None if self._givens.held_ph is not None else equations.unknown(True, floor=constant(PROTON_SCALE))
-        log_proton = graph.total((proton.leaf, constant(math.log(FIRST_PROTON)))) if proton else scaled(given[self._givens.held_ph or 0], -math.log(10))
+        log_proton = (
+            graph.total((proton.leaf, constant(math.log(FIRST_PROTON))))
+            if proton
+            else scaled(given[self._givens.held_ph or 0], -math.log(10))
+        )
         self._proton = graph.apply(op.EXP, log_proton)
         self._factor = {name: self._factor_of(name) for name in aqueous.species}
 
@@ -90,7 +96,9 @@ class Equilibria:
         """A species, but for its components' activities. For a solid, likewise its saturation."""
         graph, system = self._graph, self._system
         by_charge = graph.power(self._proton, constant(system.species[name].charge))
-        factors = [graph.plain(graph.product(by_charge, self._exponential(scaled(self._log_activity.get(name, ZERO), -1.0))))]
+        factors = [
+            graph.plain(graph.product(by_charge, self._exponential(scaled(self._log_activity.get(name, ZERO), -1.0))))
+        ]
         if (log_water := self._log_activity.get(WATER, ZERO)) != ZERO:
             made = sum(
                 weight * count
@@ -107,7 +115,12 @@ class Equilibria:
         chosen = {part for name, parts in free.items() for part, n in parts.items() if n != 1 or name in self._solids}
         while pairs := [parts.keys() - chosen for parts in free.values() if len(parts.keys() - chosen) > 1]:
             # The cation of a complex is most often the trace, and so the one to leave inexact between iterations.
-            chosen.add(max(sorted(set().union(*pairs)), key=lambda part: (sum(part in one for one in pairs), self._system.counted_as[part].charge)))
+            chosen.add(
+                max(
+                    sorted(set().union(*pairs)),
+                    key=lambda part: (sum(part in one for one in pairs), self._system.counted_as[part].charge),
+                )
+            )
         return sorted(chosen)
 
     def _without(self, name: str, part: str) -> Term:
@@ -118,7 +131,11 @@ class Equilibria:
 
     def _power(self, activity: Term, power: float) -> Term:
         graph = self._graph
-        return graph.power(activity, constant(power)) if power > 0 else graph.inverse(graph.power(activity, constant(-power)))
+        return (
+            graph.power(activity, constant(power))
+            if power > 0
+            else graph.inverse(graph.power(activity, constant(-power)))
+        )
 
     def _capacity(self, part: str, forms: Iterable[tuple[str, float]]) -> Term:
         """The moles of a component in these forms, and in its gas, for an activity of 1."""
@@ -131,7 +148,11 @@ class Equilibria:
     def _set_activity(self, part: str, unknown: Unknown | None, held: set[str]) -> None:
         graph, forms = self._graph, self._forms[part]
         if unknown:
-            forms = [name for name in forms if {one: n for one, n in self._parts[name].items() if one not in held} == {part: 1}]
+            forms = [
+                name
+                for name in forms
+                if {one: n for one, n in self._parts[name].items() if one not in held} == {part: 1}
+            ]
         per_total = graph.inverse(self._capacity(part, ((name, 1.0) for name in forms)))
         self._per_total[part] = graph.product(per_total, graph.apply(op.EXP, unknown.leaf)) if unknown else per_total
         self._activity[part] = graph.plain(graph.product(self._total[part], self._per_total[part]))
@@ -152,8 +173,17 @@ class Equilibria:
         unknown = self._equations.unknown(True, is_bounded=True)
         saturation = graph.apply(op.MAXIMUM, self._concentration(name), constant(NOTHING))
         self._settle(unknown, graph.difference(scaled(unknown.leaf, SOLID_SOFTNESS), graph.apply(op.LOG, saturation)))
-        limiting = [part for part in parts if part not in self._layout.shared] or [one for one in parts if one not in held]
-        least = reduce(lambda a, b: graph.apply(op.MAXIMUM, a, b), (scaled(self._total[one], -1 / parts[one]) for one in limiting)) if limiting else scaled(self._water, -1.0)
+        limiting = [part for part in parts if part not in self._layout.shared] or [
+            one for one in parts if one not in held
+        ]
+        least = (
+            reduce(
+                lambda a, b: graph.apply(op.MAXIMUM, a, b),
+                (scaled(self._total[one], -1 / parts[one]) for one in limiting),
+            )
+            if limiting
+            else scaled(self._water, -1.0)
+        )
         return graph.product(unknown.leaf, scaled(least, -1.0))
 
     def _balance(self, part: str, solids: Mapping[str, Term]) -> Term:
@@ -162,7 +192,9 @@ class Equilibria:
         forms = ((name, self._parts[name][part]) for name in self._forms[part])
         dissolved = graph.product(self._capacity(part, forms), self._per_total[part])
         solid = graph.total(scaled(amount, self._parts[name].get(part, 0.0)) for name, amount in solids.items())
-        solid = graph.product(graph.pool(solid) if part in self._layout.shared else solid, graph.inverse(self._total[part]))
+        solid = graph.product(
+            graph.pool(solid) if part in self._layout.shared else solid, graph.inverse(self._total[part])
+        )
         linear, logarithm = graph.total((dissolved, solid, constant(-1))), graph.apply(op.LOG, dissolved)
         is_far = graph.apply(op.LESS, constant(NEAR_BALANCE**2), graph.product(logarithm, logarithm))
         return graph.apply(op.WHERE, graph.apply(op.WHERE, solid, ZERO, is_far), logarithm, linear)

@@ -3,7 +3,9 @@
 import attrs
 import numpy as np
 
-from aqbox.processes.contributions import Array
+from aqbox.model.carried import FOG, carried_by
+from aqbox.model.owners import offered
+from aqbox.processes.contributions import Array, Water
 from aqbox.scenario.setup import Setup
 
 
@@ -18,6 +20,8 @@ class FogSpan:
 
     @classmethod
     def of(cls, setup: Setup) -> "FogSpan":
+        if any(offered(setup, Water)):
+            return cls(can_form=True, can_end=False, can_clear=False, least_ignored=0.0)
         water, threshold = setup.inputs["air.lwc"], setup.inputs["air.lwc_threshold"].scale
         spans = np.ones((1, 4))
         if water.curves:
@@ -25,7 +29,7 @@ class FogSpan:
         highest, lowest, after, least = (water.scale[:, None] * spans).T
         ignored = np.where((least > 0) & (least <= threshold), least, np.inf).min()
         wet = highest > threshold
-        ends = bool(water.curves) and bool((wet & (after <= threshold)).any())
+        ends = bool(water.curves) and bool(((wet | (carried_by(setup).get(FOG, 0) == 1)) & (after <= threshold)).any())
         clears = bool((lowest <= threshold).any())
         return cls(bool(wet.any()), ends, clears, float(ignored) if ignored < np.inf else 0.0)
 

@@ -7,6 +7,7 @@ from aqbox.chemistry.system import Matter
 from aqbox.errors import InputError
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
+from aqbox.model.scheduler import ONE, ZERO
 from aqbox.quantities.amounts import Basis, measure
 from aqbox.scenario.setup import Setup
 from aqbox.tape.assembler import Floats
@@ -23,21 +24,24 @@ def initial_rows(model: Model) -> dict[str, int]:
         *(measure(setup.inputs[one.name].unit, one.matter.substance).basis for one in initial),
     }
     rows: dict[str, int] = {basis: names.per_air(basis) for basis in sorted(bases)}
-    return rows | {"share": names.row("drops.water_share", "1"), "fog": names.fog}
+    share = names.row("drops.water_share", "1")
+    if names.owned_water != ZERO and not any(one.reservoir == DROPS for one in initial):
+        # Nothing is shared out, and such water may itself depend on the amounts.
+        share = names.schedule.linear([(ONE, 1 / names.layout.classes)])
+    return rows | {"share": share, "fog": names.fog}
 
 
 def initial_state(model: Model, setup: Setup, values: dict[str, Floats]) -> tuple[Floats, list[str]]:
     """Each member's state before any event, and notes on it. `values` holds the initial rows, as (member, class)."""
     layout, system = model.names.layout, setup.system
     state, share = np.zeros((setup.members, layout.size)), values["share"]
-    if not ((share > 0).all() and np.allclose(share.sum(axis=1), 1, rtol=1e-9, atol=0)):
+    if not ((share > 0).all() and (np.abs(share.sum(axis=1) - 1) <= 1e-9).all()):
         raise InputError(f"{setup.origin}: drops.water_share must be above zero in each class, and sum to 1.")
 
     def add(reservoir: str, parts: dict[str, float], amount: Floats) -> None:
         for part, count in parts.items():
-            for k in range(layout.classes if reservoir == DROPS else 1):
-                if (slot := layout.slot((reservoir, part), k)) is not None:
-                    state[:, slot] += count * amount * (share[:, k] if reservoir == DROPS else 1)
+            if slots := layout.slots((reservoir, part)):
+                state[:, slots] += count * amount[:, None] * (share if slots.start >= len(layout.box_places) else 1)
 
     given: dict[str, list[tuple[Matter, Floats]]] = {}
     for stock in (one for one in setup.composition.stocks if one.role == "initial"):

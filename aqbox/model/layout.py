@@ -1,18 +1,30 @@
 """The state vector: a slot for each place that matter can reach, per mole of air."""
 
+import functools
 from collections.abc import Iterable, Sequence
 
+from aqbox.model.carried import carried_by, place_of
 from aqbox.model.routes import BACKGROUND, DROPS, GAS, Place, Route, in_box
-from aqbox.processes.contributions import Diagnostic
+from aqbox.processes.contributions import Diagnostic, State
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.setup import Setup
 
 POOLED = "pooled"  # the reservoir of a tracer's sum over the classes
+BOX_STATE, CLASS_STATE = "state", "class state"  # the reservoirs of what plugins integrate, which is not matter
+BY_CLASS = (DROPS, CLASS_STATE)
 
 
 def nuclei_tracer(population: str) -> str:
     """An inert pseudo-component: the mass that the drops hold from one population's particles."""
     return f"<nuclei of {population}>"
+
+
+def is_tracer(part: str) -> bool:
+    return part.startswith("<")
+
+
+def state_place(name: str) -> Place:
+    return CLASS_STATE if name.startswith("drops.") else BOX_STATE, name
 
 
 def tied_populations(setup: Setup) -> list[str]:
@@ -47,8 +59,10 @@ class Layout:
         homes = {home for place in self.reached if (home := self._home(place))}
         # The pooled tracer has a slot of its own, so that no rate depends on a sum over classes.
         homes |= {(reservoir, tracer) for tracer in self.tracers for reservoir in (DROPS, POOLED)}
-        self.box_places = sorted(place for place in homes if place[0] != DROPS)
-        self.class_places = sorted(place for place in homes if place[0] == DROPS)
+        states = (one for process in setup.processes for one in process.contributions if isinstance(one, State))
+        homes |= {state_place(one.gives.partition("[")[0].strip()) for one in states}
+        self.box_places = sorted(place for place in homes if place[0] not in BY_CLASS)
+        self.class_places = sorted(place for place in homes if place[0] in BY_CLASS)
         self.places = self.box_places + self.class_places
         self._index = {place: at for at, place in enumerate(self.places)}
         self.size = len(self.box_places) + classes * len(self.class_places)
@@ -64,6 +78,18 @@ class Layout:
             return None
         in_classes = self._index[home] - len(self.box_places)
         return self._index[home] if in_classes < 0 else len(self.box_places) + in_classes * self.classes + size_class
+
+    def slots(self, place: Place) -> slice | None:
+        if (first := self.slot(place)) is None:
+            return None
+        return slice(first, first + (self.classes if first >= len(self.box_places) else 1))
+
+    def slots_in(self, *reservoirs: str) -> list[int]:
+        return [slot for slot in range(self.size) if self.place(slot)[0] in reservoirs]
+
+    @functools.cached_property
+    def amount_slots(self) -> list[int]:
+        return self.slots_in(*{reservoir for reservoir, _ in self.places} - {BOX_STATE, CLASS_STATE})
 
     def index(self, place: Place) -> int | None:
         """Of the place that holds it, among `places`."""
@@ -83,6 +109,7 @@ class Layout:
         own = [stock for stock in composition.stocks if stock.role != "background"]
         reached = {(stock.reservoir, part) for stock in own for part in stock.matter.components}
         reached |= {(at, part) for at, ion in composition.balance.items() for part in system.matter(ion).components}
+        reached |= {place for place in map(place_of, carried_by(setup)) if place and not is_tracer(place[1])}
         fog_can_end = setup.inputs["air.lwc"].varies_in_time
         takers = {composition.residue, *residue_takers(setup)}
         leaves_residue = {

@@ -25,6 +25,7 @@ class Flux:
     by_class: bool
     during: int
     reversible: bool
+    step: str = ""  # which reaction, transfer or event of the process
 
 
 def flux_along(route: Route, process: str, rate: int, during: str, names: Names) -> Flux:

@@ -2,21 +2,22 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from aqbox.model import layout
 from aqbox.model.equilibrium import Equilibria
 from aqbox.model.functions import Functions
 from aqbox.model.ledger import Flux
 from aqbox.model.model import Model
 from aqbox.model.names import ELAPSED
-from aqbox.model.routes import DROPS
-from aqbox.model.scheduler import ONE, ZERO, Account, Call, Gate, Linear, Node, Solve, Unknown
+from aqbox.model.routes import DROPS, Place
+from aqbox.model.scheduler import ONE, ZERO, Account, Call, Gate, Linear, Node, Solve, Total, Unknown
 from aqbox.solver import equations as solver
 from aqbox.tape import expressions
 from aqbox.tape import operations as op
 from aqbox.tape.expressions import BY_CLASS, IMPLICIT, VARIES, Term, constant, scaled
 
-# An amount's error is measured against no less than this share of its peak, and this many mol/mol.
-SHARE_OF_PEAK = 5e-3
+# An error is measured against no less than this: in mol/mol, and in a state's own unit.
 SMALLEST_AMOUNT = 1e-15
+SMALLEST_STATE = 1e-12
 RAMP_ROUNDING = 1e-13
 
 
@@ -40,12 +41,12 @@ class Lowering:
         self._terms: dict[int, Term] = {ONE: expressions.ONE, ZERO: expressions.ZERO}
         self._waiting: list[tuple[solver.Unknown, int, float, bool]] = []  # each with its row, weight and logarithm
         self._bind_inputs()
-        leaves = [self.graph.leaf(VARIES | BY_CLASS * (place[0] == DROPS)) for place in names.layout.places]
+        leaves = [self.graph.leaf(VARIES | BY_CLASS * (place[0] in layout.BY_CLASS)) for place in names.layout.places]
         self._terms |= {names.state[place]: leaf for place, leaf in zip(names.layout.places, leaves, strict=True)}
         (share,) = self.terms([names.row("drops.water_share", "1")])
-        for (reservoir, _), leaf in zip(names.layout.places, leaves, strict=True):
-            floor = scaled(share if reservoir == DROPS else expressions.ONE, SMALLEST_AMOUNT)
-            self.equations.variables.append(solver.Variable(leaf, floor, share_of_peak=SHARE_OF_PEAK))
+        self.equations.variables += [
+            self._variable(*one, share) for one in zip(names.layout.places, leaves, strict=True)
+        ]
 
     def terms(self, rows: Iterable[int]) -> list[Term]:
         rows = list(rows)
@@ -68,7 +69,8 @@ class Lowering:
                 if (at := index(place)) is not None:
                     counts[at] = counts.get(at, 0.0) + count
             counts = {at: count for at, count in counts.items() if count}
-            made.append(solver.Flux(rate, counts, flux.by_class, flux.reversible))
+            is_matter = not any(at in (layout.BOX_STATE, layout.CLASS_STATE) for at, _ in flux.counts)
+            made.append(solver.Flux(rate, counts, flux.by_class, flux.reversible, is_matter))
         for at, rate in zip(per_area, terms[len(rates) :], strict=True):
             made.append(solver.Flux(rate, {}, fluxes[at].by_class, reversible=True, leader=at))
         return made
@@ -80,15 +82,21 @@ class Lowering:
             if name not in self.changing:
                 self._terms[row] = parameters.get(name) or constant(inputs[name].scale[0])
                 continue
-            level, slope, jump = (one[self.changing.index(name)] for one in (equations.levels, equations.slopes, equations.jumps))
+            level, slope, jump = (
+                one[self.changing.index(name)] for one in (equations.levels, equations.slopes, equations.jumps)
+            )
             value = graph.total((level, graph.product(slope, equations.time)))
             # A ramp down to zero must not miss it by rounding.
-            is_zero = graph.apply(op.LESS, graph.product(value, value), scaled(graph.product(level, level), RAMP_ROUNDING**2))
+            is_zero = graph.apply(
+                op.LESS, graph.product(value, value), scaled(graph.product(level, level), RAMP_ROUNDING**2)
+            )
             value = graph.apply(op.WHERE, is_zero, expressions.ZERO, value)
             self._terms[row] = {"value": value, "tendency": slope, "jump": jump}[aspect]
         water, threshold = inputs["air.lwc"], inputs["air.lwc_threshold"]
         is_fixed = not water.varies and not threshold.varies
         self._terms[names.fog] = constant(water.scale[0] > threshold.scale[0]) if is_fixed else equations.switch
+        if names.owned_water != ZERO:
+            self._terms[names.fog] = expressions.ONE
 
     def _lower_all(self, rows: Sequence[int]) -> None:
         if any(row not in self._terms for row in rows):
@@ -108,6 +116,8 @@ class Lowering:
                 return self.functions.lower(node, {row: known[row] for row in node.needs})
             case Gate():
                 return [graph.apply(op.WHERE, known[node.needs[1]], known[node.needs[0]], constant(node.otherwise))]
+            case Total():
+                return [graph.total(self._as_tendency(row, node.pooled) for row in node.needs[:-1])]
             case Account():
                 self.accounts.append(node)
                 return [self.equations.account(node.by_class)]
@@ -117,6 +127,21 @@ class Lowering:
                 return [graph.apply(op.EXP, unknown.leaf)]
         assert isinstance(node, Solve)
         return self._solve(node)
+
+    def _as_tendency(self, row: int, pooled: bool) -> Term:
+        traits, term = self.names.schedule.traits(row), self._terms[row]
+        if traits.needs_drops:
+            term = self.graph.apply(op.WHERE, self._terms[self.names.fog], term, expressions.ZERO)
+        return self.graph.pool(term) if pooled and traits.by_class else term
+
+    def _variable(self, place: Place, leaf: Term, share: Term) -> solver.Variable:
+        if place[0] not in (layout.BOX_STATE, layout.CLASS_STATE):
+            return solver.Variable(leaf, scaled(share if place[0] == DROPS else expressions.ONE, SMALLEST_AMOUNT))
+        state = self.model.owned[place[1]].declared
+        floor = constant(state.scale or (0.0 if state.positive else SMALLEST_STATE))
+        return solver.Variable(
+            leaf, floor, relative=float(not state.scale), is_amount=False, is_positive=state.positive
+        )
 
     def _solve(self, node: Solve) -> list[Term]:
         aqueous = self.names.solved("drops.pH")
@@ -132,7 +157,9 @@ class Lowering:
         graph, before = self.graph, dict(self._terms)
         self._terms |= {row: graph.leaf(VARIES | IMPLICIT | BY_CLASS) for row in solve.gives}
         self._lower_all(call.gives)
-        sketched = sorted(zip(call.keys, call.gives, map(self._terms.get, call.gives), strict=True), key=lambda one: abs(one[2][0]))
+        sketched = sorted(
+            zip(call.keys, call.gives, map(self._terms.get, call.gives), strict=True), key=lambda one: abs(one[2][0])
+        )
         self._terms.clear()
         self._terms |= before
         shared: dict[tuple[int, int], tuple[solver.Unknown, float]] = {}

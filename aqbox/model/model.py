@@ -1,5 +1,6 @@
 """Builds a runnable model from a scenario, refusing one that cannot work before any step is taken."""
 
+import copy
 import re
 from typing import Any
 
@@ -20,6 +21,8 @@ from aqbox.model.routes import DROPS, Route, reaction_route, transfer_routes
 from aqbox.model.saturation import saturation_ranges
 from aqbox.model.scheduler import ZERO
 from aqbox.model.speciation import connect_solve
+from aqbox.model.states import Owned, add_state, add_tendency, add_total_tendency, tendency_flux
+from aqbox.model.water import add_water, claim_water, connect_water
 from aqbox.processes.contributions import (
     TRIGGERS,
     Computed,
@@ -28,7 +31,10 @@ from aqbox.processes.contributions import (
     Reaction,
     SizeClasses,
     Speciation,
+    State,
+    Tendency,
     Transfer,
+    Water,
 )
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, magnitude
@@ -56,11 +62,18 @@ class Model:
     events: list[Impulse] = attrs.field(factory=list)
     idle: list[Flux] = attrs.field(factory=list)  # with a reactant that never appears, so their rates must be zero
     ranges: list[Range] = attrs.field(factory=list)
-    notes: list[str] = attrs.field(factory=list)
+    owned: dict[str, Owned] = attrs.field(factory=dict)  # the states of plugins
+    read_by_processes: dict[tuple[str, str], int] = attrs.field(factory=dict)  # `names.inputs`, before the outputs'
 
     @property
     def ledger(self) -> list[Flux]:
         return self.fluxes + [flux for one in self.events for flux in one.fluxes]
+
+    def notes_on(self, setup: Setup) -> list[str]:
+        """For a setup that differs from the model's own only in its members."""
+        names = copy.copy(self.names)
+        names.setup, names.inputs = setup, dict(self.read_by_processes)
+        return list(inputs_without_effect(names, self.ledger))
 
 
 def build_model(setup: Setup) -> Model:
@@ -74,20 +87,8 @@ def build_model(setup: Setup) -> Model:
     names = Names(setup, layout)
     names.aqueous = AqueousPhase(names.schedule, setup.system, layout, solver[0].name) if solver else None
 
-    diagnostics = claim_diagnostics(names, faults)
-    for process, diagnostic, row in diagnostics:
-        with faults.at(f"process.{process.name}"):
-            add_call(names, process, diagnostic, (row,), split_unit(diagnostic.gives)[0])
-    if solver:
-        connect_solve(names, *solver, faults)
-    try:
-        names.schedule.order(row for _, _, row in diagnostics)
-    except InputError as cycle:
-        # Nothing further can be worked out on a graph with a cycle.
-        faults.add("", str(cycle))
-        faults.raise_any()
-
     model = Model(setup, names, spectrum is not None)
+    _add_values(model, solver, faults)
     for process, one in offered(setup, Computed):
         with faults.at(f"process.{process.name}"):
             if isinstance(one, Reaction | Transfer):
@@ -100,9 +101,41 @@ def build_model(setup: Setup) -> Model:
     if faults.problems:
         raise InputError(*one_for_each_remedy(faults.problems))
     model.ranges += [*equilibrium_ranges(names), *saturation_ranges(names)]
-    model.notes += inputs_without_effect(names, model.ledger)
+    model.read_by_processes = dict(names.inputs)
     names.input("air.lwc")
     return model
+
+
+def _add_values(model: Model, solver: tuple[Selected, Speciation] | None, faults: Faults) -> None:
+    """Everything but the fluxes of matter, none of which another function can need."""
+    names, setup = model.names, model.setup
+    diagnostics = claim_diagnostics(names, faults)
+    if owner := sole(setup, Water, "the water", faults):
+        claim_water(names, owner[0], faults)
+    for process, one, row in diagnostics:
+        with faults.at(f"process.{process.name}"):
+            if isinstance(one, State):
+                model.owned[split_unit(one.gives)[0]] = add_state(names, process, one, row)
+            else:
+                add_call(names, process, one, (row,), split_unit(one.gives)[0])
+    tendencies = []
+    for process, tendency in offered(setup, Tendency):
+        with faults.at(f"process.{process.name}"):
+            tendencies.append((process.name, *add_tendency(names, process, tendency, model.owned)))
+    for name, total in names.tendencies.items():
+        add_total_tendency(names, name, [row for _, state, row in tendencies if state == name], total.row)
+    if solver:
+        connect_solve(names, *solver, faults)
+    with faults.at(f"process.{owner[0].name}" if owner else ""):
+        if owner:
+            connect_water(names, add_water(names, *owner))
+    try:
+        names.schedule.order([*(row for _, _, row in (*diagnostics, *tendencies)), names.owned_water])
+    except InputError as cycle:
+        # Nothing further can be worked out on a graph with a cycle.
+        faults.add("", str(cycle))
+        faults.raise_any()
+    model.fluxes += [tendency_flux(names, *one) for one in tendencies]
 
 
 def _routes(process: Selected, one: Computed, setup: Setup, faults: Faults) -> list[Route]:
@@ -147,10 +180,25 @@ def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) 
     from_drops = [flux for flux in fluxes if any(at == DROPS and n < 0 for (at, _), n in flux.counts.items())]
     if from_drops and isinstance(one, Transfer) and one.of is None:
         fluxes += nuclei_lost(from_drops[0], names)
+    step = _step_name(process, one)
+    fluxes = [attrs.evolve(flux, step=step) for flux in fluxes]
     if not isinstance(one, Event):
         model.fluxes += fluxes
     else:
         model.events.append(Impulse(_when(process, one.when, model.setup), tuple(fluxes)))
+
+
+def _step_name(process: Selected, one: Computed) -> str:
+    """Its function's name, and a number where the process has several of that name."""
+
+    def plain(each: Computed) -> str:
+        name = getattr(each.function, "__name__", "").strip("_")
+        return name if name.isidentifier() and name.isascii() else type(each).__name__.lower()
+
+    namesakes = [
+        each for each in process.contributions if isinstance(each, Reaction | Transfer) and plain(each) == plain(one)
+    ]
+    return plain(one) + (f"_{1 + [id(each) for each in namesakes].index(id(one))}" if len(namesakes) > 1 else "")
 
 
 def _when(process: Selected, when: str, setup: Setup) -> str | float:

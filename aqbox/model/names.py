@@ -11,7 +11,7 @@ from aqbox.chemistry.equilibria import REFERENCE_TEMPERATURE
 from aqbox.chemistry.formulas import split_phase
 from aqbox.errors import InputError, quote, suggest
 from aqbox.model.aqueous import AqueousPhase
-from aqbox.model.layout import POOLED, Layout, nuclei_tracer
+from aqbox.model.layout import BY_CLASS, POOLED, Layout, nuclei_tracer
 from aqbox.model.missing import needs_condition, needs_speciation
 from aqbox.model.routes import DROPS, GAS, Place
 from aqbox.model.scheduler import ONE, ZERO, Schedule, Traits
@@ -46,9 +46,13 @@ class Names:
         self.processes = {one.name: one for one in setup.processes}
         self.schedule = Schedule()
         self.fog = self.schedule.new_row(Traits(changes=True))
-        self.state = {at: self.schedule.new_row(Traits(by_class=at[0] == DROPS, changes=True)) for at in layout.places}
+        self.state = {
+            at: self.schedule.new_row(Traits(by_class=at[0] in BY_CLASS, changes=True)) for at in layout.places
+        }
         self.inputs: dict[tuple[str, str], int] = {}
         self.diagnostics: dict[str, Plain] = {}
+        self.tendencies: dict[str, Plain] = {}  # of the states that plugins own
+        self.owned_water = ZERO  # g/m3 in each class, if a plugin gives it
         self.aqueous: AqueousPhase | None = None
         self._made: dict[str, int] = {}
 
@@ -106,6 +110,8 @@ class Names:
             return linear([(self.row("air.temperature", "K"), GAS_CONSTANT)], over=self.row("air.pressure", "Pa"))
         if basis == "area":
             return linear([(self.per_air("volume"), 1.0)], over=self.row("air.mixing_height", "m"))
+        if self.owned_water != ZERO:
+            return linear([(self.owned_water, 1e-3)], self.per_air("volume"))
         in_all = linear([(linear([(self.row("air.lwc", "g/m3"), 1e-3)], self.per_air("volume")), 1.0)], self.fog)
         return linear([(in_all, 1.0)], self.row("drops.water_share", "1"))
 
@@ -176,6 +182,8 @@ class Names:
     def _resolve(self, name: str) -> Plain | Amount:
         if name in self.diagnostics:
             return self.diagnostics[name]
+        if (state := self.tendencies.get(name.rpartition(".")[0])) and name.endswith((".tendency", ".jump")):
+            return state if name.endswith(".tendency") else Plain(ZERO, state.unit.removesuffix("/s"))
         section, _, rest = name.partition(".")
         resolver = getattr(self, f"_in_{section}", None)
         if value := (resolver(rest) if resolver and rest else None):
@@ -230,6 +238,8 @@ class Names:
             return Plain(ONE, "1")
         if key.startswith("nuclei_share"):
             return self._resolve("drops.water_share" if key == "nuclei_share" else "drops.nuclei_share")
+        if key == "water":
+            return Plain(self.schedule.linear([(self.per_air("water"), 1e3)], over=self.per_air("volume")), "g/m3")
         if key == "radius":
             return self._in_air("drop_radius")
         if key == "pH":

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from typing import Any, TypeVar
 
 from aqbox.errors import Faults, InputError, quote
+from aqbox.model.layout import state_place
 from aqbox.model.names import Names, Plain
 from aqbox.model.scheduler import Traits
-from aqbox.processes.contributions import (
-    Diagnostic,
-)
+from aqbox.processes.contributions import Diagnostic, State
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import parse_unit
 from aqbox.scenario.selection import Selected
@@ -43,16 +42,23 @@ def claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diag
     claimed = []
     for process, diagnostic in offered(setup, Diagnostic):
         with faults.at(f"process.{process.name}"):
-            name, unit = split_unit(diagnostic.gives)
+            (name, unit), is_state = split_unit(diagnostic.gives), isinstance(diagnostic, State)
             if not re.fullmatch(r"[A-Za-z]\w*(\.[\w()+-]+)+", name, re.ASCII):
                 raise InputError(f"a diagnostic has a dotted name such as 'drops.my_value'; got {quote(name)}.")
             if name in ("air.lwc", "air.fog", "air.lwc_threshold"):
-                raise InputError(f"{name} can only come from the scenario, since steps must end where fog does.")
-            if name in owners:
+                raise InputError(
+                    f"{name} can only come from the scenario, since steps must end where fog does. A plugin gives water with @aqbox.water."
+                )
+            if name in owners and (diagnostic.displaces or name not in setup.inputs):
                 raise InputError(rivals(name, owners[name], process.name))
             parse_unit(unit or "1")
+            if is_state and name in names.diagnostics:
+                raise InputError(rivals(name, owners[name], process.name))
             owners[name] = process.name
             row = names.schedule.new_row(Traits(by_class=name.startswith("drops.")))
-            names.diagnostics[name] = Plain(row, unit or "1")
+            names.diagnostics[name] = Plain(names.state[state_place(name)] if is_state else row, unit or "1")
+            if is_state:
+                per_second = f"{'K' if parse_unit(unit or '1').offset else unit or '1'}/s"
+                names.tendencies[name] = Plain(names.schedule.new_row(), per_second)
             claimed.append((process, diagnostic, row))
     return claimed

@@ -28,7 +28,7 @@ class Range:
 
 
 def process_ranges(process: Selected, fluxes: Sequence[Flux], names: Names) -> Iterator[Range]:
-    if not process.instance.valid:
+    if not process.instance.valid or _is_displaced(process, names):
         return
     during = {flux.during for flux in fluxes if flux.process == process.name}
     if not during and any(isinstance(one, Reaction | Transfer) for one in process.contributions):
@@ -38,6 +38,17 @@ def process_ranges(process: Selected, fluxes: Sequence[Flux], names: Names) -> I
         when = IN_FOG if label.startswith("drops.") else min(during, default=ALWAYS)
         if row != ZERO and (when, during) != (IN_FOG, {IN_CLEAR_AIR}):
             yield Range(process.name, label, row, low, high, when)
+
+
+def _is_displaced(process: Selected, names: Names) -> bool:
+    """The range of the process that asks for the solve is that of its activity model, which another may replace."""
+    aqueous = names.aqueous
+    return bool(
+        aqueous
+        and aqueous.process == process.name
+        and aqueous.activities
+        and aqueous.activities.process != process.name
+    )
 
 
 def equilibrium_ranges(names: Names) -> Iterator[Range]:

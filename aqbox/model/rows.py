@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import attrs
 
+from aqbox.model import carried
 from aqbox.model.initial import initial_rows
 from aqbox.model.ledger import Flux, while_it_acts
 from aqbox.model.model import Model
 from aqbox.model.names import Names
-from aqbox.model.routes import GROUND
-from aqbox.model.scheduler import ONE
+from aqbox.model.routes import DROPS, GROUND
+from aqbox.model.scheduler import ONE, ZERO
+from aqbox.model.states import AMOUNTS, starting_order
 
 Rows = Sequence[tuple[int, bool]]  # each with whether it is wanted by class
 
@@ -29,6 +31,8 @@ class Wanted:
     fluxes: list[Rates]  # those that run all along, then each event's
     excesses: list[int]  # by how much each range is left, below and above
     initial: dict[str, int]
+    starting_order: list[str]
+    carried: list[str]  # the names of what the reading of that name gives
     readings: dict[str, Rows]
 
 
@@ -45,8 +49,24 @@ def wanted_rows(model: Model) -> Wanted:
         "idle": [(while_it_acts(names, flux.rate, flux.during), True) for flux in model.idle],
         "excess": [(row, True) for row in excesses],
     }
+    for name, one in model.owned.items():
+        readings[f"first {name}"] = [(one.first_value, name.startswith("drops."))]
+    handed_on = _carried(model)
+    readings["carried"] = list(handed_on.values())
+    order = (
+        starting_order(names, model.owned, initial.values()) if model.owned or names.owned_water != ZERO else [AMOUNTS]
+    )
     groups = [model.fluxes, *(one.fluxes for one in model.events)]
-    return Wanted([_rates(names, group) for group in groups], excesses, initial, readings)
+    return Wanted([_rates(names, group) for group in groups], excesses, initial, order, list(handed_on), readings)
+
+
+def _carried(model: Model) -> dict[str, tuple[int, bool]]:
+    names, layout = model.names, model.names.layout
+    places = [*sorted(layout.reached), *((DROPS, tracer) for tracer in layout.tracers)]
+    rows = {carried.name_of(place): (names.amount(place), place[0] == DROPS) for place in places}
+    for name, one in model.owned.items():
+        rows[f"{carried.STATE}{name} [{one.unit}]"] = (names.diagnostics[name].row, name.startswith("drops."))
+    return rows | {carried.FOG: (names.fog, False)}
 
 
 def _rates(names: Names, fluxes: Sequence[Flux]) -> Rates:

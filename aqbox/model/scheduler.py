@@ -69,6 +69,13 @@ class Account(Node):
 
 
 @attrs.define(eq=False)
+class Total(Node):
+    """The sum of all its needs but the last, which is the fog flag. Each counts as its flux would."""
+
+    pooled: bool  # those that differ by class are summed over the classes
+
+
+@attrs.define(eq=False)
 class Unknown(Node):
     """A positive value that depends on itself. It is found together with the equilibria, to equal the row `wanted`."""
 
@@ -132,8 +139,8 @@ class Schedule:
             traits, node = self._own_traits[row], self.provider.get(row)
             if node and not isinstance(node, Solve):
                 traits = Traits(*map(any, zip(traits, *map(self.traits, node.needs), strict=True)))
-            pooled = isinstance(node, Linear) and node.pooled
-            self._traits[row] = traits._replace(by_class=False) if pooled else traits
+            traits = traits._replace(by_class=False) if isinstance(node, Linear | Total) and node.pooled else traits
+            self._traits[row] = traits._replace(needs_drops=False) if isinstance(node, Total) else traits
         return self._traits[row]
 
     def behind(self, wanted: Iterable[int]) -> set[int]:

@@ -3,13 +3,13 @@
 import functools
 import math
 from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
-import attrs
 import numpy as np
 
 from aqbox.chemistry.formulas import PROTON, split_phase
 from aqbox.chemistry.system import ChemicalSystem
-from aqbox.model.accounts import Accounts
+from aqbox.model.accounts import Accounts, Terms
 from aqbox.model.catalog import AMOUNT_UNITS, BY_SIZE, Catalog
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
@@ -21,8 +21,7 @@ Weights = Mapping[str, float]
 FOG_TIME = "air.fog_time"  # spent in fog so far, whether or not an output fell in it
 
 
-@attrs.frozen
-class Variable:
+class Variable(NamedTuple):
     unit: str
     row: Callable[[], int]  # made only if the variable is wanted
     needs_drops: bool = False
@@ -63,6 +62,11 @@ class Variables:
             self._reservoirs(family, weights)
             for name, terms in self._accounts.of(family, weights).items():
                 self._amount(name, terms)
+
+    def request(self, section: str, family: str) -> None:
+        """Add the terms of a budget that is made only on request. The family has its stored name."""
+        for name, terms in self._accounts.on_request(section, family, self._families[family]).items():
+            self._amount(name, terms, "budget")
 
     def catalog(self) -> Catalog:
         setup, system = self.model.setup, self.system
@@ -136,15 +140,16 @@ class Variables:
         activity = self._mean(self.schedule.call("H+ activity", lambda ph: np.exp(-math.log(10) * ph), ph))
         return self.schedule.call("pooled pH", lambda activity: -np.log10(activity), activity)
 
-    def _amount(self, name: str, terms: Callable[[], list[tuple[int, float]]]) -> None:
-        section = name.split(".")[0]
-        unit = AMOUNT_UNITS[section]
+    def _amount(self, name: str, terms: Callable[[], Terms], section: str = "") -> None:
+        section = section or name.partition(".")[0]
+        self.by_name[name] = Variable(AMOUNT_UNITS[section], functools.partial(self._in_unit, section, terms))
 
-        def row() -> int:
-            scaled = [(source, weight / parse_unit(unit).scale) for source, weight in terms()]
-            return self.schedule.linear(scaled, over=self.names.per_air("volume") if section == "aerosol" else ONE)
-
-        self.by_name[name] = Variable(unit, row)
+    def _in_unit(self, section: str, terms: Callable[[], Terms]) -> int:
+        size, over = (
+            parse_unit(AMOUNT_UNITS[section]).scale,
+            self.names.per_air("volume") if section == "aerosol" else ONE,
+        )
+        return self.schedule.linear([(source, weight / size) for source, weight in terms()], over=over)
 
     def _reservoirs(self, family: str, weights: Weights) -> None:
         names = self.names

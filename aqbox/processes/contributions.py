@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from aqbox.chemistry.equilibria import Equilibrium
 from aqbox.chemistry.formulas import Species
 from aqbox.errors import InputError, quote, suggest
+from aqbox.quantities.names import split_unit
 
 Array = NDArray[np.float64]
 Function = Callable[..., Any]
@@ -48,6 +49,32 @@ class Computed:
 @attrs.frozen(kw_only=True)
 class Diagnostic(Computed):
     gives: str
+
+    @property
+    def displaces(self) -> str:
+        """The name that a scenario can then not give."""
+        return split_unit(self.gives)[0]
+
+
+@attrs.frozen(kw_only=True)
+class State(Diagnostic):
+    scale: float | None
+    positive: bool
+
+    @property
+    def displaces(self) -> str:
+        name = split_unit(self.gives)[0]
+        return "" if any(split_unit(need)[0] == name for need in self.needs) else name
+
+
+@attrs.frozen(kw_only=True)
+class Tendency(Computed):
+    of: str
+
+
+@attrs.frozen(kw_only=True)
+class Water(Computed):
+    unit: str
 
 
 @attrs.frozen(kw_only=True)
@@ -116,7 +143,9 @@ class Note:
 
 
 Chemistry = Species | Equilibrium
-Contribution = Diagnostic | Reaction | Transfer | Activities | Speciation | InstantUptake | SizeClasses | Note
+Contribution = (
+    Diagnostic | Reaction | Transfer | Tendency | Water | Activities | Speciation | InstantUptake | SizeClasses | Note
+)
 
 
 def _check_text(decorator: str, example: str, *arguments: object) -> None:
@@ -129,6 +158,38 @@ def diagnostic(gives: str, *, needs: Sequence[str] = ()) -> Callable[[Function],
     """A named value with one owner, such as `"drops.settling_speed [m/s]"`. Others may need it; results hold it."""
     _check_text("diagnostic", '"drops.my_value [unit]"', gives)
     return lambda function: Diagnostic(function=function, needs=needs, gives=gives)
+
+
+def state(
+    gives: str, *, needs: Sequence[str] = (), scale: float | None = None, positive: bool = False
+) -> Callable[[Function], State]:
+    """A value that is integrated in time, such as `"air.temperature [K]"`. The function gives its first value.
+
+    One under `drops.` has a value for each class. Among the function's needs, its own name is the scenario's value.
+    Its error is held to a share of itself, or of `scale` if that is given, in its unit. A `positive` one never reaches 0.
+    """
+    _check_text("state", '"air.my_value [unit]"', gives)
+    if scale is not None and not (isinstance(scale, int | float) and 0 < scale < np.inf):
+        raise InputError(f"the scale of {gives} is a number above zero, in that unit; got {quote(scale)}.")
+    return lambda function: State(function=function, needs=needs, gives=gives, scale=scale, positive=positive)
+
+
+def tendency(of: str, *, needs: Sequence[str] = ()) -> Callable[[Function], Tendency]:
+    """A rate of change of any process's state, such as `"air.temperature [K/h]"`. Those of all processes add up.
+
+    If it differs by class and the state is the box's, it is summed over the classes.
+    """
+    _check_text("tendency", '"air.my_value [unit/s]"', of)
+    return lambda function: Tendency(function=function, needs=needs, of=of)
+
+
+def water(*, needs: Sequence[str] = (), unit: str = "g/m3") -> Callable[[Function], Water]:
+    """The liquid water of each class, in place of the scenario's `air.lwc`. It must stay above zero.
+
+    It may need `drops.water`, which is itself, and the drops' concentrations. It is then solved together with them.
+    """
+    _check_text("water", 'unit="g/m3"', unit)
+    return lambda function: Water(function=function, needs=needs, unit=unit)
 
 
 def activities(*, needs: Sequence[str] = ()) -> Callable[[Function], Activities]:

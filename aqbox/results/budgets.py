@@ -3,8 +3,8 @@
 import attrs
 import numpy as np
 
-from aqbox.errors import InputError, quote
-from aqbox.model.catalog import AMOUNT_UNITS, Catalog
+from aqbox.errors import InputError, quote, suggest
+from aqbox.model.catalog import AMOUNT_UNITS, BUDGET_BY_SIZE, BY_REACTION, Catalog
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import Basis, Substance, measure
 from aqbox.quantities.names import split_unit
@@ -19,6 +19,7 @@ _DILUTIONS: dict[Basis, str] = {
     "area": "change in air column",
     "pressure": "change in pressure",
 }
+_SECTIONS = {"process": "budget", "reaction": BY_REACTION, "size": BUDGET_BY_SIZE}
 _PER_AIR = AMOUNT_UNITS["budget"]
 
 
@@ -40,6 +41,16 @@ def processes_of(catalog: Catalog, family: str, section: str = "budget") -> list
     """Those that can change a family."""
     prefix = f"{section}.{catalog.stored_family(family)}."
     return sorted(name.removeprefix(prefix) for name in catalog.units if name.startswith(prefix))
+
+
+def terms_of(catalog: Catalog, family: str, by: str) -> dict[str, str]:
+    """The stored name of each term of a budget."""
+    if by not in _SECTIONS:
+        raise InputError(f"by: {quote(by)} is unknown." + suggest(str(by), _SECTIONS))
+    prefix, terms = f"{_SECTIONS[by]}.{catalog.stored_family(family)}", processes_of(catalog, family, _SECTIONS[by])
+    if not terms and by != "process" and (by == "size" or processes_of(catalog, family)):
+        raise InputError(f'this result has no budget of {family} by {by}. Run it with select=["*", "{prefix}"].')
+    return {term: f"{prefix}.{term}" for term in terms}
 
 
 def reactions_of(catalog: Catalog, family: str) -> list[str]:

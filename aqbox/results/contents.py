@@ -113,12 +113,12 @@ class Contents:
         dry = self.arrays["air.fog"] == 0
         dry = dry[:, :, None] if by_size else dry
         with np.errstate(divide="ignore", invalid="ignore"):
-            values = values * self._per_air(held.basis, by_size) / self._per_air(wanted.basis, by_size)
+            values = values * self.per_air(held.basis, by_size) / self.per_air(wanted.basis, by_size)
         if "water" in (held.basis, wanted.basis):
             return np.where(dry, 0.0 if held.basis == "water" else np.nan, values)
         return values
 
-    def _per_air(self, basis: Basis, by_size: bool) -> Array:
+    def per_air(self, basis: Basis, by_size: bool = False) -> Array:
         """What one mole on `basis` is per mole of air."""
 
         def condition(name: str) -> Array:

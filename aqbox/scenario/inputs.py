@@ -4,10 +4,13 @@ import math
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from aqbox.errors import InputError
 from aqbox.processes.contributions import Array
 from aqbox.processes.parameters import Spec
+
+Members = slice | NDArray[np.intp]
 
 
 @attrs.frozen(eq=False)
@@ -57,9 +60,12 @@ class Input:
                 raise InputError(f"is too large to be a finite number in {self.unit}.")
             self.spec.check_range(extremes.min(), extremes.max(), self.unit)
 
-    def of_members(self, members: slice) -> "Input":
+    def of_members(self, members: Members) -> "Input":
+        if len(self.scale) == 1 and len(self.curves) < 2:
+            return self
+        curves = (
+            [self.curves[at] for at in np.arange(len(self.curves))[members]] if len(self.curves) > 1 else self.curves
+        )
         return attrs.evolve(
-            self,
-            scale=self.scale[members] if len(self.scale) > 1 else self.scale,
-            curves=self.curves[members] if len(self.curves) > 1 else self.curves,
+            self, scale=self.scale[members] if len(self.scale) > 1 else self.scale, curves=tuple(curves)
         )

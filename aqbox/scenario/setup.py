@@ -1,16 +1,17 @@
 """Checks a whole scenario, and puts together all that the engine needs from it."""
 
 import contextlib
-import gc
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote
+from aqbox.memory import collector_paused
 from aqbox.processes.contributions import Computed, Diagnostic
 from aqbox.processes.process import Process
 from aqbox.processes.registry import Offer, Registry
@@ -20,7 +21,7 @@ from aqbox.scenario.conditions import CONDITIONS, read_conditions, read_constant
 from aqbox.scenario.declarations import bulk_gases, declare_chemistry
 from aqbox.scenario.documents import MAX_ENTRIES, Flat, format_fault, within
 from aqbox.scenario.from_sample import expand_samples
-from aqbox.scenario.inputs import Input
+from aqbox.scenario.inputs import Input, Members
 from aqbox.scenario.mechanism import DEFAULT_MECHANISM, Mechanism, check_names, load_mechanism
 from aqbox.scenario.selection import Selected, read_parameters, select_processes
 from aqbox.scenario.timing import SolverSettings, Timing, read_solver, read_timing
@@ -46,24 +47,12 @@ class Setup:
     portable: Flat  # the scenario with the contents of its files written in
     members: int = 1
 
-    def of_members(self, members: slice) -> "Setup":
+    def of_members(self, members: Members) -> "Setup":
         inputs = {name: one.of_members(members) for name, one in self.inputs.items()}
-        return attrs.evolve(self, inputs=inputs, members=len(range(self.members)[members]))
+        return attrs.evolve(self, inputs=inputs, members=len(np.arange(self.members)[members]))
 
 
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A large mechanism makes many objects and no garbage; looking for some doubles the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def build_setup(
     flat: Flat, origin: str, folder: Path, registry: Registry, direct: Sequence[Process | type[Process]]
 ) -> Setup:
@@ -166,6 +155,6 @@ def _conditions_of(processes: Iterable[Selected]) -> tuple[dict[str, Any], set[s
                     if name.startswith("air.") and name != "air.fog":
                         plain = name.count(".") == 1
                         needed[name.split(".")[1]] = (unit or "1") if plain else needed.get(name.split(".")[1])
-                if isinstance(one, Diagnostic) and one.gives.startswith("air."):
-                    provided.add(split_unit(one.gives)[0].removeprefix("air."))
+                if isinstance(one, Diagnostic) and one.displaces.startswith("air."):
+                    provided.add(one.displaces.removeprefix("air."))
     return needed, provided

@@ -177,11 +177,23 @@ def _changes(columns: Columns, member: int) -> dict[str, Any]:
     return {label: as_value(one[member]) for label, one in columns.items() if split_unit(label)[1] != FACTOR}
 
 
+def _is_shaped(scenario: Scenario, label: str, columns: Columns) -> bool:
+    """Whether a column only gives other numbers to a value that the scenario has. Its model can then be used again."""
+    name, unit = split_unit(label)
+    setup = setup_of(scenario)
+    given = setup.inputs.get(name)
+    is_given = isinstance(setup.portable.get(name), str | float | int) or name.startswith("process.")
+    return bool(given and is_given and is_numeric(columns[label]) and not given.curves and given.unit == (unit or "1"))
+
+
 def _groups(scenario: Scenario, columns: Columns, members: Indices) -> Iterator[Group]:
     # The first member gives the model its shape, since it may name a substance or a process that is new.
     faults, shaped = Faults("members"), scenario
     with faults.at(f"member {members[0]}"):
-        shaped = scenario.set(changes) if (changes := _changes(columns, members[0])) else scenario
+        if (changes := _changes(columns, members[0])) and not all(
+            _is_shaped(scenario, one, columns) for one in changes
+        ):
+            shaped = scenario.set(changes)
     for label in columns:
         if is_numeric(columns[label]) and any(f" {label}: has no unit" in one for one in faults.problems):
             faults.problems[-1] += f" Put it after the name, as '{label} [UNIT]', or '{label} [x]' for a factor."

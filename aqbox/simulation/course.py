@@ -1,58 +1,72 @@
 """A chunk of members on their way through a run, and what happens to them at the breakpoints."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from aqbox.model.initial import initial_state
+from aqbox.model import carried
 from aqbox.model.model import DRIES
 from aqbox.model.ranges import AN_INSTANT
 from aqbox.model.routes import DROPS, in_box
+from aqbox.model.scheduler import ZERO
 from aqbox.scenario.setup import Setup
 from aqbox.scenario.timing import SCIPY_METHODS
 from aqbox.simulation.callbacks import Callbacks
 from aqbox.simulation.failures import at_time, describe_fault, first_not_finite, takes_what_is_absent
 from aqbox.simulation.forcing import build_forcing
 from aqbox.simulation.plan import Plan
+from aqbox.simulation.start import fill_start
 from aqbox.solver.integrator import Integrator
 from aqbox.solver.kernels.arrays import FAILED, RUNNING, STALLED, STOPPED, WAITING, Integers, Records
 from aqbox.tape.assembler import Floats
 
 
 class Course:
-    def __init__(self, plan: Plan, setup: Setup) -> None:
+    """It takes over the memory of an `earlier` course of the same plan."""
+
+    def __init__(self, plan: Plan, setup: Setup, earlier: "Course | None" = None) -> None:
         self.plan, self.setup, self.model = plan, setup, plan.model
         lowering, names = plan.lowering, plan.model.names
         self.forcing = build_forcing(plan.model, setup, lowering.changing)
         callbacks = Callbacks(names, plan.functions.called)
         self.integrator = Integrator(plan.program, self.forcing, len(plan.entry_of_cell), callbacks)
         self.track = self.integrator.track
+        if earlier:
+            self.integrator.hosts = earlier.integrator.hosts
         parameters, inputs = self.integrator.parameters, len(lowering.changing)
         self.wet, self.levels = parameters[:, 0], parameters[:, 1 : 1 + inputs]
         self._jumps = parameters[:, 1 + 2 * inputs : 1 + 3 * inputs]
         for at, name in enumerate(lowering.by_member):
             parameters[:, 1 + 3 * inputs + at] = setup.inputs[name].scale
-        self.wet[:] = setup.inputs["air.lwc"].scale > self.forcing.threshold
+        self.wet[:] = setup.inputs["air.lwc"].scale > self.forcing.threshold if names.owned_water == ZERO else 1
         self.everyone = np.arange(setup.members)
         self.failures: dict[int, str] = {}
         self.stalled: set[int] = set()
-        self.notes = list(plan.model.notes)
+        self.notes: list[str] = []
         self.visited: list[Floats] = []  # rows at which events happened, or members failed
-        self._was_wet = np.zeros(setup.members)
-        self._fog_edges: list[tuple[Integers, Floats, Floats]] = []  # members, times, and +1 for forming or -1
+        self.state = self.track.row[:, 1 : 1 + names.layout.size]
+        self.was_wet = np.zeros(setup.members)
+        self.fog_edges: list[tuple[Integers, Floats, Floats]] = []  # members, times, and +1 for forming or -1
 
     def read(self, name: str, rows: Floats) -> list[Floats]:
         reading = self.plan.readings[name]
         return reading.split(self.integrator.evaluate(reading.readout, rows)[0])
 
+    def load(self, now: float = 0.0) -> None:
+        """Put in the first state, as it is before any event."""
+        self.integrator.restart(self.everyone, now)
+        self.notes += fill_start(self.plan, self.setup, self.state, lambda name: self.read(name, self.track.row))
+        if given := carried.carried_by(self.setup):
+            self.was_wet[:] = given[carried.FOG]
+            self.fog_edges.append((self.everyone, np.full(len(self.wet), now), np.nan_to_num(self.was_wet)))
+            for member in np.flatnonzero(np.isnan(self.was_wet)).tolist():
+                self.fail(member, "as it had in the result that it was to go on from.")
+
     def begin(self) -> None:
-        track = self.track
-        self.integrator.restart(self.everyone, 0.0)
-        values = dict(zip(self.plan.wanted.initial, self.read("initial", track.row), strict=True))
-        amounts, notes = initial_state(self.model, self.setup, values)
-        track.row[:, 1 : 1 + amounts.shape[1]] = amounts
-        self.notes += notes
+        self.load()
         self.pass_breakpoint(self.everyone, is_first=True)
         # Budgets count from the first output, which shows the box after these events.
-        track.ledger[:] = 0.0
+        self.track.ledger[:] = 0.0
 
     def advance(self, records: Records, stop: float) -> None:
         status = self.track.status
@@ -73,6 +87,24 @@ class Course:
                 return
             self.pass_breakpoint(waiting)
 
+    def checkpoint(self) -> Callable[[], None]:
+        """What puts every member back where it is now."""
+        arrays, edges = [(one, one.copy()) for one in (*self.track, self.was_wet)], len(self.fog_edges)
+
+        def restore() -> None:
+            for one, saved in arrays:
+                one[:] = saved
+            del self.fog_edges[edges:]
+            self.failures.clear()
+
+        return restore
+
+    def handed_on(self) -> dict[str, Floats]:
+        """All that another run needs to go on from here, as (member,) or (member, class)."""
+        wanted, values = self.plan.wanted, self.read("carried", self.track.row)
+        each = zip(wanted.carried, values, wanted.readings["carried"], strict=True)
+        return {name: one if by_class else one[:, 0] for name, one, (_, by_class) in each}
+
     def time_outside(self) -> Floats:
         """Of each range, by member. A run of no length is outside for an instant."""
         above = self.track.time_above
@@ -83,7 +115,7 @@ class Course:
     def fog_time(self, times: Floats, wet: Floats) -> Floats:
         """Seconds in fog so far. It and `wet` are (member, time)."""
         offset = np.zeros(wet.shape)
-        for members, edges, signs in self._fog_edges:
+        for members, edges, signs in self.fog_edges:
             offset[members, np.searchsorted(times, edges)] -= signs * edges
         return offset.cumsum(axis=1) + wet * times
 
@@ -91,15 +123,16 @@ class Course:
         self.track.status[member] = FAILED
         self.failures[member] = f"{at_time(self.integrator.times()[member])}, {reason}"
 
-    def pass_breakpoint(self, members: Integers, *, is_first: bool = False) -> None:
-        """Take members through the events at the breakpoint that they have reached."""
+    def pass_breakpoint(self, members: Integers, *, is_first: bool = False, is_repeated: bool = False) -> None:
+        """Take members through the events at the breakpoint that they have reached; a timed one happens only once."""
+        members = members[self.track.status[members] != FAILED]
         track, now = self.track, self.track.stretch[members, 0]
         track.status[members] = RUNNING
-        turn = self.wet[members] - self._was_wet[members]
+        turn = self.wet[members] - self.was_wet[members]
         changed = members[turn != 0]
         if len(changed):
-            self._fog_edges.append((changed, now[turn != 0], turn[turn != 0]))
-            self._was_wet[changed], track.next_step[changed] = self.wet[changed], 0.0
+            self.fog_edges.append((changed, now[turn != 0], turn[turn != 0]))
+            self.was_wet[changed], track.next_step[changed] = self.wet[changed], 0.0
             if len(ending := members[turn < 0]):
                 self._end_fog(ending)
             self._fire("fog_forms", members[turn > 0])
@@ -107,7 +140,8 @@ class Course:
             self._jumps[members] = track.jump[members]
             self._fire("forcing_jumps", members[track.jump[members].any(axis=1)])
             self._jumps[members] = 0.0
-        for index in np.flatnonzero((due := self.forcing.event_time[members] == now[:, None]).any(axis=0)):
+        due = self.forcing.event_time[members] == now[:, None]
+        for index in () if is_repeated else np.flatnonzero(due.any(axis=0)):
             self._apply(index, members[due[:, index]])
         self._check_idle(members if is_first else changed)
 
@@ -119,8 +153,7 @@ class Course:
         self._fire("fog_ends", ending)
         self._fire(DRIES, ending)
         # What rounding leaves, about 1e-16 of what was there, must not be dissolved in no water.
-        slots = [slot for slot in range(layout.size) if layout.place(slot)[0] == DROPS]
-        self.track.row[ending[:, None], 1 + np.array(slots, dtype=int)] = 0.0
+        self.state[np.ix_(ending, layout.slots_in(DROPS))] = 0.0
         algebra = self.plan.program.algebra
         self.track.row[ending, algebra.unknowns : algebra.parameters] = 0.0
         self.wet[ending], self.levels[ending, water] = 0, after
@@ -160,6 +193,8 @@ class Course:
         for flux, rate in zip(self.model.idle, reading.split(found), strict=True) if found.any() else ():
             for at in np.flatnonzero(~unsolved & (rate != 0).any(axis=1)).tolist():
                 sign = 1 if rate[at].max() > 0 or not flux.reversible else -1
-                absent = [one for one, n in flux.counts.items() if n * sign < 0 and in_box(one[0]) and one not in reached]
+                absent = [
+                    one for one, n in flux.counts.items() if n * sign < 0 and in_box(one[0]) and one not in reached
+                ]
                 reason = first_not_finite(self.plan, self.integrator, rows[at : at + 1], [flux.rate])
                 self.fail(int(members[at]), reason or takes_what_is_absent(self.model, flux, absent[0]))

@@ -52,7 +52,9 @@ def why_unsolved(plan: Plan, integrator: Integrator, row: Floats) -> str:
     return first_not_finite(plan, integrator, row, rows, tolerance=np.inf) or NOT_SOLVED
 
 
-def first_not_finite(plan: Plan, integrator: Integrator, row: Floats, behind: Iterable[int], tolerance: float = 1e-6) -> str:
+def first_not_finite(
+    plan: Plan, integrator: Integrator, row: Floats, behind: Iterable[int], tolerance: float = 1e-6
+) -> str:
     """Words for the earliest function behind these rows whose value at `row` is not a number, if there is one."""
     names, wet = plan.model.names, row[:, plan.program.algebra.parameters]
     for node in names.schedule.order(behind):

@@ -40,7 +40,9 @@ def build_forcing(model: Model, setup: Setup, names: Sequence[str]) -> Forcing:
         np.concatenate([[], *(curve.times for curve in curves)]),
         np.concatenate([[], *(curve.values for curve in curves)]),
         np.array([clock_stride if one.values is _FOREVER else np.ptp(one.values) / STEPS_OVER_RANGE for one in curves]),
-        by_member([first + np.arange(len(one.curves)) for first, one in zip(first_curve, inputs, strict=False)], np.int64),  # type: ignore[arg-type]
+        by_member(
+            [first + np.arange(len(one.curves)) for first, one in zip(first_curve, inputs, strict=False)], np.int64
+        ),  # type: ignore[arg-type]
         by_member([one.scale for one in inputs]),
         names.index("air.lwc") if "air.lwc" in names else -1,
         by_member([setup.inputs["air.lwc_threshold"].scale]).ravel(),

@@ -27,7 +27,10 @@ class Outputs:
         self._supplies = {
             family: [name for name in variables.by_name if name.startswith(f"budget.{family}.")] for family in supplied
         }
-        wanted = {*selected, *(name for family, terms in self._supplies.items() for name in (f"total.{family}", *terms))}
+        wanted = {
+            *selected,
+            *(name for family, terms in self._supplies.items() for name in (f"total.{family}", *terms)),
+        }
         rows = {
             name: while_it_acts(names, one.row(), IN_FOG, math.nan) if one.needs_drops else one.row()
             for name, one in variables.by_name.items()
@@ -37,10 +40,14 @@ class Outputs:
         self._by_size = [name for name in rows if name.startswith(BY_SIZE)]
         self._classes = names.layout.classes
 
-        owned = {value.row for value in names.diagnostics.values() if isinstance(schedule.provider.get(value.row), Call)}
+        owned = {
+            value.row for value in names.diagnostics.values() if isinstance(schedule.provider.get(value.row), Call)
+        }
         self._diagnostics = sorted(owned & schedule.behind(rows.values()))
         # Finite if they all are.
-        checked = [while_it_acts(names, row, IN_FOG) if schedule.traits(row).needs_drops else row for row in self._diagnostics]
+        checked = [
+            while_it_acts(names, row, IN_FOG) if schedule.traits(row).needs_drops else row for row in self._diagnostics
+        ]
         check = schedule.linear([(names.pooled(row), 1e-30) for row in checked]) if checked else ZERO
         self.rows: Rows = [
             (check, False),
@@ -62,7 +69,9 @@ class Outputs:
 
         pooled, by_size = found[1 : 1 + len(self._pooled)], found[1 + len(self._pooled) :]
         arrays = dict(zip(self._pooled, pooled.reshape(-1, members, count), strict=True))
-        arrays.update(zip(self._by_size, by_size.reshape(-1, self._classes, members, count).transpose(0, 2, 3, 1), strict=True))
+        arrays.update(
+            zip(self._by_size, by_size.reshape(-1, self._classes, members, count).transpose(0, 2, 3, 1), strict=True)
+        )
         arrays[FOG_TIME] = course.fog_time(times, rows[:, :, course.plan.program.algebra.parameters]) / 3600
         for family, terms in self._supplies.items():
             total = arrays[f"total.{family}"]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aqbox.memory import collector_paused
 from aqbox.model.lowering import Lowering
 from aqbox.model.model import Model
 from aqbox.model.rows import Wanted
@@ -30,11 +31,11 @@ class Reading(NamedTuple):
 
 
 class Plan:
-    def __init__(self, model: Model, wanted: Wanted, called: Mapping[Call, str], *, steps: bool) -> None:
+    def __init__(self, model: Model, wanted: Wanted, called: Mapping[Call, str]) -> None:
         self.model, self.wanted = model, wanted
         self._of_functions: dict[Call, Readout] = {}
-        with np.errstate(all="ignore"):
-            self._build(Lowering(model, called), steps)
+        with np.errstate(all="ignore"), collector_paused():
+            self._build(Lowering(model, called), steps=model.setup.timing.duration > 0)
 
     def _build(self, lowering: Lowering, steps: bool) -> None:
         model, wanted, equations = self.model, self.wanted, lowering.equations
@@ -85,7 +86,9 @@ class Plan:
             if number:
                 outputs = [(one.rate, one.by_class) for one in group]
                 acts = any(one.rate != ZERO for one in group)
-                self.impulses.append(Impulse(program.readout(outputs), program.stoichiometry(group), first) if acts else None)
+                self.impulses.append(
+                    Impulse(program.readout(outputs), program.stoichiometry(group), first) if acts else None
+                )
             first, entry = first + firsts[-1], entry + own
         spans = []
         for account in self.lowering.accounts:

@@ -1,5 +1,6 @@
 """Runs a chunk of members from start to end, and works out their results."""
 
+import contextlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,14 +8,15 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from aqbox.errors import Faults
+from aqbox.errors import InputError
+from aqbox.memory import collector_paused
 from aqbox.model.catalog import BY_SIZE, Catalog
 from aqbox.model.model import build_model
 from aqbox.model.ranges import range_notes
 from aqbox.model.rows import wanted_rows
 from aqbox.model.scheduler import Call
-from aqbox.model.variables import FOG_TIME, Variables
-from aqbox.quantities.names import split_unit
+from aqbox.model.selection import selection
+from aqbox.model.variables import Variables
 from aqbox.scenario.setup import Setup
 from aqbox.simulation import watch
 from aqbox.simulation.callbacks import PluginFailure
@@ -24,18 +26,6 @@ from aqbox.simulation.outputs import Outputs
 from aqbox.simulation.plan import Plan
 from aqbox.solver.kernels.arrays import STOPPED
 from aqbox.tape.assembler import Floats
-
-# Kept with any selection, since units cannot be converted without them.
-CONDITIONS = (
-    "air.temperature",
-    "air.pressure",
-    "air.lwc",
-    "air.mixing_height",
-    "air.fog",
-    FOG_TIME,
-    f"{BY_SIZE}.water_share",
-    f"{BY_SIZE}.radius",
-)
 
 
 @attrs.frozen
@@ -53,11 +43,16 @@ class Outcome:
 class Simulation:
     """A model with its chosen outputs. `run` takes any chunk of the setup that it was built from."""
 
+    @collector_paused()
     def __init__(self, setup: Setup, select: Iterable[str] | None = None) -> None:
         self.model = build_model(setup)
         variables = Variables(self.model)
         self.catalog: Catalog = variables.catalog()
-        self.selected = list(self.catalog.units) if select is None else self._selection(select)
+        self.selected = list(self.catalog.units)
+        if select is not None:
+            self.catalog, self.selected = selection(variables, self.catalog, select)
+        self._named: dict[tuple[str, ...], list[str]] = {}
+        self._own_notes: list[str] | None = None
         self.outputs = Outputs(variables, self.selected)
         self._wanted = wanted_rows(self.model)
         self._wanted.readings["outputs"] = self.outputs.rows
@@ -69,36 +64,40 @@ class Simulation:
         with np.errstate(all="ignore"):
             functions = self._plan.functions if self._plan else None
             if not self._plan or not functions or any(map(functions.has_changed, functions.traced)):
-                self._plan = Plan(self.model, self._wanted, self._called, steps=self.model.setup.timing.duration > 0)
+                self._plan = Plan(self.model, self._wanted, self._called)
         return self._plan
+
+    def tried_plan(self) -> Plan:
+        """As `plan`, after its traces have been compared with the functions at the first instant."""
+        setup = self.model.setup
+        with contextlib.suppress(InputError):
+            self.run(attrs.evolve(setup, timing=attrs.evolve(setup.timing, duration=0.0, output_times=np.zeros(1))))
+        return self.plan()
+
+    def is_stale(self, plan: Plan) -> bool:
+        return plan is not self._plan
+
+    def notes_on(self, setup: Setup) -> list[str]:
+        """On values that have no effect. `setup` has all the members."""
+        if setup is not self.model.setup:
+            return self.model.notes_on(setup)
+        self._own_notes = self.model.notes_on(setup) if self._own_notes is None else self._own_notes
+        return self._own_notes
 
     def distrust(self, calls: Iterable[Call]) -> None:
         self._called |= dict.fromkeys(calls, "its trace gave another value than it did")
         self._plan = None
 
-    def _selection(self, select: Iterable[str]) -> list[str]:
-        faults, chosen = Faults("select"), [name for name in CONDITIONS if name in self.catalog.units]
-        for label in [select] if isinstance(select, str) else select:
-            with faults.at():
-                name = split_unit(label)[0]
-                if name.endswith(".*") and (group := [one for one in self.catalog.units if one.startswith(name[:-1])]):
-                    chosen += group
-                elif name.startswith(("budget.", "rate.")) and name.count(".") == 1:
-                    section, family = name.split(".")[0], self.catalog.stored_family(name.split(".")[1])
-                    chosen += [
-                        one
-                        for one in self.catalog.units
-                        if one.startswith(f"{section}.{family}.") or one == f"total.{family}"
-                    ]
-                elif variable := self.catalog.find(name).variable:
-                    chosen.append(variable)
-        faults.raise_any()
-        return list(dict.fromkeys(chosen))
+    def named(self, prefixes: tuple[str, ...]) -> list[str]:
+        """The selected names that start so. There may be thousands to search, so the answer is kept."""
+        if prefixes not in self._named:
+            self._named[prefixes] = [name for name in self.selected if name.startswith(prefixes)]
+        return self._named[prefixes]
 
     def bytes_for_each_member(self) -> tuple[int, int]:
         """The memory that one member's results take, and that which it needs only while it runs."""
         layout, times = self.model.names.layout, len(self.model.setup.timing.output_times)
-        kept = sum(layout.classes if name.startswith(BY_SIZE) else 1 for name in self.selected)
+        kept = len(self.selected) + (layout.classes - 1) * len(self.named((BY_SIZE,)))
         unknowns = 10 * layout.classes  # about
         recorded = layout.size + unknowns + 2 * len(self.model.ledger)
         return 8 * times * kept, 8 * (times * recorded + layout.classes * len(self.model.ledger) + 3 * layout.size)
@@ -108,15 +107,33 @@ class Simulation:
             return _joined([self.run(setup.of_members(slice(at, at + 1))) for at in range(setup.members)])
         with np.errstate(all="ignore"):
             while True:
-                course = Course(self.plan(), setup)
-                try:
-                    arrays, rows = self._follow(course)
-                except PluginFailure as failure:
-                    return self._after_failure(course, failure)
-                if not (unfaithful := list(watch.unfaithful(course.plan, course.integrator, rows, course.plan.functions.traced))):
+                plan = self.plan()
+                outcome, course, rows = self._attempt(plan, setup)
+                if not (unfaithful := [*watch.unfaithful(plan, course.integrator, rows, plan.functions.traced)]):
                     break
                 self.distrust(unfaithful)
-            return self._outcome(course, arrays)
+            suspects = np.array(sorted(course.failures.keys() - course.stalled), dtype=int)
+            if not (len(suspects) and len(rows) and plan.functions.traced):
+                return outcome
+            # The tape rounds otherwise than NumPy and raises nothing, so the functions themselves have the last word.
+            untraced = Plan(self.model, self._wanted, self._called | dict.fromkeys(plan.functions.traced, ""))
+            return _mended(outcome, suspects, self._attempt(untraced, setup.of_members(suspects))[0])
+
+    def _attempt(self, plan: Plan, setup: Setup) -> tuple[Outcome, Course, Floats]:
+        """With some of the rows that the members have passed."""
+        course = Course(plan, setup)
+        try:
+            arrays, rows = self._follow(course)
+            state = course.handed_on()
+        except PluginFailure as failure:
+            return self._after_failure(course, failure), course, course.track.row[:0]
+        for values in arrays.values() if course.failures else ():
+            values[list(course.failures)] = np.nan
+        return (
+            Outcome(arrays, course.failures, course.notes, course.time_outside(), course.track.attempts, state),
+            course,
+            rows,
+        )
 
     def _follow(self, course: Course) -> tuple[dict[str, Floats], Floats]:
         """The outputs, and some of the rows that the members have passed."""
@@ -139,17 +156,14 @@ class Simulation:
         setup = course.setup
         if setup.members > 1:
             # There is no telling which member it was, but by halves.
-            half = setup.members // 2
-            return _joined([self.run(setup.of_members(part)) for part in (slice(half), slice(half, None))])
+            halves = slice(setup.members // 2), slice(setup.members // 2, None)
+            return _joined([self.run(setup.of_members(half)) for half in halves])
         finished = course.track.status[0] == STOPPED
         course.failures[0] = f"{'at an output time' if finished else at_time(course.integrator.times()[0])}, {failure}"
         arrays = {name: np.full((1, *self._shape(name, setup)), np.nan) for name in self.selected}
-        return Outcome(arrays, course.failures, course.notes, np.zeros((1, len(self.model.ranges))), course.track.attempts)
-
-    def _outcome(self, course: Course, arrays: dict[str, Floats]) -> Outcome:
-        for values in arrays.values() if course.failures else ():
-            values[list(course.failures)] = np.nan
-        return Outcome(arrays, course.failures, course.notes, course.time_outside(), course.track.attempts)
+        return Outcome(
+            arrays, course.failures, course.notes, np.zeros((1, len(self.model.ranges))), course.track.attempts
+        )
 
     def _shape(self, name: str, setup: Setup) -> tuple[int, ...]:
         times = len(setup.timing.output_times)
@@ -157,6 +171,16 @@ class Simulation:
 
     def range_notes(self, time_outside: Floats) -> list[str]:
         return range_notes(self.model.ranges, time_outside)
+
+
+def _mended(outcome: Outcome, members: NDArray[Any], again: Outcome) -> Outcome:
+    """With these members as they were when run again."""
+    for kept, new in ((outcome.arrays, again.arrays), (outcome.state, again.state)):
+        for name, values in new.items():
+            kept[name][members] = values
+    outcome.time_outside[members], outcome.steps[members] = again.time_outside, again.steps
+    failures = {member: why for member, why in outcome.failures.items() if member not in members}
+    return attrs.evolve(outcome, failures=failures | {int(members[at]): why for at, why in again.failures.items()})
 
 
 def _joined(parts: list[Outcome]) -> Outcome:

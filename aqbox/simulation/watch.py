@@ -26,6 +26,8 @@ def sample(rows: Floats, classes: int) -> Floats:
 def unfaithful(plan: Plan, integrator: Integrator, rows: Floats, calls: Collection[Call]) -> Iterator[Call]:
     """Those of these functions that give something else than their traces do."""
     names = plan.model.names
+    if not calls or not len(rows):
+        return
     try:
         found, unsolved = integrator.evaluate(plan.watched.readout, rows)
     except PluginFailure:

@@ -9,12 +9,11 @@ from aqbox.tape.expressions import BY_CLASS, IMPLICIT, ONE, VARIES, ZERO, Graph,
 
 @attrs.frozen
 class Variable:
-    """One y, or one for each class. Its error is measured against relative |y| + share_of_peak peak + floor."""
+    """One y, or one for each class. Its error is measured against relative |y| + floor."""
 
     leaf: Term
     floor: Term
     relative: float = 1.0
-    share_of_peak: float = 0.0
     is_amount: bool = True  # fluxes are scaled back, so that it never falls below zero
     is_positive: bool = False  # a step that would take it to zero is rejected
 

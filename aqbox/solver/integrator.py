@@ -41,14 +41,14 @@ class Integrator:
             return np.zeros((self.members, *shape))
 
         self.track = Track(
-            row=floats(algebra.accounts), ledger=floats(entries), peak=floats(algebra.parameters), stretch=floats(2),
+            row=floats(algebra.accounts), ledger=floats(entries), stretch=floats(2),
             jump=floats(inputs), longest_step=floats(), next_step=floats(),
             status=np.zeros(self.members, np.int64), fault=np.zeros((self.members, 3), np.int64),
             fault_point=floats(algebra.parameters), attempts=np.zeros(self.members, np.int64),
             excess=floats(monitors), time_above=floats(monitors),
         )  # fmt: skip
         self.parameters = self.track.row[:, algebra.parameters :]
-        self._hosts: dict[int, Host] = {}
+        self.hosts: dict[int, Host] = {}
 
     def times(self) -> Floats:
         return self.track.stretch[:, 0] + self.track.row[:, 0]
@@ -68,7 +68,11 @@ class Integrator:
 
     def evaluate(self, readout: Readout, rows: Floats, tolerance: float = PRECISE) -> tuple[Floats, Mask]:
         """The values as (cell, row), and the rows whose unknowns were not found. Those found are left in `rows`."""
-        host, found, outcomes = self._host(len(rows)), np.empty((readout.cells, len(rows))), np.empty(len(rows), np.int64)
+        host, found, outcomes = (
+            self._host(len(rows)),
+            np.empty((readout.cells, len(rows))),
+            np.empty(len(rows), np.int64),
+        )
         wanted = (readout.section, readout.first, tolerance if readout.needs_unknowns else 0.0)
         evaluate(host.machine, self.program.algebra, host.iteration, wanted, rows, found, outcomes)
         return found, outcomes == LOST
@@ -112,8 +116,8 @@ class Integrator:
 
     def _host(self, rows: int) -> Host:
         lanes = lanes_for(self.program, rows)
-        if lanes not in self._hosts or self._hosts[lanes].tape is not self.program.tape:
-            self._hosts = dict(list(self._hosts.items())[-2:])
-            self._hosts[lanes] = Host(self.program, lanes, self._function)
-        self._hosts[lanes].forget()
-        return self._hosts[lanes]
+        if lanes not in self.hosts or self.hosts[lanes].tape is not self.program.tape:
+            self.hosts = dict(list(self.hosts.items())[-2:])
+            self.hosts[lanes] = Host(self.program, lanes, self._function)
+        self.hosts[lanes].forget()
+        return self.hosts[lanes]

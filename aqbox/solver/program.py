@@ -42,7 +42,9 @@ class Program:
         firsts = [0, *accumulate(map(equations.width, leaves))]
         self.variable_cells, self.row_width = firsts[1 : self._states + 1], firsts[-1]
 
-        self._residuals = [self._active(one.leaf, one.residual) if one.is_bounded else one.residual for one in equations.unknowns]
+        self._residuals = [
+            self._active(one.leaf, one.residual) if one.is_bounded else one.residual for one in equations.unknowns
+        ]
         residuals = self._add_residuals()
         self._rates = self._add_rates()
         corrections = self._add_newton()
@@ -84,7 +86,6 @@ class Program:
         control = Control(
             tolerance,
             of_point([one.relative for one in variables]),
-            of_point([one.share_of_peak for one in variables]),
             of_point([one.is_positive for one in variables], np.uint32),  # type: ignore[arg-type]
             np.array(groups, dtype=np.uint32).reshape(-1, 2),
             equations.flux_floor,
@@ -119,7 +120,9 @@ class Program:
         return Stoichiometry(
             *by(flux, firsts[-1], entry),
             *by(entry, cells[-1], flux),
-            self._each(self._point[: self._states], [-math.inf, *(0 if one.is_amount else -math.inf for one in variables)]),
+            self._each(
+                self._point[: self._states], [-math.inf, *(0 if one.is_amount else -math.inf for one in variables)]
+            ),
             (np.arange(firsts[-1]) - np.repeat(behind, each)).astype(np.uint32),
             np.repeat([one.reversible for one in fluxes], each).astype(np.uint32),
         )
@@ -191,13 +194,18 @@ class Program:
         _, solution_at = assembler.section(list(zip(solution, slopes.by_class, strict=True)), after=earlier)
 
         along = [[graph.product(one, direction[column]) for column, one in row.items()] for row in flux_slopes]
-        extents = [graph.plain(graph.product(step, graph.plain(graph.total([mean, *terms])))) for mean, terms in zip(mean_rates, along, strict=True)]
+        extents = [
+            graph.plain(graph.product(step, graph.plain(graph.total([mean, *terms]))))
+            for mean, terms in zip(mean_rates, along, strict=True)
+        ]
         _, extents_at = assembler.section(self._like(mean_rates, extents), after=[arrays.JACOBIAN])
         change = [ZERO, *map(graph.total, self._changes(extents))]
         _, change_at = assembler.section(self._like(point[:states], change), after=[arrays.JACOBIAN, arrays.EXTENTS])
         monitors_at = self._rates + len(self.matrix.reversible)
         self.columns = sum(graph.classes if one else 1 for one in slopes.by_class)
-        return Cells(self._rates, monitors_at, floors_at, step_at, memory_at, solution_at, blend_at, extents_at, change_at)
+        return Cells(
+            self._rates, monitors_at, floors_at, step_at, memory_at, solution_at, blend_at, extents_at, change_at
+        )
 
     def _changes(self, values: Sequence[Term]) -> list[list[Term]]:
         """The terms of S times these values, for each variable."""
@@ -209,7 +217,10 @@ class Program:
             for place, count in flux.counts.items():
                 crosses = flux.by_class and self.equations.width(variables[place].leaf) == 1
                 (of_classes if crosses else own)[place].append(scaled(value, count))
-        return [[*terms, graph.pool(graph.total(more))] if more else terms for terms, more in zip(own, of_classes, strict=True)]
+        return [
+            [*terms, graph.pool(graph.total(more))] if more else terms
+            for terms, more in zip(own, of_classes, strict=True)
+        ]
 
     def _state_rows(self, flux_slopes: Sequence[Slopes], by_class: Sequence[bool], diagonal: Term) -> list[Slopes]:
         """1 / (gamma h) - S R, for time and each variable."""

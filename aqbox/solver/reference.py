@@ -61,7 +61,9 @@ class _Stretch:
             raise _Failed(arrays.STALLED, 0, 0)
         self._time_monitors(solution.t, solution.y.T)
         row, ledger = track.row.copy(), track.ledger.copy()
-        while (at := records.next_output[0]) < len(records.times) and (since := records.times[at] - track.stretch[0, 0]) < end:
+        while (at := records.next_output[0]) < len(records.times) and (
+            since := records.times[at] - track.stretch[0, 0]
+        ) < end:
             self._book(since, solution.sol(since) if since > start[0] else start)
             records.rows[0, at], records.next_output[0] = self.integrator.rows_now(records.accounts)[0], at + 1
             track.row[:], track.ledger[:] = row, ledger
@@ -76,7 +78,10 @@ class _Stretch:
 
     def _derivative(self, time: float, unknowns: Floats) -> Floats:
         matrix, rates = self.matrix, self._evaluate(time, unknowns)[: self.fluxes]
-        for kind, wrong in ((arrays.NOT_FINITE, ~np.isfinite(rates)), (arrays.NEGATIVE_RATE, (rates < 0) & (matrix.reversible == 0))):
+        for kind, wrong in (
+            (arrays.NOT_FINITE, ~np.isfinite(rates)),
+            (arrays.NEGATIVE_RATE, (rates < 0) & (matrix.reversible == 0)),
+        ):
             if wrong.any():
                 raise _Failed(kind, wrong.argmax(), 0)
         entries = np.repeat(np.arange(self.states), np.diff(matrix.entry_start))

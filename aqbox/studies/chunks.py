@@ -14,7 +14,8 @@ from aqbox.scenario.inputs import Input
 from aqbox.scenario.scenario import direct_plugins, setup_of
 from aqbox.scenario.setup import Setup
 from aqbox.scenario.variation import Group, Indices
-from aqbox.simulation.simulation import Outcome, Simulation
+from aqbox.simulation.reuse import simulation_for
+from aqbox.simulation.simulation import Outcome
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -31,19 +32,21 @@ class Runner:
         self.group, self.select, self.is_ensemble = group, select, is_ensemble
         # A model depends on which inputs vary, not on their values, so two members are enough to build it.
         self.setup = group.setup.of_members(slice(2)) if group.setup.members > 2 else group.setup
-        self.simulation = Simulation(self.setup, select)
+        self.simulation = simulation_for(self.setup, select, group.varied)
         self.member_bytes = sum(self.simulation.bytes_for_each_member())
 
     def run(self, chunk: Chunk) -> Outcome:
-        setup = attrs.evolve(self.setup, inputs={**self.setup.inputs, **chunk.inputs}, members=len(chunk.members))
+        setup = self.setup
+        if chunk.inputs or len(chunk.members) != setup.members:
+            setup = attrs.evolve(setup, inputs={**setup.inputs, **chunk.inputs}, members=len(chunk.members))
         try:
             outcome = self.simulation.run(setup)
         except InputError as error:
             if not self.is_ensemble:
                 raise
             raise self._blamed(setup, chunk.members, error) from None
-        arrays = {name: steady(one) if name.startswith(CONDITIONS) else one for name, one in outcome.arrays.items()}
-        return attrs.evolve(outcome, arrays=arrays)
+        outcome.arrays.update({name: steady(outcome.arrays[name]) for name in self.simulation.named(CONDITIONS)})
+        return outcome
 
     def _blamed(self, setup: Setup, members: Indices, error: InputError) -> InputError:
         """The error of the first member at fault, found by halves."""

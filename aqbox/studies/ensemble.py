@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import Faults, InputError, SolverError, quote
-from aqbox.model.catalog import BY_SIZE, Catalog
+from aqbox.model.catalog import BY_SIZE, Catalog, split_request
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results import assembly
 from aqbox.results.contents import Contents
 from aqbox.results.state import State
-from aqbox.scenario.inputs import Input
 from aqbox.scenario.scenario import Scenario, direct_plugins, setup_of
-from aqbox.scenario.variation import Columns, Group, Indices, standing_alone, vary
+from aqbox.scenario.variation import Columns, Group, standing_alone, vary
 from aqbox.simulation.simulation import Outcome, Simulation
 from aqbox.studies.chunks import Chunk, Runner
+from aqbox.studies.going_on import going_on
 
 CHUNK_MEMBERS = 500
 CHUNK_BYTES = 300_000_000
@@ -29,9 +29,12 @@ FAILURES_NAMED = 5
 class Ensemble:
     """With no `columns`, a single run."""
 
-    def __init__(self, scenario: Scenario, columns: Columns, select: list[str] | None) -> None:
+    def __init__(
+        self, scenario: Scenario, columns: Columns, select: list[str] | None, earlier: Contents | None = None
+    ) -> None:
         self.scenario, self.origin = scenario, setup_of(scenario).origin
         groups = vary(scenario, columns) if columns else [Group(np.arange(1), scenario, setup_of(scenario))]
+        groups = going_on(groups, earlier) if earlier else groups
         self.columns, self._selected = standing_alone(scenario, columns), tuple(select or ())
         self.size = sum(len(group.members) for group in groups)
         selections = _selections(groups, select) if select and len(groups) > 1 else [select] * len(groups)
@@ -56,6 +59,7 @@ class Ensemble:
             )
         if select:
             self._check_units(select)
+        self._model_notes = [runner.simulation.notes_on(runner.group.setup) for runner in self.runners]
         self._failures: dict[int, str] = {}
         self._chunk_notes: dict[int, list[str]] = {}
         self._time_outside = [
@@ -70,8 +74,9 @@ class Ensemble:
         for label in select:
             name, unit = split_unit(label)
             with faults.at():
+                section, family, term = split_request(name)
                 if unit and not name.endswith("*"):
-                    contents.values(label)
+                    contents.values(f"total.{family} [{unit}]" if section and not term else label)
         faults.raise_any()
 
     @property
@@ -98,7 +103,7 @@ class Ensemble:
             sharing = max(1, round(workers * len(left) / np.count_nonzero(~done)))
             count = min(len(left), sharing * math.ceil(len(left) / most / sharing))
             for some in np.array_split(left, count) if count > 1 else [left]:
-                inputs = {name: _of_members(group.setup.inputs[name], some) for name in group.varied}
+                inputs = {name: group.setup.inputs[name].of_members(some) for name in group.varied}
                 chunks.append(Chunk(number, group.members[some], inputs))
         return chunks
 
@@ -112,7 +117,7 @@ class Ensemble:
     def record(self, chunk: Chunk, outcome: Outcome) -> None:
         """Keep all of an outcome but its arrays."""
         self._failures |= {int(chunk.members[at]): why for at, why in outcome.failures.items()}
-        self._chunk_notes[int(chunk.members[0])] = outcome.notes
+        self._chunk_notes[int(chunk.members[0])] = [*self._model_notes[chunk.group], *outcome.notes]
         within = np.searchsorted(self.runners[chunk.group].group.members, chunk.members)
         self._time_outside[chunk.group][within] = outcome.time_outside
 
@@ -151,14 +156,6 @@ class Ensemble:
         return f"Member {member} ({self._inputs(member)}) failed {self._failures[member]}"
 
 
-def _of_members(given: Input, some: Indices) -> Input:
-    return attrs.evolve(
-        given,
-        scale=given.scale[some] if len(given.scale) > 1 else given.scale,
-        curves=tuple(given.curves[at] for at in some) if len(given.curves) > 1 else given.curves,
-    )
-
-
 def _selections(groups: Iterable[Group], select: list[str]) -> list[list[str] | None]:
     """For each group, the selected names that its model has. A name that no model has is an error."""
     catalogs = [Simulation(group.setup.of_members(slice(2)), []).catalog for group in groups]
@@ -173,10 +170,11 @@ def _selections(groups: Iterable[Group], select: list[str]) -> list[list[str] | 
 
 def _has(catalog: Catalog, label: str) -> bool:
     name = split_unit(label)[0]
-    if name.endswith(".*"):
+    section, family, _ = split_request(name)
+    if name.endswith("*") and not section:
         return any(one.startswith(name[:-1]) for one in catalog.units)
     try:
-        catalog.find(name)
+        catalog.find(f"total.{family}" if section else name)
     except InputError:
         return False
     return True

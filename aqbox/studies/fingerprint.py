@@ -12,6 +12,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from aqbox.model.carried import carried_by
 from aqbox.studies.ensemble import Ensemble
 
 _LIBRARIES = tuple({sysconfig.get_path(kind) for kind in ("stdlib", "platstdlib", "purelib", "platlib")})
@@ -25,7 +26,10 @@ def fingerprint(ensemble: Ensemble) -> str:
     for runner in ensemble.runners:
         setup = runner.setup
         inputs += [runner.group.scenario.to_toml(), setup.system.equilibria]
-        inputs += [{name: (one.scale, one.curves) for name, one in setup.inputs.items()}]
+        inputs += [
+            {name: (one.scale, one.curves) for name, one in setup.inputs.items()},
+            carried_by(runner.group.setup),
+        ]
         described.followed |= {one.offer.item.__module__.split(".")[0] for one in setup.processes}
         inputs += [(one.instance, one.contributions) for one in setup.processes]
     digest = hashlib.sha256()

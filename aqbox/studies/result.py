@@ -101,23 +101,25 @@ class Result:
         """The scenario of one member of an ensemble, ready to run alone."""
         return member_scenario(self.scenario, self._contents.member_inputs, index)
 
-    def budget(self, family: str) -> "pd.DataFrame":
+    def budget(self, family: str, *, by: str = "process") -> "pd.DataFrame":
         """What each process has added to `total.<family>` so far: time by process.
 
-        A unit may follow in brackets. Each row is converted at the air and water of its own time.
+        A unit may follow in brackets. Each row is converted at the air and water of its own time. `by` may also be
+        "reaction", or "size" for what each class of drops gained, if the run's `select` asked for that budget.
         """
         import pandas as pd
 
         contents = self._contents
         name, unit = split_unit(family)
         unit = unit or AMOUNT_UNITS["budget"]
-        processes = budgets.processes_of(contents.catalog, name)
+        terms = budgets.terms_of(contents.catalog, name, by)
         contents.factor(f"total.{name} [{unit}]")  # refuses a wrong unit even where no process acts
-        columns = {one: contents.values(f"budget.{name}.{one} [{unit}]")[0].ravel() for one in processes}
-        index = pd.Index(contents.times, name="time")
-        if contents.members:
-            index = pd.MultiIndex.from_product([pd.RangeIndex(contents.members, name="member"), index])
-        table = pd.DataFrame(columns, index).rename_axis(columns="process")
+        columns = {term: contents.values(f"{stored} [{unit}]")[0].ravel() for term, stored in terms.items()}
+        levels = [pd.RangeIndex(contents.members, name="member")] if contents.members else []
+        levels.append(pd.Index(contents.times, name="time"))
+        levels += [pd.Index(contents.class_labels()[0], name="radius")] if by == "size" else []
+        index = pd.MultiIndex.from_product(levels) if len(levels) > 1 else levels[0]
+        table = pd.DataFrame(columns, index).rename_axis(columns="reaction" if by == "reaction" else "process")
         table.attrs["units"] = unit
         return table
 

@@ -11,6 +11,7 @@ from aqbox.processes.direct import Plugin
 from aqbox.scenario.scenario import Scenario, with_plugins
 from aqbox.studies.claims import claimed
 from aqbox.studies.ensemble import Ensemble
+from aqbox.studies.going_on import read_start
 from aqbox.studies.member_tables import members_of
 from aqbox.studies.progress import progress_bar
 from aqbox.studies.result import Result
@@ -31,6 +32,7 @@ def run(
     output: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
     plugins: Plugin | Iterable[Plugin] = (),
+    start: Result | str | os.PathLike[str] | None = None,
 ) -> Result:
     """Run a scenario once, or once for each member.
 
@@ -39,7 +41,8 @@ def run(
     `select` names the quantities to keep. `workers` is a count of processes, or a dask.distributed client or
     address; by default, work that is long enough goes to all cores. `output` is a netCDF file to stream to; a run
     that was interrupted goes on where it stopped. `progress` turns the bar on or off, which is otherwise shown on
-    a terminal.
+    a terminal. `start` is an earlier result or its file: the run goes on from all its amounts and states, with time
+    from 0, and with its members unless others are given.
     """
     scenario = with_plugins(scenario, plugins)
     if output is not None:
@@ -47,9 +50,11 @@ def run(
             raise InputError(f"output: wanted the name of a netCDF file; got {quote(output)}.")
         check_output(Path(output), (".nc",))
     selection, path = read_selection(select), None if output is None else Path(output)
+    earlier = read_start(start)
     with claimed([path]):
         with members_of(scenario, members) as columns:
-            ensemble = Ensemble(scenario, columns, selection)
+            columns = earlier.member_inputs if earlier and members is None else columns
+            ensemble = Ensemble(scenario, columns, selection, earlier)
         store = InMemory(ensemble) if path is None else OnDisk(ensemble, path.absolute())
         try:
             _fill(store, ensemble, workers, progress if ensemble.size > 1 else False)

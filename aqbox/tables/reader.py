@@ -1,15 +1,13 @@
 """The one table reader: a file of any format, or a DataFrame, in, a Table out."""
 
-import contextlib
-import gc
 import os
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import attrs
 
 from aqbox.errors import InputError
+from aqbox.memory import collector_paused
 from aqbox.tables.formats import dwd, eanet, ebas, hysplit, icartt, musicbox, nasa_ames, toa5, uk_air
 from aqbox.tables.formats.ames_header import read_header
 from aqbox.tables.formats.workbook import split_workbook
@@ -34,19 +32,7 @@ def read_table(source: str | os.PathLike[str] | Any, options: TableOptions | Non
     return parse_table(read_bytes(Path(source), MAX_BYTES), str(source), options)
 
 
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Rows hold no cycles, and searching them for some takes a third of the time of a large file."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def parse_table(data: bytes, origin: str, options: TableOptions) -> Table:
     if data.startswith(b"PK\x03\x04"):
         return _with_options(_from_grid(split_workbook(data, origin, options.sheet), options))

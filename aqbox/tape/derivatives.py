@@ -63,7 +63,9 @@ class Derivatives:
             # A choice and not a product, since the branch that is not taken may be NaN.
             first, second = (self._slopes.get(one, {}) for one in operands[1:])
             condition = (1.0, operands[0], UNIT)
-            return {at: graph.apply(op.WHERE, condition, first.get(at, ZERO), second.get(at, ZERO)) for at in first | second}
+            return {
+                at: graph.apply(op.WHERE, condition, first.get(at, ZERO), second.get(at, ZERO)) for at in first | second
+            }
         return self._chain((one, self._partial(node, at)) for at, one in enumerate(operands) if one in self._slopes)
 
     def _of_terms(self, terms: Sequence[Term]) -> Iterator[tuple[int, Term]]:

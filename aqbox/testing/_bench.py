@@ -1,24 +1,30 @@
 """A model in which every substance can be anywhere, and boxes of it in random states. Nothing is integrated."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
-from aqbox.chemistry.kernel import DRY, WET
-from aqbox.model.batch import Batch, Program
+from aqbox.model.layout import BOX_STATE, CLASS_STATE, state_place
+from aqbox.model.lowering import Lowering
 from aqbox.model.model import build_model
 from aqbox.model.names import ELAPSED
+from aqbox.model.owners import offered
 from aqbox.model.routes import DROPS, Place
-from aqbox.model.scheduler import Call
-from aqbox.processes.contributions import Array, Diagnostic, SizeClasses
+from aqbox.model.scheduler import ZERO, Call
+from aqbox.processes.contributions import Array, SizeClasses
 from aqbox.processes.parameters import Table
-from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert
 from aqbox.scenario.documents import FORMAT, Flat
 from aqbox.scenario.scenario import Scenario, setup_of
 from aqbox.scenario.setup import Setup
+from aqbox.simulation.callbacks import ZERO, Callbacks
+from aqbox.simulation.forcing import build_forcing
+from aqbox.solver.integrator import Integrator
+from aqbox.solver.program import Program
+from aqbox.testing._entries import leaving_room
 from aqbox.testing.strategies import LEAST
 
 BOXES = 24
@@ -35,7 +41,7 @@ _WEATHER = {
 }
 _DECADES = 4  # over which the amounts of one box are spread
 _PARAMETER_SPREAD = 1.25
-_TOLERANCE = 1e-6
+_STATE_SPREAD = 0.01  # around its first value, since only its owner knows what it can be
 
 
 @attrs.frozen
@@ -47,13 +53,18 @@ class Air:
     absent: float  # the chance that a substance is missing from a reservoir
 
 
+class Boxes(NamedTuple):
+    values: dict[int, Array]  # of each row, as (box, class)
+    state: Array
+    unsolved: NDArray[np.bool_]
+
+
 def least_setup(entries: Flat, plugins: tuple[Any, ...]) -> Setup:
     return setup_of(Scenario(LEAST | entries, "", Path.cwd(), plugins))
 
 
 def full_setup(least: Setup, entries: Flat, plugins: tuple[Any, ...], in_classes: bool) -> Setup:
-    system, given = least.system, [one for process in least.processes for one in process.contributions]
-    computed = {split_unit(one.gives)[0] for one in given if isinstance(one, Diagnostic)}
+    system = least.system
     # As series, so that their tendencies and jumps exist.
     filled: Flat = {
         name: {"at": {"0 h": f"{low} {unit}", "1 h": f"{high} {unit}"}} for name, (low, high, unit) in _WEATHER.items()
@@ -62,10 +73,10 @@ def full_setup(least: Setup, entries: Flat, plugins: tuple[Any, ...], in_classes
     for part in sorted(system.soluble & {*system.components}):
         for section in ("drops", "aerosol", "aerosol.coarse", "background.aerosol"):
             filled[f"{section}.{system.counted_as[part].name}"] = "1 nmol/m3"
-    if in_classes and not any(isinstance(one, SizeClasses) for one in given):
+    if in_classes and not any(offered(least, SizeClasses)):
         filled["process.drop_spectrum.classes"] = CLASSES
     stocked = {stock.name for stock in least.composition.stocks}
-    kept = {name: value for name, value in filled.items() if name not in computed | stocked}
+    kept = {name: value for name, value in leaving_room(filled, least).items() if name not in stocked}
     return setup_of(Scenario({"format": FORMAT, "time.duration": "1 h"} | kept | entries, "", Path.cwd(), plugins))
 
 
@@ -91,9 +102,21 @@ class Bench:
         self.fluxes = [flux for flux in self.model.ledger + self.model.idle if flux.process == name]
         self.events = [flux for one in self.model.occasions for flux in one.fluxes if flux.process == name]
         own = [row for row, node in schedule.provider.items() if self._is_own(node)]
-        self._program = Program(self.model, own + [row for one in self.fluxes for row in (one.rate, one.weight)])
-        self.calls: list[Any] = [node for node in self._program.nodes if self._is_own(node)]
-        self.model.stepping_rows = schedule.rows
+        self.calls: list[Any] = [node for node in schedule.order(own) if self._is_own(node)]
+        self.has_clear_air = self.model.names.owned_water == ZERO
+        wanted = [row for call in self.calls for row in (*call.needs, *call.gives)]
+        self._rows = list(dict.fromkeys([*wanted, *(row for one in self.fluxes for row in (one.rate, one.weight))]))
+        # The functions themselves are on trial here, so none of the process's is traced.
+        self._lowering = lowering = Lowering(self.model, dict.fromkeys(self.calls, ""))
+        with np.errstate(all="ignore"):
+            terms, firsts = (
+                lowering.terms(self._rows),
+                lowering.terms(one.first_value for one in self.model.owned.values()),
+            )
+            program = Program(lowering.equations, steps=False)
+        self._values, self._firsts = (program.readout([(term, True) for term in group]) for group in (terms, firsts))
+        forcing = build_forcing(self.model, self.setup, lowering.changing)
+        self._integrator = Integrator(program, forcing, 0, Callbacks(self.model.names, lowering.functions.called))
 
     def _is_own(self, node: object) -> bool:
         return isinstance(node, Call) and node.process == self.process.name
@@ -103,27 +126,38 @@ class Bench:
         layout = self.model.names.layout
         return [slot for k in range(layout.classes) if (slot := layout.slot(place, k)) is not None]
 
-    def evaluate(self, air: Air, *, wet: bool) -> tuple[Batch, Array]:
-        """The values of random boxes, and their states."""
-        names, random = self.model.names, np.random.default_rng(air.seed)
-        batch = Batch(self.model, self.setup, np.arange(BOXES))
-        for name in sorted({name for name, _ in names.inputs}):
+    def evaluate(self, air: Air, *, wet: bool) -> Boxes:
+        """Random boxes."""
+        layout, random, integrator = self.model.names.layout, np.random.default_rng(air.seed), self._integrator
+        rows, parameters, changing = integrator.track.row, integrator.parameters, self._lowering.changing
+        rows[:], parameters[:, 0] = 0.0, wet
+        for at, name in enumerate(changing):
             value = self._input(name, random) * (wet or name != "air.lwc")
             change = value * random.uniform(-0.5, 0.5, BOXES)
-            for aspect, drawn in (("value", value), ("tendency", change / 3600), ("jump", change)):
-                if (name, aspect) in names.inputs:
-                    batch.values[names.inputs[name, aspect]] = drawn[:, None]
+            parameters[:, 1 + at : 1 + 3 * len(changing) : len(changing)] = np.array([value, change / 3600, change]).T
+        for at, name in enumerate(self._lowering.by_member):
+            parameters[:, 1 + 3 * len(changing) + at] = self._input(name, random)
 
-        state = np.zeros((BOXES, names.layout.size))
-        for place, row in names.state.items():
-            slots = self.slots(place)
+        state = rows[:, 1 : 1 + layout.size]
+        for place in (one for one in layout.places if one[0] not in (BOX_STATE, CLASS_STATE)):
+            slots = sorted({*self.slots(place)})
             amounts = air.most * 10 ** random.uniform(-_DECADES, 0, (BOXES, len(slots)))
             present = random.random((BOXES, 1)) >= air.absent
             state[:, slots] = amounts * present * (wet or place[0] != DROPS)
-            batch.values[row] = state[:, slots]
-        batch.values[names.fog], batch.mode[:], batch.tolerance[:] = wet, WET if wet else DRY, _TOLERANCE
-        batch.run(self._program, WET if wet else DRY)
-        return batch, state
+        self._start_states(rows, random)
+        found, unsolved = integrator.evaluate(self._values, rows)
+        values = found.reshape(len(self._rows), layout.classes, BOXES).transpose(0, 2, 1)
+        return Boxes(dict(zip(self._rows, values, strict=True)), state.copy(), unsolved)
+
+    def _start_states(self, rows: Array, random: np.random.Generator) -> None:
+        """One may start from another, so each gets a turn."""
+        layout, owned = self.model.names.layout, self.model.owned
+        spread = 1 + _STATE_SPREAD * random.uniform(-1, 1, (len(owned), layout.classes, BOXES))
+        for _ in owned:
+            firsts = self._integrator.evaluate(self._firsts, rows.copy())[0].reshape(spread.shape) * spread
+            for name, first in zip(owned, firsts, strict=True):
+                slots = sorted({*self.slots(state_place(name))})
+                rows[:, 1 + np.array(slots)] = first[: len(slots)].T
 
     def _input(self, name: str, random: np.random.Generator) -> Array:
         if name == ELAPSED:

@@ -10,6 +10,8 @@ from aqbox.chemistry.formulas import PROTON, WATER, readings, split_phase
 from aqbox.model.catalog import BY_SIZE
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import GAS_CONSTANT
+from aqbox.quantities.names import split_unit
+from aqbox.quantities.units import convert
 from aqbox.studies.result import Result, contents_of
 
 
@@ -37,6 +39,13 @@ class Reported:
     def __getitem__(self, label: str) -> Array:
         values = self.contents.values(label)[0]
         return values if values.ndim == 3 else values[:, :, None]
+
+    def need(self, label: str) -> Array:
+        """As a process's function would be given it."""
+        names, unit = split_unit(label)
+        terms = (name.strip().replace("drops.", f"{self.drops}.", 1) for name in names.split(" + "))
+        elapsed = convert(self.contents.times[None, :, None], "s", unit or "s") if names == "time.elapsed" else None
+        return elapsed if elapsed is not None else sum(self[f"{name} [{unit or 1}]"] for name in terms)  # type: ignore[return-value]
 
     def has(self, name: str) -> bool:
         return name in self.catalog.units

@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 from attrs.exceptions import FrozenInstanceError
 
-from aqbox.model.batch import Batch, PluginFailure
-from aqbox.model.failures import takes_what_is_absent
+from aqbox.model.calls import invoke
+from aqbox.model.layout import BOX_STATE, CLASS_STATE
 from aqbox.model.ledger import IN_CLEAR_AIR, IN_FOG, Flux
 from aqbox.model.scheduler import Call
 from aqbox.processes.contributions import Array, SizeClasses
-from aqbox.testing._bench import BOXES, Air, Bench
+from aqbox.simulation.callbacks import PluginFailure
+from aqbox.simulation.failures import takes_what_is_absent
+from aqbox.testing._bench import BOXES, Air, Bench, Boxes
 
 _ROUNDING = 1e-9
 _ELEMENTWISE = (
@@ -25,18 +27,21 @@ class Breach(Exception):
 
 
 def check_state(bench: Bench, air: Air, *, wet: bool) -> None:
+    if not wet and not bench.has_clear_air:
+        return
     with np.errstate(all="ignore"):
         try:
-            batch, state = bench.evaluate(air, wet=wet)
+            boxes = bench.evaluate(air, wet=wet)
         except PluginFailure as failure:
             raise Breach(f"{str(failure).rstrip('.')}.{_remedy(failure.__cause__)}") from failure
         for call in bench.calls:
             needs_drops = call.during == "fog" or bench.model.names.schedule.traits(call.gives[0]).needs_drops
             if call.during != "clear" if wet else not needs_drops:
-                _Trial(bench, batch, call).check()
+                for output in range(len(call.gives)):
+                    _Trial(bench, boxes, call, output).check()
         for flux in bench.fluxes:
             if flux.during != (IN_CLEAR_AIR if wet else IN_FOG):
-                _check_flux(bench, batch, state, flux)
+                _check_flux(bench, boxes, flux)
 
 
 def _remedy(error: BaseException | None) -> str:
@@ -48,11 +53,14 @@ def _remedy(error: BaseException | None) -> str:
 class _Trial:
     """One function, called again on parts of the boxes that it has just been given."""
 
-    def __init__(self, bench: Bench, batch: Batch, call: Call) -> None:
-        self.bench, self.batch, self.call = bench, batch, call
-        self.rows, self.together = call.needs[: call.arguments], batch.values[call.gives[0]]
-        # A box whose equilibrium was not found is no fault of the process.
-        self.sound = ~batch.unsolved & np.isfinite(batch.values[list(self.rows)]).all(axis=(0, 2))
+    def __init__(self, bench: Bench, boxes: Boxes, call: Call, output: int) -> None:
+        self.bench, self.values, self.call, self.output = bench, boxes.values, call, output
+        self.rows, self.together = call.needs[: call.arguments], boxes.values[call.gives[output]]
+        # A box whose equilibrium was not found is no fault of the process, unless its function is part of the solve.
+        aqueous = bench.model.names.aqueous
+        self.sound = ~boxes.unsolved | bool(aqueous and call is aqueous.activities)
+        for row in self.rows:
+            self.sound &= np.isfinite(boxes.values[row]).all(axis=1)
 
     def check(self) -> None:
         self._require(
@@ -65,24 +73,23 @@ class _Trial:
         self._require(self._agrees(alone), "is not elementwise: a member alone has another value", _ELEMENTWISE)
         # What lays the classes out has to see them all, if only to make its shares sum to 1.
         if not any(isinstance(one, SizeClasses) for one in self.bench.process.contributions):
-            alone = np.hstack([self._value(size_class=k)[:, :1] for k in range(self.batch.classes)])
+            alone = np.hstack([self._value(size_class=k)[:, :1] for k in range(self.together.shape[1])])
             self._require(self._agrees(alone), "is not elementwise: a class alone has another value", _ELEMENTWISE)
 
     def _value(self, box: int | None = None, size_class: int | None = None) -> Array:
-        names, values = self.bench.model.names, self.batch.values
+        names, values = self.bench.model.names, self.values
         boxes = slice(None) if box is None else slice(box, box + 1)
         classes = slice(None) if size_class is None else slice(size_class, size_class + 1)
 
         def argument(row: int) -> Array:
-            return values[row, boxes, classes if names.schedule.traits(row).by_class else slice(1)].copy()
+            return values[row][boxes, classes if names.schedule.traits(row).by_class else slice(1)].copy()
 
-        def parameter(name: str) -> Any:
+        def parameter(row: int) -> Any:
             # A single run has plain numbers for its parameters.
-            array = argument(names.inputs[name, "value"])
-            return array if box is None else array.item()
+            return argument(row) if box is None else argument(row).item()
 
         try:
-            value = self.call.function(self.bench.process.bound(parameter), *map(argument, self.rows))
+            value = invoke(names, self.call, argument, parameter)[self.output]
             return np.broadcast_to(value, self.together[boxes].shape)
         except Exception as error:
             raise Breach(
@@ -98,20 +105,21 @@ class _Trial:
             raise Breach(f"{self.call.label} {fault}{self._where(*faults[0])}. {remedy}")
 
     def _where(self, box: int, size_class: int) -> str:
-        given = zip(self.call.named_needs, self.batch.values[list(self.rows), box, size_class], strict=True)
+        given = zip(self.call.named_needs, (self.values[row][box, size_class] for row in self.rows), strict=True)
         return ", where " * bool(self.rows) + ", ".join(f"{need} = {value:.4g}" for need, value in given)
 
 
-def _check_flux(bench: Bench, batch: Batch, state: Array, flux: Flux) -> None:
-    moved = np.where(batch.unsolved[:, None], 0.0, batch.values[flux.rate] * batch.values[flux.weight])
+def _check_flux(bench: Bench, boxes: Boxes, flux: Flux) -> None:
+    moved = np.where(boxes.unsolved[:, None], 0.0, boxes.values[flux.rate] * boxes.values[flux.weight])
     if not flux.reversible and (moved < 0).any():
         raise Breach(
             f"{flux.process} gave a negative rate. Only a reaction written with <=>, or a transfer of an amount, may "
             "run backwards; np.maximum(rate, 0) stops one."
         )
     for place, count in flux.counts.items():
-        if (slots := bench.slots(place)) and place[1] not in bench.model.names.layout.tracers:
-            held = state[:, slots]
+        is_matter = place[0] not in (BOX_STATE, CLASS_STATE) and place[1] not in bench.model.names.layout.tracers
+        if is_matter and (slots := bench.slots(place)):
+            held = boxes.state[:, slots]
             if ((held == 0) & (moved * count < 0)).any():
                 raise Breach(takes_what_is_absent(bench.model, flux, place))
             if flux in bench.events and (held * (1 + _ROUNDING) + moved * count < 0).any():

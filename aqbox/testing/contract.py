@@ -93,7 +93,7 @@ def _check_declaration(kind: type[Process], setup: Setup) -> None:
         raise Breach("the settings turn it off, or choose another law. Leave out `enabled` and `law`.")
     if not selected.contributions and not _adds_chemistry(kind):
         raise Breach(
-            "it gives nothing. Decorate a method with @aqbox.reaction(...), transfer, event or diagnostic, or "
+            "it gives nothing. Decorate a method with @aqbox.reaction(...), transfer, event, diagnostic or state, or "
             "fill its tables in `settings`."
         )
 

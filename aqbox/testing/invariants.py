@@ -6,10 +6,13 @@ import numpy as np
 
 from aqbox.chemistry.equilibria import REFERENCE_TEMPERATURE, Equilibrium, temperature_terms
 from aqbox.chemistry.formulas import PROTON, WATER, split_phase
-from aqbox.model.aqueous import DEBYE_HUCKEL_A
-from aqbox.model.catalog import BY_SIZE
+from aqbox.errors import Faults
+from aqbox.model.catalog import BUDGET_BY_SIZE, BY_SIZE
+from aqbox.model.owners import offered
+from aqbox.model.speciation import DEBYE_HUCKEL_A, activity_model
 from aqbox.processes.contributions import Array, InstantUptake, Speciation
 from aqbox.scenario.scenario import Scenario, setup_of
+from aqbox.scenario.setup import Setup
 from aqbox.studies.result import Result
 from aqbox.testing._reported import Reported, largest
 
@@ -43,6 +46,7 @@ def check_nonnegative(result: Result) -> None:
         if (
             section in ("gas", "aerosol", "total", "drops", BY_SIZE)
             and not is_acidity
+            and not name.startswith(BUDGET_BY_SIZE)
             and run.catalog.find(name).substance
         ):
             values = np.where(run.wet, run[name], 0.0) if section.startswith("drops") else run[name]
@@ -120,7 +124,7 @@ def check_mass_action(result: Result, scenario: Scenario) -> None:
     given = [one for process in setup.processes for one in process.contributions]
     if not (model := next((one for one in given if isinstance(one, Speciation)), None)):
         return
-    activity = _activities(run, model)
+    activity = _activities(run, model, setup)
     for gas in (gas for one in given if isinstance(one, InstantUptake) for gas in one.gases):
         name = setup.system.gas(gas)
         activity[name] = run[f"gas.{split_phase(name)[0]} [ppb]"] * 1e-9 * run["air.pressure [atm]"]
@@ -133,13 +137,24 @@ def check_mass_action(result: Result, scenario: Scenario) -> None:
             _check_equilibrium(run, one, terms, activity)
 
 
-def _activities(run: Reported, model: Speciation) -> dict[str, Array]:
+def _activities(run: Reported, model: Speciation, setup: Setup) -> dict[str, Array]:
     """A solid keeps its amount, which only says whether it is there."""
     molar = {name: run.molar(name) for name in run.in_drops}
     strength = 0.5 * np.sum([run.charge(name) ** 2 * one for name, one in molar.items()], axis=0)
     reported = run[f"{run.drops}.ionic_strength [M]"]
     agrees = ~run.wet | (np.abs(reported - strength) <= _MASS_ACTION * strength)
     run.require(agrees, "the ionic strength is not that of the ions", reported=reported, from_ions=strength)
+    solver = next(process.name for process, _ in offered(setup, Speciation))
+    owner, own = activity_model(setup, solver, Faults()) or (None, None)
+    # aqbox's own model is checked against the formula that `Speciation` states, and not against its code.
+    if owner and own and (owner.name, owner.offer.package) != (solver, "aqbox"):
+        process = owner.bound(lambda name: run[name])
+        with np.errstate(all="ignore"):
+            given = own.function(process, *(run.need(label) for label in own.needs))
+        factors = {
+            str(setup.system.spellings.find(name)): np.where(run.wet, np.exp(one), 1.0) for name, one in given.items()
+        }
+        return {name: one * factors.get(name, 1.0) for name, one in (molar | {WATER: np.ones(strength.shape)}).items()}
     capped = np.minimum(strength, model.max_ionic_strength)
     slope = run[DEBYE_HUCKEL_A] if run.has(DEBYE_HUCKEL_A) else 0.0
     log_gamma = -slope * (np.sqrt(capped) / (1 + np.sqrt(capped)) - model.linear_term * capped)

@@ -14,13 +14,13 @@ from hypothesis import note
 from hypothesis import strategies as st
 
 from aqbox.chemistry.formulas import HYDROXIDE, PROTON
-from aqbox.processes.contributions import Diagnostic
 from aqbox.processes.direct import Plugin, load_plugins
 from aqbox.processes.parameters import specs
 from aqbox.processes.registry import installed
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.documents import FORMAT, Flat, flat_items
 from aqbox.scenario.scenario import Scenario, setup_of, standard_name
+from aqbox.testing._entries import leaving_room
 
 LEAST: Flat = {"format": FORMAT, "time.duration": "1 h", "air.temperature": "280 K"}  # what no scenario may lack
 _TRANSPORT = (
@@ -122,14 +122,12 @@ class _Base:
     def completed(self, drawn: Flat) -> Scenario:
         setup = setup_of(self.scenario)
         taken = {standard_name(self.scenario, name) for name in self.fixed}
-        given = (one for process in setup.processes for one in process.contributions)
-        taken |= {split_unit(one.gives)[0] for one in given if isinstance(one, Diagnostic)}
         named = {one.name for one in self.plugins} | {
             name.split(".")[1] for name in self.fixed if name.startswith("process.")
         }
         free = {
             name: value
-            for name, value in drawn.items()
+            for name, value in leaving_room(drawn, setup).items()
             if name not in taken and not (name.startswith("process.") and name.split(".")[1] in named)
         }
         return _scenario(free | self.fixed, self.plugins)

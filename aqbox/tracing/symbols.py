@@ -102,7 +102,9 @@ class Symbol:
         name = function.__name__
         is_genuine = getattr(np, name, None) is function or (name in ("erfc", "ndtr") and not hasattr(np, name))
         if method != "__call__" or options or not is_genuine:
-            self._recorder.refuse(f"it uses {name}" + f".{method}" * (method != "__call__") + " with options" * bool(options))
+            self._recorder.refuse(
+                f"it uses {name}" + f".{method}" * (method != "__call__") + " with options" * bool(options)
+            )
         return self._recorder.apply(name, *values)
 
     def __array_function__(self, function: Any, _: Any, values: tuple[Any, ...], options: dict[str, Any]) -> "Symbol":

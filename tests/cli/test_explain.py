@@ -10,8 +10,8 @@ import aqbox
 from aqbox.cli.schedule import SCENARIO, STATE, schedule_of
 from aqbox.cli.schedule_blocks import blocks_of
 from aqbox.figures.schedule import schedule_figure
-from aqbox.model.plan import Plan
 from aqbox.scenario.scenario import setup_of
+from aqbox.simulation.simulation import Simulation
 
 LARGE = {
     "title": "$^$ " * 100,
@@ -46,13 +46,13 @@ def test_text():
 
 def test_every_provider_of_a_value_runs_before_its_user(setup):
     seen = {SCENARIO, STATE}
-    for step in schedule_of(Plan(setup)):
+    for step in schedule_of(Simulation(setup).plan()):
         assert {one for one, names in step.needs.items() if any("." in name for name in names)} <= seen
         seen.add(step.process)
 
 
 def test_the_graph_names_every_process_and_no_labels_overlap(setup):
-    figure = schedule_figure(blocks_of(schedule_of(Plan(setup)), setup), setup.title)
+    figure = schedule_figure(blocks_of(schedule_of(Simulation(setup).plan()), setup), setup.title)
     renderer, texts = FigureCanvasAgg(figure).get_renderer(), figure.axes[0].texts
     assert {process.name for process in setup.processes} <= {text.get_text() for text in texts}
     boxes = [text.get_window_extent(renderer) for text in texts]

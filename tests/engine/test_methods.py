@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
-
 from aqbox.model.methods import ERROR_EXPONENT, EXPLICIT, METHODS, STAGES, STIFF
+from scipy.integrate import solve_ivp
 
 START = np.array([1.0, 0.5])
 SIZES = np.array([0.01, 0.005])

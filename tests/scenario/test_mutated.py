@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from support.scenario_files import BROMINE, MET, SMALL, VALLEY
 
 import aqbox
-from aqbox.model.plan import Plan
 from aqbox.scenario.scenario import setup_of
+from aqbox.simulation.simulation import Simulation
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -101,7 +101,7 @@ def refused_or_sound(read):
         return
     assert setup_of(aqbox.loads(scenario.to_toml())).inputs.keys() == setup_of(scenario).inputs.keys()
     with contextlib.suppress(aqbox.InputError):
-        Plan(setup_of(scenario))
+        Simulation(setup_of(scenario)).plan()
 
 
 def load(folder, text):
@@ -110,7 +110,7 @@ def load(folder, text):
 
 
 def test_the_unmutated_scenario_is_sound(folder):
-    assert Plan(setup_of(load(folder, RICH))).model.has_spectrum
+    assert Simulation(setup_of(load(folder, RICH))).model.has_spectrum
 
 
 @settings(max_examples=150)

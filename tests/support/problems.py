@@ -6,7 +6,7 @@ from aqbox.solver.equations import Equations, Flux, Variable
 from aqbox.solver.integrator import Integrator
 from aqbox.solver.kernels.arrays import STOPPED, Forcing
 from aqbox.solver.program import Program
-from aqbox.tape.expressions import ONE, VARIES, constant
+from aqbox.tape.expressions import VARIES, constant
 
 NO_ACCOUNTS = np.zeros((0, 2), np.uint32)
 
@@ -34,7 +34,9 @@ def mass_action(count, reactions, floor=1e-14):
 def no_forcing(members):
     none, whole = np.zeros(0), np.zeros(1, np.int64)
     by_member = np.zeros((members, 0))
-    return Forcing(whole, none, none, none, by_member.astype(np.int64), by_member, -1, np.zeros(members), by_member, False)
+    return Forcing(
+        whole, none, none, none, by_member.astype(np.int64), by_member, -1, np.zeros(members), by_member, False
+    )
 
 
 def integrate(equations, start, times, tolerance, function=None):

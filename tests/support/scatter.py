@@ -33,7 +33,11 @@ def scattered(seed, count):
         return 10 ** random.uniform(low, high, count) * (random.random(count) >= absent)
 
     hours = int(random.choice([1, 12]))
-    settings = {"mechanism": MECHANISMS[seed % 3], "time.duration": f"{hours} h", "time.output_every": f"{hours * 90} s"}
+    settings = {
+        "mechanism": MECHANISMS[seed % 3],
+        "time.duration": f"{hours} h",
+        "time.output_every": f"{hours * 90} s",
+    }
     settings |= {"air.lwc": _fog_cycle(random) if hours > 1 and random.random() < 0.7 else "1 g/m3"}
     settings |= {f"process.{name}.law": _some_law(random, name) for name in LAWS if random.random() < 0.3}
     members = {
@@ -66,7 +70,9 @@ def some_of(members, count):
 
 def worst_errors(scenario, members):
     """For each member, its largest error as a share of the stated accuracy, and the quantity that has it."""
-    found, converged = (aqbox.run(one, members, workers=1) for one in (scenario, scenario.set({"solver.rtol": CONVERGED})))
+    found, converged = (
+        aqbox.run(one, members, workers=1) for one in (scenario, scenario.set({"solver.rtol": CONVERGED}))
+    )
     assert not converged.failures, converged.failures
     found, converged = contents_of(found), contents_of(converged)
     shares = {name: _share(name, found, converged) for name in converged.arrays if _is_promised(name, converged)}

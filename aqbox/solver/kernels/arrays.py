@@ -29,6 +29,8 @@ Integers = NDArray[np.int64]
 
 # A member is WAITING at a breakpoint where something must be done to it, and STOPPED at the end.
 RUNNING, WAITING, STOPPED, FAILED = range(4)
+# A lane is NEW at a point whose rates are not yet known, and STALE if the tape has moved on from its point.
+LOADED, NEW, STALE = range(3)
 # What is wrong with a member.
 SOUND, NOT_FINITE, NEGATIVE_RATE, UNSOLVED, NOTHING_LEFT, STALLED = range(6)
 
@@ -73,11 +75,10 @@ class Stoichiometry(NamedTuple):
 
 
 class Control(NamedTuple):
-    """An entry's error is measured against relative * |value| + share_of_peak * peak + floor."""
+    """An entry's error is measured against relative * |value| + floor."""
 
     tolerance: float
     relative: Floats
-    share_of_peak: Floats
     is_positive: Indices
     groups: Indices  # first and last flux of each group whose running total is held to the tolerance too
     flux_floor: float
@@ -107,7 +108,6 @@ class Track(NamedTuple):
 
     row: Floats
     ledger: Floats  # the extent of each flux so far, and then of each impulse's
-    peak: Floats
     stretch: Floats  # the last breakpoint and the next
     jump: Floats  # of each input, at the last
     longest_step: Floats
@@ -142,13 +142,13 @@ class Lanes(NamedTuple):
     """The first axis is the lane."""
 
     member: Integers  # -1 for none
-    is_new: Integers  # at a point where the rates are not yet known
+    loading: Integers
     step: Floats
     error: Floats
     point: Floats  # proposed
     extent: Floats
     window: Floats  # the attempts and the time at the last look at its progress
-    scratch: Floats  # (5, any length needed), not by lane
+    scratch: Floats  # (6, any length needed), not by lane
 
 
 class Iteration(NamedTuple):

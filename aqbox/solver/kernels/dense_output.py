@@ -14,7 +14,9 @@ def passes_output(records: Records, track: Track, member: int, end: float) -> bo
 
 
 @helper
-def record_outputs(matrix: Stoichiometry, track: Track, records: Records, stages: Stages, lanes: Lanes, lane: int) -> None:
+def record_outputs(
+    matrix: Stoichiometry, track: Track, records: Records, stages: Stages, lanes: Lanes, lane: int
+) -> None:
     """Before the step is booked. Any scaling back goes into the linear term, so the curve ends where the step does."""
     member, width, fluxes = lanes.member[lane], len(lanes.member), lanes.extent.shape[1]
     old, new, whole, ledger = track.row[member], lanes.point[lane], lanes.extent[lane], track.ledger[member]
@@ -24,7 +26,9 @@ def record_outputs(matrix: Stoichiometry, track: Track, records: Records, stages
         first[cell], linear[cell], square[cell], cube[cell] = old[cell], 0.0, 0.0, 0.0
     for cell in range(len(new)):
         # The unknowns are only a first guess here.
-        source, at = (stages.sums, (fluxes + cell) * width + lane) if cell < states else (stages.estimates, cell * width + lane)
+        source, at = (
+            (stages.sums, (fluxes + cell) * width + lane) if cell < states else (stages.estimates, cell * width + lane)
+        )
         square[cell], cube[cell] = source[SQUARE, at], source[CUBE, at]
         linear[cell] = new[cell] - old[cell] - square[cell] - cube[cell]
     for account in range(len(records.accounts)):

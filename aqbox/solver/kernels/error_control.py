@@ -18,12 +18,11 @@ CUBIC_WEIGHT = 2e-3
 
 
 @inlined
-def point_error(control: Control, old: Floats, new: Floats, peak: Floats, floors: Floats, errors: Floats) -> tuple[float, int]:
+def point_error(control: Control, old: Floats, new: Floats, floors: Floats, errors: Floats) -> tuple[float, int]:
     """The largest, and its entry."""
     largest, worst = 0.0, 0
     for entry in range(1, len(control.relative)):
-        size = control.relative[entry] * max(abs(old[entry]), abs(new[entry]))
-        size += control.share_of_peak[entry] * peak[entry] + floors[entry]
+        size = control.relative[entry] * max(abs(old[entry]), abs(new[entry])) + floors[entry]
         if control.is_positive[entry] and not new[entry] > 0:
             return math.inf, entry
         if not errors[entry] <= largest * size:

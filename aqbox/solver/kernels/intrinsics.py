@@ -42,14 +42,18 @@ def sum_of_products(width: int) -> Any:
 
         total = cgutils.alloca_once_value(builder, ir.Constant(pack, None))
         with cgutils.for_range(builder, last, start=first) as loop:
-            weight = builder.insert_element(ir.Constant(pack, None), builder.load(builder.gep(weights, [loop.index])), _INDEX(0))
+            weight = builder.insert_element(
+                ir.Constant(pack, None), builder.load(builder.gep(weights, [loop.index])), _INDEX(0)
+            )
             weight = builder.shuffle_vector(weight, weight, ir.Constant(ir.VectorType(ir.IntType(32), width), None))
             at = builder.add(loop.index, loop.index)
             product = [builder.fmul(weight, factor(at)), factor(builder.add(at, _INDEX(1)))]
             builder.store(builder.call(fused, [*product, builder.load(total)]), total)
         builder.store(builder.load(total), address(result), align=8)
 
-    def typed(_: Any, values: Any, factors: Any, weights: Any, first: Any, last: Any, lanes: Any, offset: Any, result: Any) -> Any:
+    def typed(
+        _: Any, values: Any, factors: Any, weights: Any, first: Any, last: Any, lanes: Any, offset: Any, result: Any
+    ) -> Any:
         return types.void(values, factors, weights, first, last, lanes, offset, result), generate
 
     return intrinsic(typed)

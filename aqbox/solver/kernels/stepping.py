@@ -6,9 +6,12 @@ from typing import NamedTuple
 from aqbox.solver.kernels.arrays import (
     FAILED,
     JACOBIAN,
+    LOADED,
+    NEW,
     RATES,
     RUNNING,
     SOUND,
+    STALE,
     STALLED,
     STEADY,
     STOPPED,
@@ -81,7 +84,9 @@ class Workspace(NamedTuple):
 
 
 @kernel
-def advance(system: System, work: Workspace, forcing: Forcing, track: Track, records: Records, queue: Integers, stop: float) -> None:
+def advance(
+    system: System, work: Workspace, forcing: Forcing, track: Track, records: Records, queue: Integers, stop: float
+) -> None:
     """Step the members of `queue`, which has one at least for each lane, until none is RUNNING."""
     machine, stages, lanes = work.machine, work.stages, work.lanes
     width, taken, since_poll = len(lanes.member), 0, 0
@@ -91,9 +96,9 @@ def advance(system: System, work: Workspace, forcing: Forcing, track: Track, rec
         busy = new = False
         for lane in range(width):
             if lanes.member[lane] < 0 or track.status[lanes.member[lane]] != RUNNING:
-                lanes.member[lane], lanes.is_new[lane] = queue[taken] if taken < len(queue) else -1, taken < len(queue)
-                taken += lanes.is_new[lane]
-            busy, new = busy or lanes.member[lane] >= 0, new or lanes.is_new[lane] != 0
+                lanes.member[lane], lanes.loading[lane] = (queue[taken], NEW) if taken < len(queue) else (-1, LOADED)
+                taken += 1
+            busy, new = busy or lanes.member[lane] >= 0, new or lanes.loading[lane] != LOADED
         if not busy:
             return
         if new:
@@ -149,15 +154,15 @@ def _begin(system: System, work: Workspace, track: Track, stop: float) -> None:
     """Load the lanes that are new, and find their rates."""
     machine, lanes, at = work.machine, work.lanes, system.at
     for lane in range(len(lanes.member)):
-        work.iteration.outcome[lane] = GOING if lanes.is_new[lane] == 1 else SETTLED
-        for cell in range(track.row.shape[1] if lanes.is_new[lane] else 0):
+        work.iteration.outcome[lane] = GOING if lanes.loading[lane] == NEW else SETTLED
+        for cell in range(track.row.shape[1] if lanes.loading[lane] != LOADED else 0):
             machine.cells[cell, lane] = track.row[lanes.member[lane], cell]
     execute(machine, STEADY, STEADY)
     solve(machine, system.algebra, work.iteration, PRECISE, MOST_ITERATIONS)
     execute(machine, RATES, RATES)
     for lane in range(len(lanes.member)):
-        member, is_new, lanes.is_new[lane] = lanes.member[lane], lanes.is_new[lane], 0
-        if is_new != 1:
+        member, loading, lanes.loading[lane] = lanes.member[lane], lanes.loading[lane], LOADED
+        if loading != NEW:
             continue
         row, fault = track.row[member], track.fault[member]
         lanes.window[lane, 0], lanes.window[lane, 1] = track.attempts[member], row[0]
@@ -196,11 +201,18 @@ def _propose(system: System, work: Workspace, track: Track, lane: int, stop: flo
         old, errors, flux_errors = track.row[member], lanes.scratch[1], lanes.scratch[2]
         states, fluxes, overdrawn = len(matrix.lowest), len(extent), False
         for flux in range(fluxes):
-            extent[flux], flux_errors[flux] = stages.sums[WHOLE, flux * width + lane], stages.sums[ERROR, flux * width + lane]
+            extent[flux], flux_errors[flux] = (
+                stages.sums[WHOLE, flux * width + lane],
+                stages.sums[ERROR, flux * width + lane],
+            )
         for cell in range(len(new)):
             at = cell * width + lane
-            new[cell] = old[cell] + (stages.sums[WHOLE, fluxes * width + at] if cell < states else stages.estimates[WHOLE, at])
-            errors[cell] = max(CUBIC_WEIGHT * abs(stages.estimates[CUBE, at]), abs(stages.estimates[ERROR, at])) + 0 * new[cell]
+            new[cell] = old[cell] + (
+                stages.sums[WHOLE, fluxes * width + at] if cell < states else stages.estimates[WHOLE, at]
+            )
+            errors[cell] = (
+                max(CUBIC_WEIGHT * abs(stages.estimates[CUBE, at]), abs(stages.estimates[ERROR, at])) + 0 * new[cell]
+            )
             overdrawn |= cell < states and new[cell] < matrix.lowest[cell]
         if overdrawn:
             limit(matrix, old, extent, new, lanes.scratch[3])
@@ -210,14 +222,18 @@ def _propose(system: System, work: Workspace, track: Track, lane: int, stop: flo
         end = _end_of_stretch(track, member, stop)
         new[0] = end if lanes.step[lane] == end - old[0] else old[0] + lanes.step[lane]
         floors = _column(work.machine.cells[system.at.floors :], lane, lanes.scratch[0, : len(new)])
-        error, worst = point_error(system.control, old, new, track.peak[member], floors, errors)
+        error, worst = point_error(system.control, old, new, floors, errors)
         lanes.error[lane] = max(error, ledger_error(system.control, track.ledger[member], extent, flux_errors))
         track.fault[member, 2] = worst
     is_good = lanes.error[lane] <= 1.0
     work.iteration.outcome[lane] = GOING if is_good else SETTLED
     if member >= 0 and not lanes.error[lane] < math.inf:
         # The last stage is near the step's end, and may show why.
-        if not are_usable(matrix, _column(work.machine.cells[system.at.rates :], lane, lanes.scratch[0, : len(extent)]), track.fault[member]):
+        if not are_usable(
+            matrix,
+            _column(work.machine.cells[system.at.rates :], lane, lanes.scratch[0, : len(extent)]),
+            track.fault[member],
+        ):
             for cell in range(len(new)):
                 track.fault_point[member, cell] = work.machine.cells[cell, lane]
     for cell in range(len(new)):
@@ -240,7 +256,7 @@ def _check_end(system: System, work: Workspace, track: Track, lane: int) -> None
         for cell in range(len(new)):
             track.fault_point[member, cell] = new[cell]
     if not lanes.error[lane] <= 1.0:
-        lanes.is_new[lane] = 2
+        lanes.loading[lane] = STALE
 
 
 @inlined
@@ -262,10 +278,12 @@ def _conclude(system: System, work: Workspace, forcing: Forcing, track: Track, l
     if now >= end and track.stretch[member, 1] > stop:
         track.status[member] = STOPPED
     elif now >= end:
-        lanes.is_new[lane] = 1
+        lanes.loading[lane] = NEW
         if enter_stretch(forcing, track, system.algebra.parameters, member, track.stretch[member, 1]):
             track.status[member] = WAITING
-    elif track.next_step[member] < 1e-14 * max(now, 1e-3) or _has_stalled(system.control, lanes.window[lane], track.attempts[member], now, end):
+    elif track.next_step[member] < 1e-14 * max(now, 1e-3) or _has_stalled(
+        system.control, lanes.window[lane], track.attempts[member], now, end
+    ):
         track.status[member] = FAILED
         track.fault[member, 0] = track.fault[member, 0] or STALLED
 
@@ -286,7 +304,6 @@ def _settle(system: System, work: Workspace, track: Track, lane: int, step: floa
     member, new = lanes.member[lane], lanes.point[lane]
     for cell in range(len(new)):
         track.row[member, cell] = work.stages.start[cell * width + lane] = new[cell]
-        track.peak[member, cell] = max(track.peak[member, cell], abs(new[cell]))
     for monitor in range(track.excess.shape[1]):
         before, excess = track.excess[member, monitor], work.machine.cells[system.at.monitors + monitor, lane]
         if step and max(before, excess) > 0:

@@ -1,0 +1,57 @@
+"""Which of a model's quantities a run keeps."""
+
+from collections.abc import Iterable
+
+from aqbox.errors import Faults, InputError, quote
+from aqbox.model.catalog import BUDGET_BY_SIZE, BY_SIZE, Catalog, split_request
+from aqbox.model.variables import FOG_TIME, Variables
+from aqbox.quantities.names import split_unit
+
+EVERYTHING = "*"  # but what is made only on request
+
+# Kept with any selection, since units cannot be converted without them.
+_CONDITIONS = (
+    "air.temperature",
+    "air.pressure",
+    "air.lwc",
+    "air.mixing_height",
+    "air.fog",
+    FOG_TIME,
+    f"{BY_SIZE}.water_share",
+    f"{BY_SIZE}.radius",
+)
+
+
+def selection(variables: Variables, usual: Catalog, select: Iterable[str]) -> tuple[Catalog, list[str]]:
+    """The catalog with any budgets that were requested, and the stored names to keep."""
+    faults, names = Faults("select"), []
+    for label in [select] if isinstance(select, str) else select:
+        with faults.at():
+            section, family, _ = split_request(name := split_unit(label)[0])
+            if section == BUDGET_BY_SIZE and not usual.has_classes:
+                raise InputError(f"{quote(name)}: this run has no size classes. Turn on [process.drop_spectrum].")
+            if section:
+                variables.request(section, usual.stored_family(family))
+            names.append(name)
+    catalog = variables.catalog() if any(split_request(name)[0] for name in names) else usual
+    chosen = [name for name in _CONDITIONS if name in catalog.units]
+    for name in names:
+        with faults.at():
+            chosen += list(usual.units) if name == EVERYTHING else _stored_names(name, catalog)
+    faults.raise_any()
+    return catalog, list(dict.fromkeys(chosen))
+
+
+def _stored_names(name: str, catalog: Catalog) -> list[str]:
+    def starting(prefix: str) -> list[str]:
+        return [one for one in catalog.units if one.startswith(prefix)]
+
+    section, family, term = split_request(name)
+    if section and term in ("", "*"):
+        return starting(f"{section}.{catalog.stored_family(family)}.")
+    if name.endswith(".*") and (group := starting(name[:-1])):
+        return group
+    if name.startswith(("budget.", "rate.")) and name.count(".") == 1:
+        section, family = name.split(".")[0], catalog.stored_family(name.split(".")[1])
+        return [one for one in catalog.units if one.startswith(f"{section}.{family}.") or one == f"total.{family}"]
+    return [variable] if (variable := catalog.find(name).variable) else []

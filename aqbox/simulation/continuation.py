@@ -1,0 +1,64 @@
+"""Makes a setup go on from the state that an earlier run handed on."""
+
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from aqbox.errors import Faults, InputError, quote
+from aqbox.model import carried
+from aqbox.model.layout import is_tracer
+from aqbox.model.owners import offered
+from aqbox.model.routes import DROPS, GAS
+from aqbox.processes.contributions import SizeClasses
+from aqbox.scenario.inputs import Curve, Input
+from aqbox.scenario.setup import Setup
+from aqbox.tape.assembler import Floats
+
+_LEVEL = (Curve(np.zeros(1), np.ones(1)),)
+
+
+def adjustable(given: Input) -> Input:
+    """The same value as a series, which a model reads while it runs in place of building it in."""
+    return given if given.curves else attrs.evolve(given, curves=_LEVEL)
+
+
+def starting_inputs(setup: Setup, state: Mapping[str, Floats]) -> dict[str, Input]:
+    """The inputs to add or replace. `state` has a row for each member or one for all, with NaN for what one lacks."""
+    classes = next((one.count for _, one in offered(setup, SizeClasses)), 1)
+    faults, inputs = Faults("start"), {}
+    for name, values in state.items():
+        with faults.at():
+            if not np.isnan(values).all() and _is_carried(setup, name, values, classes):
+                values = values[:, :classes] if values.ndim > 1 else values
+                inputs[carried.START + name] = Input(
+                    "1", values if name == carried.FOG else np.nan_to_num(values), can_change=False
+                )
+    faults.raise_any()
+    inputs.setdefault(carried.START + carried.FOG, Input("1", np.full(1, np.nan), can_change=False))
+    water, threshold = setup.inputs["air.lwc"], setup.inputs["air.lwc_threshold"]
+    if ((state[carried.FOG] == 1) & (water.scale <= threshold.scale)).any():
+        inputs["air.lwc"] = adjustable(water)  # so that the fog can end
+    return inputs
+
+
+def _is_carried(setup: Setup, name: str, values: Floats, classes: int) -> bool:
+    """False for what this model has no place for, and loses nothing by."""
+    place, is_empty = carried.place_of(name), not np.nan_to_num(values).any()
+    had = np.isfinite(values).any(axis=0).sum() if values.ndim > 1 else classes
+    if had != classes and not (place and is_empty):
+        raise InputError(
+            f"the result has {had} size classes of drops, and this scenario has {classes}. Keep them the same."
+        )
+    if place is None or is_tracer(place[1]):
+        return had == classes
+    (reservoir, part), system = place, setup.system
+    if reservoir not in (GAS, DROPS) and reservoir.partition(".")[2] not in setup.composition.populations:
+        problem = f"the result has the aerosol population {quote(reservoir.partition('.')[2])}. Add [{reservoir}] to the scenario."
+    elif part not in system.counted_as or (reservoir != GAS and part not in system.soluble):
+        problem = f"the result has {part} in its {reservoir}, which this mechanism cannot hold. Use the mechanism that it ran with."
+    else:
+        return had == classes
+    if is_empty:
+        return False
+    raise InputError(problem)

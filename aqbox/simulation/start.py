@@ -1,0 +1,72 @@
+"""Fills the members' first rows: from the scenario's amounts, or from what an earlier run handed on."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from aqbox.errors import InputError
+from aqbox.model import carried
+from aqbox.model.initial import initial_state
+from aqbox.model.layout import POOLED, state_place
+from aqbox.model.model import Model
+from aqbox.model.routes import DROPS
+from aqbox.model.states import AMOUNTS
+from aqbox.quantities.names import split_unit
+from aqbox.quantities.units import convert
+from aqbox.scenario.setup import Setup
+from aqbox.simulation.plan import Plan
+from aqbox.tape.assembler import Floats
+
+
+def fill_start(plan: Plan, setup: Setup, state: Floats, read: Callable[[str], list[Floats]]) -> list[str]:
+    """`state` is (member, slot), and `read` gives one of the plan's readings at it. Returns notes."""
+    model, given, notes = plan.model, carried.carried_by(setup), []
+    layout, states = model.names.layout, _states_in(given)
+    for name in plan.wanted.starting_order:
+        if name == AMOUNTS and given:
+            put_amounts(model, state, given)
+        elif name == AMOUNTS:
+            amounts, notes = initial_state(model, setup, dict(zip(plan.wanted.initial, read("initial"), strict=True)))
+            state[:, : amounts.shape[1]] += amounts
+        elif name in states:
+            put_state(model, state, name, *states.pop(name))
+        else:
+            (first,) = read(f"first {name}")
+            _check_first(model, name, first)
+            state[:, layout.slots(state_place(name))] = first
+    return notes + [
+        f"start: no process of this scenario has the state {name}, so it is left behind." for name in states
+    ]
+
+
+def put_amounts(model: Model, state: Floats, amounts: Mapping[str, Floats]) -> None:
+    """Replace all amounts. A gas in equilibrium with the drops joins them, and a held one is passed over."""
+    layout = model.names.layout
+    state[:, layout.amount_slots] = 0.0
+    for name, values in amounts.items():
+        if place := carried.place_of(name):
+            values = values.reshape(len(values), -1)
+            for home in (place, (POOLED, place[1])) if place[0] == DROPS else (place,):
+                if slots := layout.slots(home):
+                    state[:, slots] += values if slots.stop - slots.start > 1 else values.sum(axis=1, keepdims=True)
+
+
+def put_state(model: Model, state: Floats, name: str, values: Floats, unit: str) -> None:
+    values = convert(values, unit, model.owned[name].unit)
+    state[:, model.names.layout.slots(state_place(name))] = values.reshape(len(values), -1)
+
+
+def _states_in(given: Mapping[str, Floats]) -> dict[str, tuple[Floats, str]]:
+    labels = (
+        (split_unit(name.removeprefix(carried.STATE)), one)
+        for name, one in given.items()
+        if name.startswith(carried.STATE)
+    )
+    return {name: (values, unit or "1") for (name, unit), values in labels}
+
+
+def _check_first(model: Model, name: str, values: Floats) -> None:
+    must_be_positive = model.owned[name].declared.positive
+    if not np.isfinite(values).all() or (must_be_positive and (values <= 0).any()):
+        wanted = "finite and above zero" if must_be_positive else "finite"
+        raise InputError(f"{model.setup.origin}: the first value of {name} must be {wanted}; got {values.min():g}.")

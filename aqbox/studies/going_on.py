@@ -1,0 +1,44 @@
+"""An earlier result as the start of a run."""
+
+import os
+from typing import Any
+
+import attrs
+import numpy as np
+
+from aqbox.errors import InputError, quote
+from aqbox.results.contents import Contents
+from aqbox.scenario.variation import Group
+from aqbox.simulation.continuation import starting_inputs
+from aqbox.studies.result import Result, contents_of, open_result
+
+NOTE = "start: this run went on from an earlier result, whose amounts took the place of the scenario's initial ones."
+
+
+def read_start(start: Any) -> Contents | None:
+    if start is None:
+        return None
+    if not isinstance(start, Result | str | os.PathLike):
+        raise InputError(f"start: wanted a result, or the name of its netCDF file; got {quote(start)}.")
+    earlier = contents_of(start if isinstance(start, Result) else open_result(start))
+    if not earlier.state:
+        raise InputError(
+            f"start: {'this result' if isinstance(start, Result) else start} was stored by aqbox "
+            f"{earlier.versions.get('aqbox', '')} without the state at its end. Run its scenario again, as with "
+            "aqbox.run(result.scenario), and go on from that."
+        )
+    return earlier
+
+
+def going_on(groups: list[Group], earlier: Contents) -> list[Group]:
+    """Each member goes on from the member of its number, or all from a single run."""
+    size, had = sum(len(group.members) for group in groups), earlier.members or 1
+    if had not in (1, size):
+        raise InputError(f"start: the result has {had} members, and `members` gives {size}. Give as many, or none.")
+    continued = []
+    for group in groups:
+        rows = group.members if had > 1 else np.zeros(1, dtype=int)
+        inputs = starting_inputs(group.setup, {name: values[rows] for name, values in earlier.state.items()})
+        setup = attrs.evolve(group.setup, inputs={**group.setup.inputs, **inputs}, notes=(*group.setup.notes, NOTE))
+        continued.append(attrs.evolve(group, setup=setup, varied=tuple(dict.fromkeys((*group.varied, *inputs)))))
+    return continued

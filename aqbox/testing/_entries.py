@@ -1,0 +1,23 @@
+"""Fits drawn scenario entries to the processes that they will run with."""
+
+from aqbox.model.owners import offered
+from aqbox.processes.contributions import Diagnostic, SizeClasses, State, Water
+from aqbox.quantities.names import split_unit
+from aqbox.scenario.documents import Flat
+from aqbox.scenario.setup import Setup
+
+
+def leaving_room(entries: Flat, setup: Setup) -> Flat:
+    """Without what a process of `setup` owns, and with a constant where one wants only a first value."""
+    owned = {one.displaces for _, one in offered(setup, Diagnostic)}
+    started = {split_unit(one.gives)[0] for _, one in offered(setup, State)}
+    prefixes = ["process.drop_spectrum."] * any(
+        process.name != "drop_spectrum" for process, _ in offered(setup, SizeClasses)
+    )
+    if any(offered(setup, Water)):
+        prefixes += ["air.lwc", "process.drop_spectrum.", "drops."]
+    return {
+        name: next(iter(value["at"].values())) if name in started and isinstance(value, dict) else value
+        for name, value in entries.items()
+        if name not in owned and not name.startswith(tuple(prefixes))
+    }
