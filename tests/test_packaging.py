@@ -7,7 +7,7 @@ import sys
 import zipfile
 from pathlib import Path
 
-import aqbox.compiled
+from aqbox.solver.kernels import compiled
 import pytest
 from support.packages import python
 
@@ -56,14 +56,13 @@ def test_the_wheel_takes_no_other_top_level_name(wheel):
 
 
 # Runs aqbox/compiled.py alone, which starts several times faster than the whole package.
-TINY_KERNELS = f"""
-import runpy
-
-kernel = runpy.run_path({aqbox.compiled.__file__!r}, run_name="compiled")["kernel"]
+TINY_KERNELS = """
+from package.solver.kernels.compiled import kernel
+from package.tape.constants import TWO
 
 @kernel
 def double(x):
-    return 2 * x
+    return TWO * x
 
 @kernel
 def halve(x):
@@ -81,6 +80,9 @@ class Machine:
         self.install, self.home, self.temporary = (folder / name for name in ("install", "home", "temporary"))
         for one in (self.install, self.home, self.temporary):
             one.mkdir()
+        for name, text in (("solver/kernels/compiled.py", Path(compiled.__file__).read_text()), ("tape/constants.py", "TWO = 2")):
+            (self.install / "package" / name).parent.mkdir(parents=True)
+            (self.install / "package" / name).write_text(text)
         (self.install / "tiny_kernel.py").write_text(TINY_KERNELS, encoding="utf-8")
 
     def make_unwritable(self, *folders):
@@ -89,12 +91,12 @@ class Machine:
             for name in ("__pycache__", ".cache", "Library"):
                 (folder / name).touch()
 
-    def announcements(self):
+    def announcements(self, printed="42 1.5"):
         environment = {name: value for name, value in os.environ.items() if not name.startswith(("NUMBA_", "XDG_"))}
         environment |= {"HOME": str(self.home), "TMPDIR": str(self.temporary)}
         script = self.install / "tiny_kernel.py"
         done = subprocess.run([sys.executable, script], env=environment, capture_output=True, encoding="utf-8")
-        assert (done.returncode, done.stdout) == (0, "42 1.5\n"), done.stderr
+        assert (done.returncode, done.stdout) == (0, f"{printed}\n"), done.stderr
         return done.stderr.count("aqbox is compiling")
 
     def caches(self):
@@ -106,11 +108,28 @@ def machine(tmp_path):
     return Machine(tmp_path)
 
 
-def test_compiling_is_announced_once_and_again_when_a_neighbouring_kernel_changes(machine):
+def test_compiling_is_announced_once_and_again_when_a_constant_that_a_kernel_imports_changes(machine):
     assert [machine.announcements(), machine.announcements()] == [1, 0]
     assert machine.caches() == [machine.install]
-    (machine.install / "other_kernel.py").write_text("# A helper that the kernels might inline.\n")
-    assert machine.announcements() == 1
+    (machine.install / "package/tape/constants.py").write_text("TWO = 1 + 2")
+    assert machine.announcements("63 1.5") == 1
+
+
+@pytest.mark.parametrize("damage", [b"", b"\x80\x04 cut short"], ids=["empty", "garbled"])
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"], ids=["index", "code"])
+def test_a_damaged_cache_is_compiled_anew_and_mended(machine, pattern, damage):
+    machine.announcements()
+    for file in machine.install.rglob(pattern):
+        file.write_bytes(damage)
+    assert [machine.announcements(), machine.announcements()] == [1, 0]
+
+
+def test_a_cache_that_cannot_be_written_is_done_without(machine):
+    machine.announcements()
+    for file in list(machine.install.rglob("*.nb[ic]")):
+        file.unlink()
+        file.mkdir()
+    assert [machine.announcements(), machine.announcements()] == [1, 1]
 
 
 @posix_only

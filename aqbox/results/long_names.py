@@ -1,6 +1,6 @@
 """What each quantity is, in words, for people who open a file with other tools."""
 
-from aqbox.model.catalog import BY_SIZE, Catalog
+from aqbox.model.catalog import BY_REACTION, BY_SIZE, Catalog, split_request
 
 _NAMES = {
     "air.lwc": "liquid water content",
@@ -37,6 +37,10 @@ def long_name(name: str, catalog: Catalog) -> str:
     """A plugin's own quantity is described by no more than its name says."""
     if name in _NAMES:
         return _NAMES[name]
+    section, family, term = split_request(name)
+    if section:
+        where = "" if section == BY_REACTION else " to the drops of each size class"
+        return f"{family} added so far{where} by {term.replace('.', ', in its step ')}"
     section, *parts = name.split(".", 2)
     is_amount = section in _AMOUNTS and catalog.find(name).substance is not None
     forms = _AMOUNTS if is_amount or section in ("drops", BY_SIZE) else _OTHERS

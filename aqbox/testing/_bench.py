@@ -20,7 +20,7 @@ from aqbox.quantities.units import convert
 from aqbox.scenario.documents import FORMAT, Flat
 from aqbox.scenario.scenario import Scenario, setup_of
 from aqbox.scenario.setup import Setup
-from aqbox.simulation.callbacks import ZERO, Callbacks
+from aqbox.simulation.callbacks import Callbacks
 from aqbox.simulation.forcing import build_forcing
 from aqbox.solver.integrator import Integrator
 from aqbox.solver.program import Program

@@ -2,6 +2,7 @@
 
 import dis
 import functools
+import itertools
 from collections.abc import Iterator
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
@@ -58,5 +59,5 @@ def _read(code: CodeType) -> tuple[frozenset[str], bool]:
     """The names in some code, and whether it uses `type` other than on `self`."""
     inner = [_read(one) for one in code.co_consts if isinstance(one, CodeType)]
     steps = list(dis.get_instructions(code)) if "type" in code.co_names else []
-    asks = any(one.argval == "type" and after.argval != "self" for one, after in zip(steps, steps[1:], strict=False))
+    asks = any(one.argval == "type" and after.argval != "self" for one, after in itertools.pairwise(steps))
     return frozenset(code.co_names).union(*(names for names, _ in inner)), asks or any(flag for _, flag in inner)

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-from support.small_box import assert_accurate, box, inert, process
+from support.small_box import assert_accurate, box, inert, process, steps_of
 
 import aqbox
-from aqbox.model import integrator
 from aqbox.testing.invariants import check_result
 
 TRACER = {"mechanism": inert(), "gas.N2O": "8 ppb"}
@@ -19,13 +18,6 @@ def sink(rate, needs=()):
     return process("sink", rate=aqbox.transfer("gas", "outside", needs=needs)(lambda _, *given: rate(*given)))
 
 
-@pytest.fixture
-def stiff_steps(monkeypatch):
-    taken, original = [], integrator.take_differences
-    monkeypatch.setattr(integrator, "take_differences", lambda *given: taken.append(original(*given)))
-    return taken
-
-
 @pytest.mark.parametrize("rtol", [1e-3, 1e-5, 1e-7])
 def test_the_error_at_every_output_follows_the_tolerance(rtol):
     settings = TRACER | {"solver.rtol": rtol, "time.output_every": "1 s"}
@@ -34,14 +26,14 @@ def test_the_error_at_every_output_follows_the_tolerance(rtol):
 
 
 @pytest.mark.parametrize("loss", [1.0, 1e2, 1e5])
-def test_a_fast_steady_state_follows_its_source_between_steps(loss, stiff_steps):
+def test_a_fast_steady_state_follows_its_source_between_steps(loss):
     settings = TRACER | {"time.duration": "1 h", "time.output_every": "10 s"}
     plugins = source(lambda time: loss * (2 + np.sin(time / 300))), sink(lambda: loss)
     found = aqbox.run(box(settings, *plugins))["gas.N2O"][2:]
     lag = 1 / (300 * loss)
     wanted = 2 + (np.sin(found.time / 300) - lag * np.cos(found.time / 300)) / (1 + lag**2)
     np.testing.assert_allclose(found, wanted, rtol=2e-3)
-    assert 0 < len(stiff_steps) < 2000
+    assert steps_of(box(settings, *plugins)) < 2000
 
 
 @pytest.mark.parametrize("method", ["default", "scipy"])
@@ -59,11 +51,10 @@ def test_a_rate_that_acts_in_a_window_of_a_ramp_is_not_stepped_over():
 
 
 @pytest.mark.parametrize("gases", [[], ["SO2", "NH3"]], ids=["all gases", "two gases"])
-def test_the_stiff_path_with_size_classes_agrees_with_scipy(gases, stiff_steps):
+def test_kinetic_uptake_with_size_classes_agrees_with_scipy(gases):
     kinetic = {"process.gas_absorption": {"law": "kinetic", "gases": gases}, "process.drop_spectrum.classes": 3}
     scenario = box(CLOUD | kinetic | {"mechanism": "lin1994", "time.duration": "3 min", "time.output_every": "10 s"})
     result = aqbox.run(scenario)
-    assert stiff_steps
     check_result(result, scenario)
     assert_accurate(result, aqbox.run(scenario.set({"solver.method": "scipy"})))
 

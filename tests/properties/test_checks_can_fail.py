@@ -6,7 +6,10 @@ import pytest
 from support.small_box import box
 
 import aqbox
-from aqbox.model import aqueous, batch, course, model, routes
+from aqbox.model import equilibrium, model, routes
+from aqbox.model.names import ONE, Names
+from aqbox.solver.integrator import Integrator
+from aqbox.tape.expressions import constant
 from aqbox.testing import invariants
 
 FOG = {
@@ -29,18 +32,15 @@ def scenario(request):
 
 def spoil_the_solve(monkeypatch, species, factor):
     """Every solve then gets one species wrong in the last class."""
-    original = batch.Batch._bind
+    original = equilibrium.Equilibria.__init__
 
-    def bind(self, step):
-        run = original(self, step)
+    def faulty(self, equations, names, *given):
+        original(self, equations, names, *given)
+        graph, row = equations.graph, names.aqueous.concentration[species]
+        wrong = graph.table([1.0] * (graph.classes - 1) + [factor])
+        self.rows[row] = graph.product(self.rows[row], wrong if graph.classes > 1 else constant(factor))
 
-        def faulty():
-            run()
-            self.values[self.model.names.aqueous.concentration[species], :, -1] *= factor
-
-        return faulty if isinstance(step, aqueous.Solve) else run
-
-    monkeypatch.setattr(batch.Batch, "_bind", bind)
+    monkeypatch.setattr(equilibrium.Equilibria, "__init__", faulty)
 
 
 def spoil_routes(monkeypatch, maker, reservoir, component, factor):
@@ -82,12 +82,12 @@ def test_a_solve_that_gives_a_negative_ion(scenario, monkeypatch):
 
 @pytest.mark.parametrize("law", ["ka_HSO3", "henry_SO2", "ksp_FeOH_3"])
 def test_a_solve_with_a_wrong_constant(scenario, monkeypatch, law):
-    original = aqueous.log_constant_terms
+    original = Names.log_constant_terms
 
     def faulty(names, index):
-        return [*original(names, index), (aqueous.ONE, 1e-4 * (names.system.equilibria[index].name == law))]
+        return [*original(names, index), (ONE, 1e-4 * (names.system.equilibria[index].name == law))]
 
-    monkeypatch.setattr(aqueous, "log_constant_terms", faulty)
+    monkeypatch.setattr(Names, "log_constant_terms", faulty)
     with pytest.raises(AssertionError, match=f"{law} .* does not hold at 0 s"):
         invariants.check_mass_action(aqbox.run(scenario), scenario)
 
@@ -124,13 +124,13 @@ def test_an_unbalanced_reaction_is_caught_under_a_rising_layer_too(monkeypatch):
 
 
 def test_a_ledger_that_forgets_what_it_booked(scenario, monkeypatch):
-    original = course.Course.pass_corners
+    original = Integrator.advance
 
-    def forgetful(self):
+    def forgetful(self, *given):
+        original(self, *given)
         self.track.ledger[:] *= 1 - 1e-7
-        original(self)
 
-    monkeypatch.setattr(course.Course, "pass_corners", forgetful)
+    monkeypatch.setattr(Integrator, "advance", forgetful)
     with pytest.raises(AssertionError, match=r"the budget of .* does not close at 600 s"):
         invariants.check_budgets(aqbox.run(scenario))
 

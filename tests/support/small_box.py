@@ -6,6 +6,8 @@ import tomli_w
 
 import aqbox
 from aqbox.scenario.documents import flat_items, nested
+from aqbox.scenario.scenario import setup_of
+from aqbox.simulation.simulation import Simulation
 from aqbox.studies.result import contents_of
 
 BASE = {
@@ -60,6 +62,19 @@ def errors(result, reference):
 def assert_accurate(result, reference):
     misses = {name: share for name, share in errors(result, reference).items() if not share <= 1}
     assert not misses, f"errors, in times the default accuracy: {misses}"
+
+
+def steps_of(scenario):
+    setup = setup_of(scenario)
+    return Simulation(setup, []).run(setup).steps[0]
+
+
+def why_called(scenario):
+    """The reason for each function that is called as Python, once the scenario has run."""
+    setup = setup_of(scenario)
+    simulation = Simulation(setup)
+    simulation.run(setup)
+    return {call.label: reason for call, reason in simulation.plan().functions.reasons.items()}
 
 
 def arrays_of(result):
