@@ -7,9 +7,10 @@ import sys
 import zipfile
 from pathlib import Path
 
-from aqbox.solver.kernels import compiled
 import pytest
 from support.packages import python
+
+from aqbox.solver.kernels import compiled
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = {"aqbox": "aqbox", "aqbox_plugins": "plugins/aqbox_plugins", "aqbox_examples": "examples"}
@@ -80,7 +81,10 @@ class Machine:
         self.install, self.home, self.temporary = (folder / name for name in ("install", "home", "temporary"))
         for one in (self.install, self.home, self.temporary):
             one.mkdir()
-        for name, text in (("solver/kernels/compiled.py", Path(compiled.__file__).read_text()), ("tape/constants.py", "TWO = 2")):
+        for name, text in (
+            ("solver/kernels/compiled.py", Path(compiled.__file__).read_text()),
+            ("tape/constants.py", "TWO = 2"),
+        ):
             (self.install / "package" / name).parent.mkdir(parents=True)
             (self.install / "package" / name).write_text(text)
         (self.install / "tiny_kernel.py").write_text(TINY_KERNELS, encoding="utf-8")

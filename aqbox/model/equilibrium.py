@@ -64,7 +64,7 @@ class Equilibria:
         concentration = {name: self._concentration(name) for name in self._dissolved}
         solids = {name: self._solid(name, held) for name in self._solids}
         for part, unknown in iterated.items():
-            self._settle(unknown, self._balance(part, solids))
+            self._settle(unknown, *self._balance(part, solids))
         charges = {name: self._system.species[name].charge for name in self._dissolved}
         if proton:
             self._settle(proton, graph.total(scaled(concentration[name], charge) for name, charge in charges.items()))
@@ -78,9 +78,11 @@ class Equilibria:
         per_pressure = graph.inverse(given[self._givens.pressure])
         self.rows |= {row: graph.product(self._activity[part], per_pressure) for part, row in aqueous.gas.items()}
 
-    def _settle(self, unknown: Unknown, residual: Term) -> None:
+    def _settle(self, unknown: Unknown, residual: Term, from_afar: Term | None = None) -> None:
         """With no drops, an unknown rests at its first guess."""
-        unknown.residual = self._graph.apply(op.WHERE, self._wet, residual, ONE if unknown.is_bounded else unknown.leaf)
+        when_dry = ONE if unknown.is_bounded else unknown.leaf
+        unknown.residual = self._graph.apply(op.WHERE, self._wet, residual, when_dry)
+        unknown.from_afar = from_afar and self._graph.apply(op.WHERE, self._wet, from_afar, when_dry)
 
     def _product(self, factors: Iterable[Term]) -> Term:
         return reduce(self._graph.product, factors, ONE)
@@ -186,8 +188,8 @@ class Equilibria:
         )
         return graph.product(unknown.leaf, scaled(least, -1.0))
 
-    def _balance(self, part: str, solids: Mapping[str, Term]) -> Term:
-        """What is found over the total, less 1. Far from balance it is the logarithm, which one step nearly meets."""
+    def _balance(self, part: str, solids: Mapping[str, Term]) -> tuple[Term, Term]:
+        """What is found over the total, less 1. Far from balance its logarithm is better, which one step nearly meets."""
         graph = self._graph
         forms = ((name, self._parts[name][part]) for name in self._forms[part])
         dissolved = graph.product(self._capacity(part, forms), self._per_total[part])
@@ -197,4 +199,4 @@ class Equilibria:
         )
         linear, logarithm = graph.total((dissolved, solid, constant(-1))), graph.apply(op.LOG, dissolved)
         is_far = graph.apply(op.LESS, constant(NEAR_BALANCE**2), graph.product(logarithm, logarithm))
-        return graph.apply(op.WHERE, graph.apply(op.WHERE, solid, ZERO, is_far), logarithm, linear)
+        return linear, graph.apply(op.WHERE, graph.apply(op.WHERE, solid, ZERO, is_far), logarithm, linear)

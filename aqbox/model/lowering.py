@@ -9,7 +9,7 @@ from aqbox.model.ledger import Flux
 from aqbox.model.model import Model
 from aqbox.model.names import ELAPSED
 from aqbox.model.routes import DROPS, Place
-from aqbox.model.scheduler import ONE, ZERO, Account, Call, Gate, Linear, Node, Solve, Total, Unknown
+from aqbox.model.scheduler import ONE, ZERO, Account, Call, Gate, Linear, Node, Solve, Terms, Total, Unknown
 from aqbox.solver import equations as solver
 from aqbox.tape import expressions
 from aqbox.tape import operations as op
@@ -58,6 +58,15 @@ class Lowering:
             residual = self.graph.difference(unknown.leaf, scaled(wanted, 1 / weight))
             unknown.residual = self.graph.apply(op.WHERE, self._terms[self.names.fog], residual, unknown.leaf)
         return [self._terms[row] for row in rows]
+
+    def sums(self, sums: Sequence[Terms]) -> list[Term]:
+        self.terms(row for terms in sums for row, _ in terms)
+        return [self._sum(terms) for terms in sums]
+
+    def _sum(self, terms: Terms) -> Term:
+        if len(terms) == 1:
+            return scaled(self._terms[terms[0][0]], terms[0][1])
+        return self.graph.total([scaled(self._terms[row], weight) for row, weight in terms])
 
     def fluxes(self, fluxes: Sequence[Flux], rates: Sequence[int], per_area: Mapping[int, int]) -> list[solver.Flux]:
         """For each flux, and then again per area for those in `per_area`, by their places."""
@@ -108,7 +117,7 @@ class Lowering:
         graph, known = self.graph, self._terms
         match node:
             case Linear():
-                value = graph.total([scaled(known[row], weight) for row, weight in node.terms])
+                value = self._sum(node.terms)
                 if node.times != ONE or node.over != ONE:
                     value = graph.product(value, graph.product(known[node.times], graph.inverse(known[node.over])))
                 return [graph.pool(value) if node.pooled else value]

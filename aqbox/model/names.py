@@ -54,6 +54,7 @@ class Names:
         self.tendencies: dict[str, Plain] = {}  # of the states that plugins own
         self.owned_water = ZERO  # g/m3 in each class, if a plugin gives it
         self.aqueous: AqueousPhase | None = None
+        self._needs: dict[str, int] = {}
         self._made: dict[str, int] = {}
 
     def once(self, key: str, make: Callable[[], int]) -> int:
@@ -72,8 +73,12 @@ class Names:
         return self.inputs[name, aspect]
 
     def need(self, label: str) -> int:
-        name, unit = split_unit(label)
-        return self.schedule.linear([(self.row(term.strip(), unit or "1"), 1.0) for term in name.split(" + ")])
+        if label not in self._needs:
+            name, unit = split_unit(label)
+            self._needs[label] = self.schedule.linear(
+                [(self.row(term.strip(), unit or "1"), 1.0) for term in name.split(" + ")]
+            )
+        return self._needs[label]
 
     def row(self, name: str, unit: str) -> int:
         value = self._resolve(name)

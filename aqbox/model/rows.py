@@ -1,6 +1,6 @@
 """The rows that a run needs from the schedule, besides its outputs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import attrs
@@ -11,10 +11,10 @@ from aqbox.model.ledger import Flux, while_it_acts
 from aqbox.model.model import Model
 from aqbox.model.names import Names
 from aqbox.model.routes import DROPS, GROUND
-from aqbox.model.scheduler import ONE, ZERO
+from aqbox.model.scheduler import ONE, ZERO, Terms
 from aqbox.model.states import AMOUNTS, starting_order
 
-Rows = Sequence[tuple[int, bool]]  # each with whether it is wanted by class
+Sums = Sequence[tuple[Terms, bool]]  # of rows; each with whether it is wanted by class
 
 # Of moles of air over a square metre, so that a deposit is of the size of an amount per mole of air.
 COLUMN = 1e4
@@ -33,7 +33,7 @@ class Wanted:
     initial: dict[str, int]
     starting_order: list[str]
     carried: list[str]  # the names of what the reading of that name gives
-    readings: dict[str, Rows]
+    readings: dict[str, Sums]
 
 
 def wanted_rows(model: Model) -> Wanted:
@@ -44,20 +44,24 @@ def wanted_rows(model: Model) -> Wanted:
         for sign, bound in ((-1.0, one.low), (1.0, one.high))
     ]
     initial = initial_rows(model)
-    readings: dict[str, Rows] = {
-        "initial": [(row, True) for row in initial.values()],
-        "idle": [(while_it_acts(names, flux.rate, flux.during), True) for flux in model.idle],
-        "excess": [(row, True) for row in excesses],
+    readings: dict[str, Sums] = {
+        "initial": _by_class(initial.values()),
+        "idle": _by_class(while_it_acts(names, flux.rate, flux.during) for flux in model.idle),
+        "excess": _by_class(excesses),
     }
     for name, one in model.owned.items():
-        readings[f"first {name}"] = [(one.first_value, name.startswith("drops."))]
+        readings[f"first {name}"] = [([(one.first_value, 1.0)], name.startswith("drops."))]
     handed_on = _carried(model)
-    readings["carried"] = list(handed_on.values())
+    readings["carried"] = [([(row, 1.0)], by_class) for row, by_class in handed_on.values()]
     order = (
         starting_order(names, model.owned, initial.values()) if model.owned or names.owned_water != ZERO else [AMOUNTS]
     )
     groups = [model.fluxes, *(one.fluxes for one in model.events)]
     return Wanted([_rates(names, group) for group in groups], excesses, initial, order, list(handed_on), readings)
+
+
+def _by_class(rows: Iterable[int]) -> Sums:
+    return [([(row, 1.0)], True) for row in rows]
 
 
 def _carried(model: Model) -> dict[str, tuple[int, bool]]:

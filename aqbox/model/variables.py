@@ -13,7 +13,6 @@ from aqbox.model.accounts import Accounts, Terms
 from aqbox.model.catalog import AMOUNT_UNITS, BY_SIZE, Catalog
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
-from aqbox.model.scheduler import ONE
 from aqbox.quantities.units import parse_unit
 
 Weights = Mapping[str, float]
@@ -23,8 +22,12 @@ FOG_TIME = "air.fog_time"  # spent in fog so far, whether or not an output fell 
 
 class Variable(NamedTuple):
     unit: str
-    row: Callable[[], int]  # made only if the variable is wanted
+    make: Callable[[], int | Terms]  # its row, or rows to add up; called only if the variable is wanted
     needs_drops: bool = False
+
+    def terms(self) -> Terms:
+        made = self.make()
+        return [(made, 1.0)] if isinstance(made, int) else made
 
 
 def stored_families(system: ChemicalSystem) -> tuple[dict[str, Weights], dict[str, str]]:
@@ -144,12 +147,10 @@ class Variables:
         section = section or name.partition(".")[0]
         self.by_name[name] = Variable(AMOUNT_UNITS[section], functools.partial(self._in_unit, section, terms))
 
-    def _in_unit(self, section: str, terms: Callable[[], Terms]) -> int:
-        size, over = (
-            parse_unit(AMOUNT_UNITS[section]).scale,
-            self.names.per_air("volume") if section == "aerosol" else ONE,
-        )
-        return self.schedule.linear([(source, weight / size) for source, weight in terms()], over=over)
+    def _in_unit(self, section: str, terms: Callable[[], Terms]) -> int | Terms:
+        size = parse_unit(AMOUNT_UNITS[section]).scale
+        scaled = [(source, weight / size) for source, weight in terms()]
+        return self.schedule.linear(scaled, over=self.names.per_air("volume")) if section == "aerosol" else scaled
 
     def _reservoirs(self, family: str, weights: Weights) -> None:
         names = self.names

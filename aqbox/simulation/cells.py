@@ -112,10 +112,6 @@ class Cells:
         self.simulation = simulation_for(self.setup, self._select, self._changed)
         self._course = Course(self.simulation.plan(), self.setup)
         self._no_records = self._course.integrator.new_records(np.zeros(0), self._course.plan.accounts)
-        traced, processes = self._course.plan.functions.traced, self._course.model.names.processes
-        # aqbox's own functions read nothing that a host could change, so one comparison serves for them.
-        self._foreign = [call for call in traced if processes[call.process].offer.package != "aqbox"]
-        self._to_compare: Sequence[Call] = list(traced)
 
     def _take_over(self, earlier: Course) -> None:
         """A new course, from the state in the setup."""
@@ -133,20 +129,18 @@ class Cells:
         self.change({}, state)
 
     def _follow_functions(self) -> None:
-        if any(map(self._course.plan.functions.has_changed, self._foreign)):
+        if self._course.plan.has_changed():
             self.simulation.distrust(())
             self._rebuild(self._course.handed_on())
 
     def _unfaithful(self, first: Floats) -> list[Call]:
-        course, calls, self._to_compare = self._course, self._to_compare, self._foreign
-        if not calls:
-            course.visited.clear()
+        course = self._course
+        passed, course.visited = [first, *course.visited, course.track.row], []
+        if not course.plan.to_compare:
             return []
-        rows = watch.sample(
-            np.concatenate([first, *course.visited, course.track.row]), course.model.names.layout.classes
+        return watch.unfaithful(
+            course.plan, course.integrator, watch.sample(np.concatenate(passed), course.model.names.layout.classes)
         )
-        course.visited.clear()
-        return list(watch.unfaithful(course.plan, course.integrator, rows, calls))
 
     def _close_accounts(self) -> None:
         arrays = self.arrays()

@@ -7,9 +7,9 @@ import numpy as np
 
 from aqbox.model.catalog import BY_SIZE
 from aqbox.model.ledger import IN_FOG, while_it_acts
-from aqbox.model.rows import Rows
-from aqbox.model.scheduler import ZERO, Call
-from aqbox.model.variables import FOG_TIME, Variables
+from aqbox.model.rows import Sums
+from aqbox.model.scheduler import Call, Terms
+from aqbox.model.variables import FOG_TIME, Variable, Variables
 from aqbox.simulation.course import Course
 from aqbox.simulation.failures import at_time, first_not_finite, why_unsolved
 from aqbox.solver.kernels.arrays import FAILED
@@ -21,7 +21,6 @@ TOLERANCE = 3e-6  # of the last Newton step; balances then hold to about 1e-11
 class Outputs:
     def __init__(self, variables: Variables, selected: Sequence[str]) -> None:
         names, schedule = variables.names, variables.schedule
-        self._selected = selected
         # A held gas's supply is what the total gained, less all the other terms of its budget.
         supplied = [name.split(".")[1] for name in selected if name.startswith("budget.") and name.endswith(".held")]
         self._supplies = {
@@ -31,25 +30,30 @@ class Outputs:
             *selected,
             *(name for family, terms in self._supplies.items() for name in (f"total.{family}", *terms)),
         }
-        rows = {
-            name: while_it_acts(names, one.row(), IN_FOG, math.nan) if one.needs_drops else one.row()
-            for name, one in variables.by_name.items()
-            if name in wanted
-        }
+
+        def terms_of(variable: Variable) -> Terms:
+            if not variable.needs_drops:
+                return variable.terms()
+            return [(while_it_acts(names, schedule.linear(variable.terms()), IN_FOG, math.nan), 1.0)]
+
+        rows = {name: terms_of(one) for name, one in variables.by_name.items() if name in wanted}
         self._pooled = [name for name in rows if not name.startswith(BY_SIZE)]
         self._by_size = [name for name in rows if name.startswith(BY_SIZE)]
+        self._unselected = (wanted | {FOG_TIME}) - {*selected}
         self._classes = names.layout.classes
 
         owned = {
             value.row for value in names.diagnostics.values() if isinstance(schedule.provider.get(value.row), Call)
         }
-        self._diagnostics = sorted(owned & schedule.behind(rows.values()))
+        self._diagnostics = sorted(
+            owned & schedule.behind(row for terms in rows.values() for row, _ in terms) if owned else ()
+        )
         # Finite if they all are.
         checked = [
             while_it_acts(names, row, IN_FOG) if schedule.traits(row).needs_drops else row for row in self._diagnostics
         ]
-        check = schedule.linear([(names.pooled(row), 1e-30) for row in checked]) if checked else ZERO
-        self.rows: Rows = [
+        check = [(names.pooled(row), 1e-30) for row in checked]
+        self.rows: Sums = [
             (check, False),
             *((rows[name], False) for name in self._pooled),
             *((rows[name], True) for name in self._by_size),
@@ -76,4 +80,6 @@ class Outputs:
         for family, terms in self._supplies.items():
             total = arrays[f"total.{family}"]
             arrays[f"budget.{family}.held"] = total - total[:, :1] - sum(arrays[name] for name in terms)
-        return {name: arrays[name] for name in self._selected}
+        for name in self._unselected:
+            del arrays[name]
+        return arrays

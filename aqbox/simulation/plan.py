@@ -43,7 +43,7 @@ class Plan:
         groups = [lowering.fluxes(*one) for one in wanted.fluxes]
         equations.fluxes = groups[0]
         equations.monitors = lowering.terms(wanted.excesses)
-        terms = {name: lowering.terms(row for row, _ in rows) for name, rows in wanted.readings.items()}
+        terms = {name: lowering.sums([one for one, _ in rows]) for name, rows in wanted.readings.items()}
 
         self.program = program = Program(equations, steps=steps)
         self.system = program.system(TOLERANCE_FACTOR * model.setup.solver.rtol) if steps else None
@@ -55,7 +55,19 @@ class Plan:
         self._lay_out_ledger(groups)
         watched = [term for one in self.functions.traced.values() for term in (*one.needs.values(), *one.gives)]
         self.watched = self.own_widths(watched)
+        # aqbox's own functions read nothing that a user could change, so they are compared with their traces only once.
+        self.foreign = [
+            call for call in self.functions.traced if model.names.processes[call.process].offer.package != "aqbox"
+        ]
+        self.to_compare = list(self.functions.traced)
         program.tape  # noqa: B018
+
+    def has_changed(self) -> bool:
+        """Whether a traced function would now do something else."""
+        if not self.foreign:
+            return False
+        with np.errstate(all="ignore"):
+            return any(map(self.functions.has_changed, self.foreign))
 
     def reading(self, outputs: Sequence[Output]) -> Reading:
         classes, cells, first = self.model.names.layout.classes, [], 0

@@ -61,10 +61,8 @@ class Simulation:
 
     def plan(self) -> Plan:
         """Its traces are those of the functions as they are now."""
-        with np.errstate(all="ignore"):
-            functions = self._plan.functions if self._plan else None
-            if not self._plan or not functions or any(map(functions.has_changed, functions.traced)):
-                self._plan = Plan(self.model, self._wanted, self._called)
+        if not self._plan or self._plan.has_changed():
+            self._plan = Plan(self.model, self._wanted, self._called)
         return self._plan
 
     def tried_plan(self) -> Plan:
@@ -109,7 +107,7 @@ class Simulation:
             while True:
                 plan = self.plan()
                 outcome, course, rows = self._attempt(plan, setup)
-                if not (unfaithful := [*watch.unfaithful(plan, course.integrator, rows, plan.functions.traced)]):
+                if not (unfaithful := watch.unfaithful(plan, course.integrator, rows)):
                     break
                 self.distrust(unfaithful)
             suspects = np.array(sorted(course.failures.keys() - course.stalled), dtype=int)

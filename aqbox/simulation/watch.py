@@ -1,6 +1,6 @@
 """A trace is never trusted: the tape is compared with each traced function, at points that the run has passed."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -23,25 +23,25 @@ def sample(rows: Floats, classes: int) -> Floats:
     return rows if len(rows) <= most else rows[np.linspace(0, len(rows) - 1, most).astype(int)]
 
 
-def unfaithful(plan: Plan, integrator: Integrator, rows: Floats, calls: Collection[Call]) -> Iterator[Call]:
-    """Those of these functions that give something else than their traces do."""
-    names = plan.model.names
-    if not calls or not len(rows):
-        return
+def unfaithful(plan: Plan, integrator: Integrator, rows: Floats) -> list[Call]:
+    """The traced functions that give something else than their traces do."""
+    if not plan.to_compare or not len(rows):
+        return []
+    names, calls, wrong = plan.model.names, plan.to_compare, []
     try:
         found, unsolved = integrator.evaluate(plan.watched.readout, rows)
     except PluginFailure:
-        yield from calls
-        return
+        return calls
     values, wet = iter(plan.watched.split(found)), rows[:, plan.program.algebra.parameters]
     for call, traced in plan.functions.traced.items():
         needs, taped = dict(zip(traced.needs, values, strict=False)), [next(values) for _ in traced.gives]
         if call in calls and (matters := acts(names, call, wet) & ~unsolved).any():
             try:
-                if not _agrees(names, call, needs, taped, matters):
-                    yield call
+                wrong += [] if _agrees(names, call, needs, taped, matters) else [call]
             except PluginFailure:
-                yield call
+                wrong.append(call)
+    plan.to_compare = plan.foreign
+    return wrong
 
 
 def _agrees(names: Names, call: Call, needs: Mapping[int, Floats], taped: list[Floats], matters: Floats) -> bool:

@@ -24,6 +24,7 @@ class Unknown:
 
     leaf: Term
     residual: Term = ZERO
+    from_afar: Term | None = None  # a residual with the same root, which suits Newton's method better far from it
     is_bounded: bool = False  # z >= 0 and residual >= 0, with one of them zero
     floor: Term = ONE
 

@@ -36,6 +36,7 @@ class Program:
     def __init__(self, equations: Equations, *, steps: bool = True) -> None:
         self.equations, self.graph = equations, equations.graph
         self._point = [equations.time, *(one.leaf for one in (*equations.variables, *equations.unknowns))]  # type: ignore[attr-defined]
+        self._tape: Tape | None = None
         self._states = 1 + len(equations.variables)
         leaves = [*self._point, *equations.parameters, *equations.accounts]
         self._assembler = Assembler(self.graph, leaves)
@@ -46,7 +47,9 @@ class Program:
             self._active(one.leaf, one.residual) if one.is_bounded else one.residual for one in equations.unknowns
         ]
         residuals = self._add_residuals()
-        self._rates = self._add_rates()
+        fluxes, monitors = equations.fluxes, equations.monitors
+        self.rates = self.readout([(one.rate, one.by_class) for one in fluxes], solved=True)
+        self.monitors = self.readout([(self.graph.largest(one), False) for one in monitors], solved=True)
         corrections = self._add_newton()
         parameters = firsts[len(self._point)]
         is_bounded = self._each(self._point[self._states :], [one.is_bounded for one in equations.unknowns], np.uint32)
@@ -55,20 +58,14 @@ class Program:
         )
         self.matrix = self.stoichiometry(equations.fluxes)
         self._cells = self._add_stepping() if steps else None
-        self._tape: Tape | None = None
 
     @property
     def tape(self) -> Tape:
         self._tape = self._tape or self._assembler.finish()
         return self._tape
 
-    @property
-    def rates(self) -> Readout:
-        """Each flux, then each monitor."""
-        return Readout(arrays.RATES, self._rates, len(self.matrix.reversible) + len(self.equations.monitors), True)
-
-    def readout(self, outputs: Sequence[Output]) -> Readout:
-        needs_unknowns = any(self.graph.traits_of(term) & IMPLICIT for term, _ in outputs)
+    def readout(self, outputs: Sequence[Output], *, solved: bool = False) -> Readout:
+        needs_unknowns = solved or any(self.graph.traits_of(term) & IMPLICIT for term, _ in outputs)
         section, first = self._assembler.section(outputs, after=_SOLVED if needs_unknowns else ())
         self._tape = None
         return Readout(section, first, sum(self.graph.classes if wide else 1 for _, wide in outputs), needs_unknowns)
@@ -145,17 +142,15 @@ class Program:
         outputs = self._like(self._point[self._states :], raw)
         return self._assembler.section(outputs, needs=self._residuals, after=[arrays.GIVEN])[1]
 
-    def _add_rates(self) -> int:
-        outputs = [(one.rate, one.by_class) for one in self.equations.fluxes]
-        outputs += [(self.graph.largest(one), False) for one in self.equations.monitors]
-        return self._assembler.section(outputs, after=_SOLVED)[1]
-
     def _late(self, first_unknown: int) -> set[int]:
         """A bounded unknown's equation hardly holds it, until the others are eliminated."""
         return {first_unknown + at for at, one in enumerate(self.equations.unknowns) if one.is_bounded}
 
     def _add_newton(self) -> int:
-        unknowns, residuals = self._point[self._states :], self._residuals
+        unknowns = self._point[self._states :]
+        residuals = [
+            one.from_afar or residual for one, residual in zip(self.equations.unknowns, self._residuals, strict=True)
+        ]
         slopes = Derivatives(self.graph, unknowns, residuals, whole=residuals)
         factors = Factors(self.graph, [*map(slopes.of, residuals), *slopes.border], slopes.by_class, self._late(0))
         steps = factors.solve([*([scaled(one, -1.0)] for one in residuals), *([] for _ in slopes.border)])
@@ -201,10 +196,18 @@ class Program:
         _, extents_at = assembler.section(self._like(mean_rates, extents), after=[arrays.JACOBIAN])
         change = [ZERO, *map(graph.total, self._changes(extents))]
         _, change_at = assembler.section(self._like(point[:states], change), after=[arrays.JACOBIAN, arrays.EXTENTS])
-        monitors_at = self._rates + len(self.matrix.reversible)
         self.columns = sum(graph.classes if one else 1 for one in slopes.by_class)
         return Cells(
-            self._rates, monitors_at, floors_at, step_at, memory_at, solution_at, blend_at, extents_at, change_at
+            self.rates.first,
+            self.rates.cells,
+            self.monitors.first,
+            floors_at,
+            step_at,
+            memory_at,
+            solution_at,
+            blend_at,
+            extents_at,
+            change_at,
         )
 
     def _changes(self, values: Sequence[Term]) -> list[list[Term]]:

@@ -12,6 +12,7 @@ from aqbox.solver.integrator import Integrator
 from aqbox.solver.kernels import arrays
 from aqbox.solver.kernels.arrays import FAILED, RUNNING, STOPPED, WAITING, Records
 from aqbox.solver.kernels.positivity import apply_extents
+from aqbox.solver.program import Readout
 from aqbox.tape.assembler import Floats
 
 # SciPy's tolerance is on a mean over the unknowns, where the compiled solver's is on the worst.
@@ -69,15 +70,15 @@ class _Stretch:
             track.row[:], track.ledger[:] = row, ledger
         self._book(end, solution.y[:, -1])
 
-    def _evaluate(self, time: float, unknowns: Floats) -> Floats:
+    def _evaluate(self, readout: Readout, time: float, unknowns: Floats) -> Floats:
         self.row[0, : self.states], self.row[0, 0] = np.maximum(unknowns[: self.states], self.matrix.lowest), time
-        found, unsolved = self.integrator.evaluate(self.integrator.program.rates, self.row)
+        found, unsolved = self.integrator.evaluate(readout, self.row)
         if unsolved[0]:
             raise _Failed(arrays.UNSOLVED, 0, 0)
         return found[:, 0]
 
     def _derivative(self, time: float, unknowns: Floats) -> Floats:
-        matrix, rates = self.matrix, self._evaluate(time, unknowns)[: self.fluxes]
+        matrix, rates = self.matrix, self._evaluate(self.integrator.program.rates, time, unknowns)
         for kind, wrong in (
             (arrays.NOT_FINITE, ~np.isfinite(rates)),
             (arrays.NEGATIVE_RATE, (rates < 0) & (matrix.reversible == 0)),
@@ -97,7 +98,9 @@ class _Stretch:
         track.ledger[0, : self.fluxes] += extents[0]
 
     def _time_monitors(self, times: Floats, path: Floats) -> None:
-        excess = np.array([self._evaluate(time, one)[self.fluxes :] for time, one in zip(times, path, strict=True)])
+        excess = np.array(
+            [self._evaluate(self.integrator.program.monitors, time, one) for time, one in zip(times, path, strict=True)]
+        )
         high, low = np.maximum(excess[1:], excess[:-1]), np.minimum(excess[1:], excess[:-1])
         share = np.where(low > 0, 1.0, np.where(high > 0, high / (high - low), 0.0))
         self.track.time_above[0] += np.diff(times) @ share

@@ -19,6 +19,7 @@ CACHED_VALUES = 250_000  # more than this leave the processor's cache
 LANES_WITH_CALLS = 512  # Python costs the same for few as for many
 VALUES_WITH_CALLS = 20_000_000
 PERTURBATION, SMALLEST_PERTURBATION = 1e-7, 1e-30
+LARGEST_SWING = 2.0  # of an unknown within a step, for what the rates are shown
 ALIGNMENT = 8  # numbers in a line of the cache
 
 
@@ -54,8 +55,13 @@ class Host:
         if self._workspace is None:
             program, lanes = self._program, self._cells.shape[1]
             point, states, fluxes = program.algebra.parameters, program.algebra.unknowns, len(program.matrix.leader)
+            lowest, swing = np.full((point, lanes), -np.inf), np.full((point, lanes), np.inf)
+            lowest[:states], swing[states:] = program.matrix.lowest[:, None], LARGEST_SWING
             stages = Stages(
-                *np.zeros((2, point * lanes)),
+                np.zeros(point * lanes),
+                lowest.ravel(),
+                swing.ravel(),
+                np.zeros(point * lanes),
                 np.empty((STAGES, point * lanes)),
                 np.empty((STAGES, (fluxes + program.columns) * lanes)),
                 np.empty((4, (fluxes + states) * lanes)),
@@ -67,9 +73,7 @@ class Host:
                 *(np.zeros((lanes, size)) for size in (point, fluxes, 2)),
                 np.empty((6, max(program.row_width, fluxes))),
             )
-            lowest = np.full((point, lanes), -np.inf)
-            lowest[:states] = program.matrix.lowest[:, None]
-            self._workspace = Workspace(self.machine, self.iteration, stages, by_lane, lowest.ravel())
+            self._workspace = Workspace(self.machine, self.iteration, stages, by_lane)
         return self._workspace
 
     def forget(self) -> None:

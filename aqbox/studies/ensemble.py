@@ -46,9 +46,11 @@ class Ensemble:
         by_size, self._classes = min(sizes) if len(sizes) == 1 else (False, 1)
         catalog = assembly.merged([one.catalog for one in simulations], by_size=by_size)
         self.outline = assembly.outline(scenario, [group.setup for group in groups], catalog)
-        selected = dict.fromkeys(name for one in simulations for name in one.selected)
-        differing = [name for one in simulations for name in one.catalog.constants]
-        self.names = [name for name in dict.fromkeys([*selected, *differing]) if name in catalog.units]
+        self.names = simulations[0].selected
+        if len(simulations) > 1:
+            selected = [name for one in simulations for name in one.selected]
+            differing = [name for one in simulations for name in one.catalog.constants]
+            self.names = [name for name in dict.fromkeys([*selected, *differing]) if name in catalog.units]
         self._notes = [f"The members' size classes differ, so {BY_SIZE} is left out."] * (len(sizes) > 1)
         if len(sizes) > 1 and any(label.strip().startswith(BY_SIZE) for label in select or ()):
             raise InputError(f"select: the members' size classes differ, so {BY_SIZE} cannot be kept.")

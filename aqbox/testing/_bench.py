@@ -100,7 +100,7 @@ class Bench:
         self.model = build_model(self.setup)
         schedule = self.model.names.schedule
         self.fluxes = [flux for flux in self.model.ledger + self.model.idle if flux.process == name]
-        self.events = [flux for one in self.model.occasions for flux in one.fluxes if flux.process == name]
+        self.events = [flux for one in self.model.events for flux in one.fluxes if flux.process == name]
         own = [row for row, node in schedule.provider.items() if self._is_own(node)]
         self.calls: list[Any] = [node for node in schedule.order(own) if self._is_own(node)]
         self.has_clear_air = self.model.names.owned_water == ZERO

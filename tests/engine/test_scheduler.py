@@ -60,8 +60,7 @@ def test_a_model_that_cannot_work_is_refused_by_name(plugins, named):
 
 
 def test_a_cycle_through_the_solve_is_refused():
-    feedback = gives("feedback", "water.debye_huckel_a", "drops.pH")
-    message = refusal(feedback, settings={"process.speciation.activity": "ideal"})
+    message = refusal(gives("feedback", "air.pressure [hPa]", "drops.ionic_strength [M]"))
     assert all(word in message for word in ("cycle", "feedback", "speciation"))
 
 

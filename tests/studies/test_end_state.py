@@ -9,9 +9,9 @@ import xarray as xr
 from support.ensembles import CLOUD, Brittle
 
 import aqbox
-from aqbox.model import simulation
 from aqbox.results import netcdf
 from aqbox.results.state import Block, State
+from aqbox.simulation import simulation
 from aqbox.studies import spool, stores
 from aqbox.studies.result import contents_of
 

@@ -19,13 +19,14 @@ Integers = NDArray[np.int64]
     GIVEN,  # what the algebraic equations need, and z does not change
     RESIDUALS,  # g(t, y, z)
     RATES,  # r(t, y, z)
+    MONITORS,
     NEWTON,  # -(dg/dz)^-1 g
     JACOBIAN,  # the slopes of r and g, and what a step's end is judged by
     FACTORS,  # of the Rosenbrock matrix
     STAGE,  # one solve with them
     EXTENTS,  # of the fluxes, from a blend of the stages
     CHANGE,  # of the state, from those
-) = range(10)
+) = range(11)
 
 # A member is WAITING at a breakpoint where something must be done to it, and STOPPED at the end.
 RUNNING, WAITING, STOPPED, FAILED = range(4)
@@ -50,6 +51,7 @@ class Cells(NamedTuple):
     """Where the stepping sections read and write."""
 
     rates: int
+    fluxes: int  # how many rates there are
     monitors: int
     floors: int
     step: int
@@ -131,11 +133,13 @@ class Stages(NamedTuple):
     """The steps being tried. The last axis runs over cells and then lanes, as in the tape."""
 
     start: Floats  # the point
-    below: Floats  # by how much a stage's point was out of bounds
+    lowest: Floats  # that the rates are shown
+    swing: Floats  # the furthest from the start that they are shown
+    beyond: Floats  # by how much a stage's point was out of those bounds
     increments: Floats  # (stage, point)
     slopes: Floats  # (stage, rates and solution)
     sums: Floats  # (blend, extents and change)
-    estimates: Floats  # (error or cubic term, point)
+    estimates: Floats  # (blend, point)
 
 
 class Lanes(NamedTuple):

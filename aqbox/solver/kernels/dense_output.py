@@ -1,7 +1,7 @@
 """Records the output times that a step passes, from a cubic through it. So outputs do not affect the steps."""
 
 from aqbox.solver.kernels.arrays import Floats, Lanes, Records, Stages, Stoichiometry, Track
-from aqbox.solver.kernels.compiled import helper, inlined
+from aqbox.solver.kernels.compiled import inlined
 from aqbox.solver.kernels.positivity import limit
 from aqbox.solver.kernels.rodas import CUBE, SQUARE
 
@@ -13,7 +13,7 @@ def passes_output(records: Records, track: Track, member: int, end: float) -> bo
     return at < len(records.times) and records.times[at] - track.stretch[member, 0] < end
 
 
-@helper
+@inlined
 def record_outputs(
     matrix: Stoichiometry, track: Track, records: Records, stages: Stages, lanes: Lanes, lane: int
 ) -> None:

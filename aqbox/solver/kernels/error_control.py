@@ -11,7 +11,7 @@ from aqbox.solver.kernels.arrays import (
     Integers,
     Stoichiometry,
 )
-from aqbox.solver.kernels.compiled import helper, inlined
+from aqbox.solver.kernels.compiled import inlined
 
 # A stiff step ends on a fast steady state however long it is, so only its cubic term shows if outputs within are good.
 CUBIC_WEIGHT = 2e-3
@@ -58,7 +58,7 @@ def blame(fault: Integers, kind: int, flux: int, entry: int) -> None:
     fault[0], fault[1], fault[2] = kind, flux, entry
 
 
-@helper
+@inlined
 def are_usable(matrix: Stoichiometry, rates: Floats, fault: Integers) -> bool:
     for flux in range(len(matrix.reversible)):
         if not abs(rates[flux]) < math.inf or (rates[flux] < 0 and not matrix.reversible[flux]):

@@ -59,15 +59,25 @@ def execute(machine: Machine, first_section: int, last_section: int) -> None:
 
 @inlined
 def _across_classes(operation: int, result: Floats, a: Floats, count: int, lanes: int) -> None:
+    if operation == op.SPREAD and lanes == 1:
+        for at in range(count):
+            result[at] = a[0]
+        return
+    stride, end = np.uint64(lanes), np.uint64(count)
     for lane in range(lanes):
-        value = a[lane]
+        at, value = np.uint64(lane), a[lane]
         if operation == op.SPREAD:
-            for at in range(lane, count, lanes):
-                result[np.uint64(at)] = value
-        else:
-            for at in range(lane + lanes, count, lanes):
-                value = value + a[np.uint64(at)] if operation == op.POOL else max(value, a[np.uint64(at)])
+            while at < end:
+                result[at], at = value, at + stride
+        elif operation == op.LARGEST:
+            while at < end:
+                value, at = max(value, a[at]), at + stride
             result[lane] = value
+        else:
+            even = odd = 0.0  # two sums, since each addition must wait for the last
+            while at + stride < end:
+                even, odd, at = even + a[at], odd + a[at + stride], at + stride + stride
+            result[lane] = even + odd + (a[at] if at < end else 0.0)
 
 
 @inlined
@@ -86,6 +96,13 @@ def _elementwise(operation: int, result: Floats, a: Floats, b: Floats, c: Floats
     elif operation == op.FINITE:
         for at in range(count):
             result[at] = a[at] if abs(a[at]) < math.inf else 0.0
+    elif operation == op.MAXIMUM:
+        for at in range(count):
+            first, second = a[at], b[at]
+            result[at] = first if (first >= second) | (first != first) else second
+    elif operation == op.LESS:
+        for at in range(count):
+            result[at] = 1.0 if a[at] < b[at] else 0.0
     else:
         for at in range(count):
             result[at] = _function(operation, a[at], b[at])
@@ -93,10 +110,6 @@ def _elementwise(operation: int, result: Floats, a: Floats, b: Floats, c: Floats
 
 @inlined
 def _function(operation: int, a: float, b: float) -> float:
-    if operation == op.MAXIMUM:
-        return a if a >= b or a != a else b
-    if operation == op.LESS:
-        return 1.0 if a < b else 0.0
     if operation == op.EQUAL:
         return 1.0 if a == b else 0.0
     if operation == op.SQRT:

@@ -15,7 +15,7 @@ SETTLED, GOING, LOST = range(3)
 LARGEST_STEP = 4.0
 NEARLY = 0.1
 ROUNDING = 1e-3  # a step below this that has stopped shrinking is noise
-RESTART_AFTER, MOST_ITERATIONS = 60, 500
+NOISE_AFTER, RESTART_AFTER, SINGLY_AFTER, MOST_ITERATIONS = 25, 60, 100, 500
 LET_IN = 1e-30
 
 
@@ -72,10 +72,10 @@ def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int
         if z[at, lane] != 0.0 or not algebra.is_bounded[at]:
             z[at, lane] += damping * step[at, lane]
     iteration.last_size[lane] = damping * size
-    if _revise_bounds(machine, algebra, lane, size < NEARLY, count > RESTART_AFTER + 40):
+    if _revise_bounds(machine, algebra, lane, size < NEARLY, count > SINGLY_AFTER):
         iteration.radius[lane], iteration.last_size[lane] = LARGEST_STEP, math.inf
         return GOING
-    return SETTLED if size < tolerance or 0.5 * last_size < size < ROUNDING else GOING
+    return SETTLED if size < tolerance or (count > NOISE_AFTER and 0.5 * last_size < size < ROUNDING) else GOING
 
 
 @inlined

@@ -21,7 +21,6 @@ from aqbox.solver.kernels.arrays import (
     GIVEN,
     RATES,
     STAGE,
-    Algebra,
     Cells,
     Floats,
     Stages,
@@ -31,8 +30,6 @@ from aqbox.solver.kernels.interpreter import Machine, execute
 
 STAGES = 6
 GAMMA = 0.25
-ERROR_EXPONENT = 1 / 4
-LARGEST_SWING = 2.0  # of an unknown within a step, for what the rates are shown
 
 
 def _square(rows: list[list[float]]) -> Floats:
@@ -71,47 +68,57 @@ OF_RATES = OF_INCREMENTS @ np.tril(np.linalg.inv(np.eye(STAGES) / GAMMA - C))
 
 @helper
 def blend(into: Floats, weights: Floats, stages: Floats, count: int) -> None:
-    for at in range(stages.shape[1]):
-        into[at] = 0.0
-    for stage in range(count):
-        weight, source = weights[stage], stages[stage]
-        for at in range(len(source)):
-            into[at] += weight * source[at]
+    """Of the first `count` stages, in one pass. The weights of the rest are zero, so any stage may stand for them."""
+    last = count - 1
+    u0, u1, u2, u3, u4 = (
+        stages[0],
+        stages[min(1, last)],
+        stages[min(2, last)],
+        stages[min(3, last)],
+        stages[min(4, last)],
+    )
+    u5, w0, w1, w2, w3, w4, w5 = stages[last], weights[0], weights[1], weights[2], weights[3], weights[4], weights[5]
+    for at in range(len(u0)):
+        into[at] = w0 * u0[at] + w1 * u1[at] + w2 * u2[at] + w3 * u3[at] + w4 * u4[at] + w5 * u5[at]
+
+
+@helper
+def copy(into: Floats, source: Floats, count: int) -> None:
+    for at in range(count):
+        into[at] = source[at]
 
 
 @inlined
-def take_stages(machine: Machine, algebra: Algebra, at: Cells, stages: Stages, lowest: Floats) -> None:
+def take_stages(machine: Machine, at: Cells, stages: Stages) -> None:
     """The tape must hold the rates and the Jacobian at `stages.start`, and each lane's step.
 
     Rates are shown no point outside its bounds. They are continued along their slope there, since a kink would spoil
     the method just where a fast species runs out.
     """
     values, lanes = machine.values, machine.cells.shape[1]
-    start, below, fluxes = stages.start, stages.below, (at.monitors - at.rates) * lanes
+    start, beyond, lowest, swing, fluxes = stages.start, stages.beyond, stages.lowest, stages.swing, at.fluxes * lanes
     memory, rates, solution = values[at.memory * lanes :], values[at.rates * lanes :], values[at.solution * lanes :]
     execute(machine, FACTORS, FACTORS)
+    for cell in range(len(start)):
+        memory[cell] = beyond[cell] = 0.0
     for stage in range(STAGES):
-        blend(below, A[stage], stages.increments, stage)
-        for cell in range(len(start)):
-            swing = LARGEST_SWING if cell >= algebra.unknowns * lanes else math.inf
-            wanted = start[cell] + below[cell]
-            kept = max(min(max(wanted, start[cell] - swing), start[cell] + swing), lowest[cell])
-            values[cell] = kept = kept if abs(wanted) < math.inf else start[cell]
-            below[cell] = wanted - kept
         if stage:
+            blend(beyond, A[stage], stages.increments, stage)
+            blend(memory, C[stage], stages.increments, stage)
+            for cell in range(len(start)):
+                first, change = start[cell], beyond[cell]
+                kept = max(first + max(min(change, swing[cell]), -swing[cell]), lowest[cell])
+                values[cell] = kept = kept if abs(change) < math.inf else first
+                beyond[cell] = (first + change) - kept
+            for cell in range(len(start)):
+                memory[cell] = GAMMA * memory[cell] + beyond[cell]
             execute(machine, GIVEN, RATES)
-        blend(memory, C[stage], stages.increments, stage)
-        for cell in range(len(start)):
-            memory[cell] = GAMMA * memory[cell] + below[cell]
         execute(machine, STAGE, STAGE)
         increment, slopes = stages.increments[stage], stages.slopes[stage]
         for cell in range(len(start)):
-            increment[cell] = solution[cell] - below[cell]
-        for cell in range(fluxes):
-            slopes[cell] = rates[cell]
-        slopes = slopes[fluxes:]
-        for cell in range(len(slopes)):
-            slopes[cell] = solution[cell]
+            increment[cell] = solution[cell] - beyond[cell]
+        copy(slopes, rates, fluxes)
+        copy(slopes[fluxes:], solution, len(slopes) - fluxes)
 
 
 @helper
@@ -120,9 +127,6 @@ def sum_fluxes(machine: Machine, at: Cells, stages: Stages, which: int) -> None:
     lanes = machine.cells.shape[1]
     blend(machine.values[at.blend * lanes :], OF_RATES[which], stages.slopes, STAGES)
     execute(machine, EXTENTS, EXTENTS if which == ERROR else CHANGE)
-    sums, fluxes = stages.sums[which], (at.monitors - at.rates) * lanes
-    extents, change, rest = machine.values[at.extents * lanes :], machine.values[at.change * lanes :], sums[fluxes:]
-    for cell in range(fluxes):
-        sums[cell] = extents[cell]
-    for cell in range(len(rest)):
-        rest[cell] = change[cell]
+    sums, fluxes = stages.sums[which], at.fluxes * lanes
+    copy(sums, machine.values[at.extents * lanes :], fluxes)
+    copy(sums[fluxes:], machine.values[at.change * lanes :], 0 if which == ERROR else len(sums) - fluxes)

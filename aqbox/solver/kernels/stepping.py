@@ -7,6 +7,7 @@ from aqbox.solver.kernels.arrays import (
     FAILED,
     JACOBIAN,
     LOADED,
+    MONITORS,
     NEW,
     RATES,
     RUNNING,
@@ -51,7 +52,6 @@ from aqbox.solver.kernels.positivity import limit
 from aqbox.solver.kernels.rodas import (
     CUBE,
     ERROR,
-    ERROR_EXPONENT,
     OF_INCREMENTS,
     STAGES,
     WHOLE,
@@ -63,7 +63,7 @@ from aqbox.solver.kernels.rodas import (
 PRECISE = 1e-6  # the last Newton step of a solve that must be good to twelve digits
 NEWTON_AT_STEP_END = 12  # iterations
 SMALLEST_PROGRESS = 2e-3  # of the way to the next breakpoint, within `Control.patience` attempts
-SWING_WEIGHT = 1.0
+SWING_WEIGHT = 0.1  # a kink passed within a step spoils the rates for only a part of it
 
 
 class System(NamedTuple):
@@ -80,7 +80,6 @@ class Workspace(NamedTuple):
     iteration: Iteration
     stages: Stages
     lanes: Lanes
-    lowest: Floats  # of each cell of the point, in each lane
 
 
 @kernel
@@ -109,7 +108,7 @@ def advance(
             _choose_step(track, lanes, lane, stop)
             machine.cells[system.at.step, lane] = lanes.step[lane]
         execute(machine, JACOBIAN, JACOBIAN)
-        take_stages(machine, system.algebra, system.at, stages, work.lowest)
+        take_stages(machine, system.at, stages)
         for which in range(4):
             blend(stages.estimates[which], OF_INCREMENTS[which], stages.increments, STAGES)
         for which in range(2):
@@ -117,7 +116,7 @@ def advance(
         for lane in range(width):
             _propose(system, work, track, lane, stop)
         solve(machine, system.algebra, work.iteration, math.sqrt(system.control.tolerance), NEWTON_AT_STEP_END)
-        execute(machine, RATES, RATES)
+        execute(machine, RATES, MONITORS)
 
         is_dense = False
         for lane in range(width):
@@ -159,7 +158,7 @@ def _begin(system: System, work: Workspace, track: Track, stop: float) -> None:
             machine.cells[cell, lane] = track.row[lanes.member[lane], cell]
     execute(machine, STEADY, STEADY)
     solve(machine, system.algebra, work.iteration, PRECISE, MOST_ITERATIONS)
-    execute(machine, RATES, RATES)
+    execute(machine, RATES, MONITORS)
     for lane in range(len(lanes.member)):
         member, loading, lanes.loading[lane] = lanes.member[lane], lanes.loading[lane], LOADED
         if loading != NEW:
@@ -247,7 +246,7 @@ def _check_end(system: System, work: Workspace, track: Track, lane: int) -> None
     member, new, swing = lanes.member[lane], lanes.point[lane], 0.0
     for cell in range(system.algebra.unknowns, len(new)):
         swing, new[cell] = max(swing, abs(cells[cell, lane] - new[cell])), cells[cell, lane]
-    lanes.error[lane] = max(lanes.error[lane], SWING_WEIGHT * swing / system.control.tolerance * 0.1)
+    lanes.error[lane] = max(lanes.error[lane], SWING_WEIGHT * swing / system.control.tolerance)
     rates = _column(work.machine.cells[at.rates :], lane, lanes.scratch[0, : lanes.extent.shape[1]])
     if work.iteration.outcome[lane] == LOST:
         lanes.error[lane] = math.inf
@@ -264,7 +263,8 @@ def _conclude(system: System, work: Workspace, forcing: Forcing, track: Track, l
     """Accept or reject the lane's step, and size its next."""
     lanes = work.lanes
     member, step, error = lanes.member[lane], lanes.step[lane], lanes.error[lane]
-    factor = min(5.0, max(0.05, 0.9 * error**-ERROR_EXPONENT)) if error < math.inf else 0.25
+    # The error goes as the fourth power of the step.
+    factor = min(5.0, max(0.05, 0.9 / math.sqrt(math.sqrt(error)))) if error < math.inf else 0.25
     # A step cut short by a breakpoint says nothing against the longer one that was wanted.
     track.next_step[member] = max(step * factor, track.next_step[member] if factor > 1 else 0.0)
     if error <= 1.0:
