@@ -175,9 +175,7 @@ class Equilibria:
         unknown = self._equations.unknown(True, is_bounded=True)
         saturation = graph.apply(op.MAXIMUM, self._concentration(name), constant(NOTHING))
         self._settle(unknown, graph.difference(scaled(unknown.leaf, SOLID_SOFTNESS), graph.apply(op.LOG, saturation)))
-        limiting = [part for part in parts if part not in self._layout.shared] or [
-            one for one in parts if one not in held
-        ]
+        limiting = [part for part in parts if part not in held]
         least = (
             reduce(
                 lambda a, b: graph.apply(op.MAXIMUM, a, b),

@@ -111,10 +111,10 @@ class Simulation:
                     break
                 self.distrust(unfaithful)
             suspects = np.array(sorted(course.failures.keys() - course.stalled), dtype=int)
-            if not (len(suspects) and len(rows) and plan.functions.traced):
+            if not (len(suspects) and len(rows) and plan.foreign):
                 return outcome
             # The tape rounds otherwise than NumPy and raises nothing, so the functions themselves have the last word.
-            untraced = Plan(self.model, self._wanted, self._called | dict.fromkeys(plan.functions.traced, ""))
+            untraced = Plan(self.model, self._wanted, self._called | dict.fromkeys(plan.foreign, ""))
             return _mended(outcome, suspects, self._attempt(untraced, setup.of_members(suspects))[0])
 
     def _attempt(self, plan: Plan, setup: Setup) -> tuple[Outcome, Course, Floats]:

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.solver.kernels import arrays
-from aqbox.solver.kernels.arrays import FAILED, RUNNING, Forcing, Integers, Records, Stoichiometry, Track
+from aqbox.solver.kernels.arrays import FAILED, RUNNING, Forcing, Integers, Records, Stoichiometry, System, Track
 from aqbox.solver.kernels.breakpoints import enter_stretches
 from aqbox.solver.kernels.evaluation import evaluate
-from aqbox.solver.kernels.newton import LOST
+from aqbox.solver.kernels.newton import LOST, PRECISE
 from aqbox.solver.kernels.positivity import apply_extents
-from aqbox.solver.kernels.stepping import PRECISE, System, advance
+from aqbox.solver.kernels.stepping import advance
 from aqbox.solver.program import Program, Readout
 from aqbox.solver.workspace import Function, Host, lanes_for
 from aqbox.tape.assembler import Floats, Indices

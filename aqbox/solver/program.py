@@ -9,12 +9,11 @@ import numpy as np
 
 from aqbox.solver.equations import Equations, Flux
 from aqbox.solver.kernels import arrays
-from aqbox.solver.kernels.arrays import Algebra, Cells, Control, Stoichiometry
+from aqbox.solver.kernels.arrays import Algebra, Cells, Control, Stoichiometry, System
 from aqbox.solver.kernels.rodas import GAMMA
-from aqbox.solver.kernels.stepping import System
 from aqbox.tape import operations as op
 from aqbox.tape.assembler import Assembler, Floats, Indices, Output, Tape
-from aqbox.tape.derivatives import Derivatives, Slopes
+from aqbox.tape.derivatives import Derivatives, Slopes, branches
 from aqbox.tape.elimination import Factors
 from aqbox.tape.expressions import BY_CLASS, IMPLICIT, ONE, VARIES, ZERO, Term, constant, scaled
 
@@ -49,12 +48,20 @@ class Program:
         residuals = self._add_residuals()
         fluxes, monitors = equations.fluxes, equations.monitors
         self.rates = self.readout([(one.rate, one.by_class) for one in fluxes], solved=True)
-        self.monitors = self.readout([(self.graph.largest(one), False) for one in monitors], solved=True)
+        kinks = branches(self.graph, [*(one.rate for one in fluxes), *self._residuals]) if steps else ZERO
+        watched = self.readout([(one, False) for one in (*map(self.graph.largest, monitors), kinks)], solved=True)
+        self.monitors = watched._replace(cells=len(monitors))
         corrections = self._add_newton()
         parameters = firsts[len(self._point)]
         is_bounded = self._each(self._point[self._states :], [one.is_bounded for one in equations.unknowns], np.uint32)
         self.algebra = Algebra(
-            firsts[self._states], parameters, parameters + len(equations.parameters), residuals, corrections, is_bounded
+            firsts[self._states],
+            parameters,
+            parameters + len(equations.parameters),
+            residuals,
+            corrections,
+            corrections + len(is_bounded),
+            is_bounded,
         )
         self.matrix = self.stoichiometry(equations.fluxes)
         self._cells = self._add_stepping() if steps else None
@@ -87,6 +94,7 @@ class Program:
             np.array(groups, dtype=np.uint32).reshape(-1, 2),
             equations.flux_floor,
             int(patience),
+            np.array(eval(__import__("os").environ.get("KN", "0.04,1.,10.,1."))),
         )
         return System(self.algebra, self._cells, self.matrix, control)
 
@@ -154,7 +162,9 @@ class Program:
         slopes = Derivatives(self.graph, unknowns, residuals, whole=residuals)
         factors = Factors(self.graph, [*map(slopes.of, residuals), *slopes.border], slopes.by_class, self._late(0))
         steps = factors.solve([*([scaled(one, -1.0)] for one in residuals), *([] for _ in slopes.border)])
-        return self._assembler.section(self._like(unknowns, steps[: len(unknowns)]), after=_SOLVED)[1]
+        return self._assembler.section(
+            [*self._like(unknowns, steps[: len(unknowns)]), (factors.sign(), False)], after=_SOLVED
+        )[1]
 
     def _add_stepping(self) -> Cells:
         graph, equations, assembler, states = self.graph, self.equations, self._assembler, self._states
@@ -180,7 +190,9 @@ class Program:
         diagonal = graph.apply(op.DIVIDE, constant(1 / GAMMA), step)
         rows = self._state_rows(flux_slopes, slopes.by_class, diagonal)
         factors = Factors(graph, [*rows, *algebraic], slopes.by_class, self._late(states))
-        assembler.section(needs=[diagonal, *factors.terms], after=[arrays.JACOBIAN])
+        _, sign_at = assembler.section(
+            [(factors.sign(), False)], needs=[diagonal, *factors.terms], after=[arrays.JACOBIAN]
+        )
 
         changes = [[ONE], *self._changes([one.rate for one in fluxes])]
         right = [[*terms, graph.product(diagonal, one)] for terms, one in zip(changes, memory, strict=False)]
@@ -201,7 +213,9 @@ class Program:
             self.rates.first,
             self.rates.cells,
             self.monitors.first,
+            self.monitors.first + self.monitors.cells,
             floors_at,
+            sign_at,
             step_at,
             memory_at,
             solution_at,

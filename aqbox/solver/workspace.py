@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from aqbox.solver.kernels.arrays import Iteration, Lanes, Stages
+from aqbox.solver.kernels.arrays import Iteration, Lanes, Stages, Workspace
 from aqbox.solver.kernels.interpreter import NARROW, POLL, WIDE, Machine
 from aqbox.solver.kernels.rodas import STAGES
-from aqbox.solver.kernels.stepping import Workspace
 from aqbox.solver.program import Program
 from aqbox.tape.assembler import Call, Floats
 
@@ -69,8 +68,10 @@ class Host:
             )
             by_lane = Lanes(
                 *np.zeros((2, lanes), np.int64),
-                *np.zeros((2, lanes)),
+                *np.zeros((4, lanes)),
+                np.zeros(lanes, np.int64),
                 *(np.zeros((lanes, size)) for size in (point, fluxes, 2)),
+                np.empty(fluxes),
                 np.empty((6, max(program.row_width, fluxes))),
             )
             self._workspace = Workspace(self.machine, self.iteration, stages, by_lane)

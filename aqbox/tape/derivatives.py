@@ -49,7 +49,7 @@ class Derivatives:
         column, is_pool = len(self.by_class), self.graph.operation[node] == op.POOL
         self.by_class.append(bool(self.graph.traits[node] & BY_CLASS))
         pooled = {at: self.graph.pool(one) if is_pool and not self.by_class[at] else one for at, one in slopes.items()}
-        self.border.append(pooled | {column: scaled(ONE, -1.0)})
+        self.border.append({at: scaled(one, -1.0) for at, one in pooled.items()} | {column: ONE})
         return {column: ONE}
 
     def _of_node(self, node: int) -> Slopes:
@@ -129,3 +129,15 @@ class Derivatives:
             case op.LESS | op.EQUAL | op.FLOOR:
                 return ZERO
         raise NotImplementedError(f"operation {graph.operation[node]} has no derivative")
+
+
+def branches(graph: Graph, targets: Sequence[Term]) -> Term:
+    """A number that changes, but for rare chance, whenever one of these expressions passes a kink or a jump."""
+    choices = []
+    for node in graph.cone(node for term in targets for node in term[1:]):
+        operation, operands = graph.operation[node], [(1.0, one, UNIT) for one in graph.operands[node]]
+        if graph.traits[node] & VARIES and operation in (op.MAXIMUM, op.LESS):
+            choices.append(graph.apply(op.LESS, *operands))
+        elif operation == op.WHERE and graph.traits_of(operands[0]) & VARIES:
+            choices.append(graph.apply(op.EQUAL, operands[0], ZERO))
+    return graph.pool(graph.total(scaled(one, 1001 + at * at) for at, one in enumerate(dict.fromkeys(choices))))

@@ -15,7 +15,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from aqbox.tape import operations as op
-from aqbox.tape.expressions import ONE, Graph, Term, scaled
+from aqbox.tape.expressions import ONE, ZERO, Graph, Term, constant, scaled
 
 
 class _Pivot(NamedTuple):
@@ -64,6 +64,13 @@ class Factors:
     def terms(self) -> list[Term]:
         """All that `solve` reads."""
         return [one for pivot in self._pivots for one in (pivot.inverse, *pivot.lower.values(), *pivot.upper.values())]
+
+    def sign(self) -> Term:
+        """1 if the determinant is negative, and else 0."""
+        graph, negative = self._graph, _Entry([], [])
+        for pivot in self._pivots:
+            negative[self._by_class[pivot.index]].append(graph.apply(op.LESS, pivot.inverse, ZERO))
+        return graph.apply(op.REMAINDER, self._summed(negative), constant(2))
 
     def solve(self, right: Sequence[Sequence[Term]]) -> list[Term]:
         """Each right-hand side is a list of terms to sum."""

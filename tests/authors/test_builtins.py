@@ -29,7 +29,7 @@ def test_keeps_the_contract(label):
 def test_the_random_states_are_solved_and_drive_every_flux(label):
     process = BUILT_IN[label]
     bench = Bench(process.name, full_setup(least_setup({}, (process,)), {}, (process,), True), {})
-    batch, _ = bench.evaluate(Air(seed=1, most=1e-8, absent=0.25), wet=True)
+    batch = bench.evaluate(Air(seed=1, most=1e-8, absent=0.25), wet=True)
     assert not batch.unsolved.any()
     assert bench.fluxes
     assert all((batch.values[flux.rate] * batch.values[flux.weight]).any() for flux in bench.fluxes)

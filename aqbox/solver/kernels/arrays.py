@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from aqbox.solver.kernels.interpreter import Machine
 from aqbox.tape.assembler import Floats, Indices
 
 Integers = NDArray[np.int64]
@@ -44,6 +45,7 @@ class Algebra(NamedTuple):
     accounts: int
     residuals: int
     corrections: int
+    sign: int  # whether the determinant of dg/dz is negative
     is_bounded: Indices  # the unknown is zero unless its residual would be negative
 
 
@@ -53,7 +55,9 @@ class Cells(NamedTuple):
     rates: int
     fluxes: int  # how many rates there are
     monitors: int
+    branches: int  # a number that changes whenever a formula takes another branch
     floors: int
+    sign: int  # whether the determinant of the Rosenbrock matrix is negative
     step: int
     memory: int  # what the earlier stages add to the right-hand side
     solution: int
@@ -85,6 +89,7 @@ class Control(NamedTuple):
     groups: Indices  # first and last flux of each group whose running total is held to the tolerance too
     flux_floor: float
     patience: int  # attempts, after which a member that has hardly moved has stalled
+    knobs: Floats
 
 
 class Forcing(NamedTuple):
@@ -149,10 +154,14 @@ class Lanes(NamedTuple):
     loading: Integers
     step: Floats
     error: Floats
+    branches: Floats  # as the cells of these names were at the start of the step
+    sign: Floats
+    wariness: Integers  # steps to go since the last that failed
     point: Floats  # proposed
     extent: Floats
     window: Floats  # the attempts and the time at the last look at its progress
-    scratch: Floats  # (6, any length needed), not by lane
+    rates: Floats  # of the lane in hand
+    scratch: Floats  # six rows of any length needed, likewise
 
 
 class Iteration(NamedTuple):
@@ -163,3 +172,19 @@ class Iteration(NamedTuple):
     radius: Floats
     last_size: Floats
     last_step: Floats  # (lane, unknown)
+
+
+class System(NamedTuple):
+    """All that is the same for every member."""
+
+    algebra: Algebra
+    at: Cells
+    matrix: Stoichiometry
+    control: Control
+
+
+class Workspace(NamedTuple):
+    machine: Machine
+    iteration: Iteration
+    stages: Stages
+    lanes: Lanes

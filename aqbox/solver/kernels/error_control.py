@@ -13,8 +13,16 @@ from aqbox.solver.kernels.arrays import (
 )
 from aqbox.solver.kernels.compiled import inlined
 
-# A stiff step ends on a fast steady state however long it is, so only its cubic term shows if outputs within are good.
-CUBIC_WEIGHT = 2e-3
+DENSE_WEIGHT = 0.04
+
+
+@inlined
+def dense_error(change: float, square: float, cube: float, knobs: Floats) -> float:
+    """A stiff step ends on a fast steady state however long it is, so only its curve shows if outputs within are good.
+
+    Where the cubic term is small beside the others, it is true and the next is smaller still. Where not, it is error.
+    """
+    return knobs[0] * cube * cube / (max(abs(cube), abs(square), knobs[1] * abs(change)) + 1e-300)
 
 
 @inlined
@@ -42,15 +50,6 @@ def ledger_error(control: Control, ledger: Floats, extent: Floats, errors: Float
         if not abs(error) <= largest * size:
             largest = abs(error) / size if abs(error) < math.inf else math.inf
     return largest / control.tolerance
-
-
-@inlined
-def charge_reversals(matrix: Stoichiometry, extent: Floats, errors: Floats) -> None:
-    """Count a one-way flux that ran backwards as an error. The estimate misses it where a rate switches off."""
-    for flux in range(len(extent)):
-        if extent[flux] < 0 and not matrix.reversible[flux]:
-            for term in range(matrix.flux_start[flux], matrix.flux_start[flux + 1]):
-                errors[matrix.entry[term]] -= abs(matrix.count[term]) * extent[flux]
 
 
 @inlined

@@ -4,11 +4,9 @@ import math
 
 from aqbox.solver.kernels.arrays import STEADY, Algebra, Floats, Integers, Iteration
 from aqbox.solver.kernels.compiled import kernel
-from aqbox.solver.kernels.interpreter import POLL, Machine, execute
+from aqbox.solver.kernels.interpreter import POLL, WORK_BETWEEN_POLLS, Machine, execute
 from aqbox.solver.kernels.intrinsics import call_host
 from aqbox.solver.kernels.newton import GOING, MOST_ITERATIONS, SETTLED, solve
-
-TERMS_BETWEEN_POLLS = 10_000_000
 
 
 @kernel
@@ -46,6 +44,6 @@ def evaluate(
             for cell in range(algebra.unknowns, algebra.parameters):
                 rows[first + lane, cell] = cells[cell, lane]
         work += len(machine.values)
-        if work > TERMS_BETWEEN_POLLS:
+        if work > WORK_BETWEEN_POLLS:
             work = 0
             call_host(machine.host, POLL)

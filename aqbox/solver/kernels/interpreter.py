@@ -11,6 +11,7 @@ from aqbox.tape import operations as op
 from aqbox.tape.assembler import Floats, Indices
 
 POLL = -1  # a call that only lets Python see a Ctrl-C
+WORK_BETWEEN_POLLS = 10_000_000  # values
 
 WIDE, NARROW = 32, 8  # numbers at once; the wide sum hides the delay of each addition
 _sum_wide, _sum_narrow, _sum_one = map(sum_of_products, (WIDE, NARROW, 1))

@@ -12,6 +12,7 @@ from aqbox.solver.kernels.interpreter import Machine, execute
 
 SETTLED, GOING, LOST = range(3)
 
+PRECISE = 1e-6  # the last step of a solve that must be good to twelve digits
 LARGEST_STEP = 4.0
 NEARLY = 0.1
 ROUNDING = 1e-3  # a step below this that has stopped shrinking is noise
@@ -44,10 +45,12 @@ def solve(machine: Machine, algebra: Algebra, iteration: Iteration, tolerance: f
 @inlined
 def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int, tolerance: float, most: int) -> int:
     z, step = machine.cells[algebra.unknowns :], machine.cells[algebra.corrections :]
-    size = turn = everything = 0.0
+    size = turn = everything = bounded_size = 0.0
     for at in range(len(algebra.is_bounded)):
         everything += step[at, lane]
-        if not algebra.is_bounded[at]:
+        if algebra.is_bounded[at]:
+            bounded_size = max(bounded_size, abs(step[at, lane]))
+        else:
             size = max(size, abs(step[at, lane]))
             turn += step[at, lane] * iteration.last_step[lane, at]
     iteration.count[lane] += 1
@@ -75,7 +78,8 @@ def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int
     if _revise_bounds(machine, algebra, lane, size < NEARLY, count > SINGLY_AFTER):
         iteration.radius[lane], iteration.last_size[lane] = LARGEST_STEP, math.inf
         return GOING
-    return SETTLED if size < tolerance or (count > NOISE_AFTER and 0.5 * last_size < size < ROUNDING) else GOING
+    is_noise = count > NOISE_AFTER and 0.5 * last_size < size
+    return SETTLED if max(size, bounded_size) < (ROUNDING if is_noise else tolerance) else GOING
 
 
 @inlined

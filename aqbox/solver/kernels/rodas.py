@@ -17,7 +17,6 @@ import numpy as np
 from aqbox.solver.kernels.arrays import (
     CHANGE,
     EXTENTS,
-    FACTORS,
     GIVEN,
     RATES,
     STAGE,
@@ -90,7 +89,7 @@ def copy(into: Floats, source: Floats, count: int) -> None:
 
 @inlined
 def take_stages(machine: Machine, at: Cells, stages: Stages) -> None:
-    """The tape must hold the rates and the Jacobian at `stages.start`, and each lane's step.
+    """The tape must hold the rates at `stages.start`, and the factors for each lane's step.
 
     Rates are shown no point outside its bounds. They are continued along their slope there, since a kink would spoil
     the method just where a fast species runs out.
@@ -98,7 +97,6 @@ def take_stages(machine: Machine, at: Cells, stages: Stages) -> None:
     values, lanes = machine.values, machine.cells.shape[1]
     start, beyond, lowest, swing, fluxes = stages.start, stages.beyond, stages.lowest, stages.swing, at.fluxes * lanes
     memory, rates, solution = values[at.memory * lanes :], values[at.rates * lanes :], values[at.solution * lanes :]
-    execute(machine, FACTORS, FACTORS)
     for cell in range(len(start)):
         memory[cell] = beyond[cell] = 0.0
     for stage in range(STAGES):
@@ -119,6 +117,8 @@ def take_stages(machine: Machine, at: Cells, stages: Stages) -> None:
             increment[cell] = solution[cell] - beyond[cell]
         copy(slopes, rates, fluxes)
         copy(slopes[fluxes:], solution, len(slopes) - fluxes)
+    for which in range(len(OF_INCREMENTS)):
+        blend(stages.estimates[which], OF_INCREMENTS[which], stages.increments, STAGES)
 
 
 @helper

@@ -1,85 +1,38 @@
 """The stepping loop. Every member has its own error-controlled step, and a lane that falls free takes the next one."""
 
 import math
-from typing import NamedTuple
 
+from aqbox.solver.kernels import arrays, trial
 from aqbox.solver.kernels.arrays import (
     FAILED,
-    JACOBIAN,
     LOADED,
-    MONITORS,
     NEW,
-    RATES,
     RUNNING,
     SOUND,
     STALE,
-    STALLED,
-    STEADY,
     STOPPED,
-    UNSOLVED,
-    WAITING,
-    Algebra,
-    Cells,
-    Control,
     Floats,
     Forcing,
     Integers,
-    Iteration,
     Lanes,
     Records,
-    Stages,
-    Stoichiometry,
+    System,
     Track,
+    Workspace,
 )
 from aqbox.solver.kernels.breakpoints import enter_stretch
 from aqbox.solver.kernels.compiled import inlined, kernel
 from aqbox.solver.kernels.dense_output import passes_output, record_outputs
-from aqbox.solver.kernels.error_control import (
-    CUBIC_WEIGHT,
-    are_usable,
-    blame,
-    charge_reversals,
-    first_step,
-    ledger_error,
-    point_error,
-    takes_from_nothing,
-)
-from aqbox.solver.kernels.evaluation import TERMS_BETWEEN_POLLS
-from aqbox.solver.kernels.interpreter import POLL, Machine, execute
+from aqbox.solver.kernels.error_control import first_step, takes_from_nothing
+from aqbox.solver.kernels.interpreter import POLL, WORK_BETWEEN_POLLS, execute
 from aqbox.solver.kernels.intrinsics import call_host
-from aqbox.solver.kernels.newton import GOING, LOST, MOST_ITERATIONS, SETTLED, solve
-from aqbox.solver.kernels.positivity import limit
-from aqbox.solver.kernels.rodas import (
-    CUBE,
-    ERROR,
-    OF_INCREMENTS,
-    STAGES,
-    WHOLE,
-    blend,
-    sum_fluxes,
-    take_stages,
-)
+from aqbox.solver.kernels.newton import GOING, LOST, MOST_ITERATIONS, PRECISE, SETTLED, solve
+from aqbox.solver.kernels.rodas import CUBE, ERROR, SQUARE, WHOLE, sum_fluxes, take_stages
 
-PRECISE = 1e-6  # the last Newton step of a solve that must be good to twelve digits
 NEWTON_AT_STEP_END = 12  # iterations
 SMALLEST_PROGRESS = 2e-3  # of the way to the next breakpoint, within `Control.patience` attempts
-SWING_WEIGHT = 0.1  # a kink passed within a step spoils the rates for only a part of it
-
-
-class System(NamedTuple):
-    """All that is the same for every member."""
-
-    algebra: Algebra
-    at: Cells
-    matrix: Stoichiometry
-    control: Control
-
-
-class Workspace(NamedTuple):
-    machine: Machine
-    iteration: Iteration
-    stages: Stages
-    lanes: Lanes
+SHORTEST_STEP, SHORTEST_SHARE = 1e-40, 1e-14  # in seconds, and of the time since the last breakpoint
+WARY_STEPS = 20
 
 
 @kernel
@@ -87,7 +40,7 @@ def advance(
     system: System, work: Workspace, forcing: Forcing, track: Track, records: Records, queue: Integers, stop: float
 ) -> None:
     """Step the members of `queue`, which has one at least for each lane, until none is RUNNING."""
-    machine, stages, lanes = work.machine, work.stages, work.lanes
+    machine, lanes = work.machine, work.lanes
     width, taken, since_poll = len(lanes.member), 0, 0
     for lane in range(width):
         lanes.member[lane] = -1
@@ -104,35 +57,54 @@ def advance(
             _begin(system, work, track, stop)
             continue
 
-        for lane in range(width):
-            _choose_step(track, lanes, lane, stop)
-            machine.cells[system.at.step, lane] = lanes.step[lane]
-        execute(machine, JACOBIAN, JACOBIAN)
-        take_stages(machine, system.at, stages)
-        for which in range(4):
-            blend(stages.estimates[which], OF_INCREMENTS[which], stages.increments, STAGES)
-        for which in range(2):
-            sum_fluxes(machine, system.at, stages, which)
-        for lane in range(width):
-            _propose(system, work, track, lane, stop)
-        solve(machine, system.algebra, work.iteration, math.sqrt(system.control.tolerance), NEWTON_AT_STEP_END)
-        execute(machine, RATES, MONITORS)
-
+        _try_steps(system, work, track, stop)
         is_dense = False
         for lane in range(width):
+            member = lanes.member[lane]
             if lanes.error[lane] <= 1.0:
-                _check_end(system, work, track, lane)
-            if lanes.error[lane] <= 1.0 and passes_output(records, track, lanes.member[lane], lanes.point[lane, 0]):
-                for which in range(4 if is_dense else 2, 4):
-                    sum_fluxes(machine, system.at, stages, which)
-                is_dense = True
-                record_outputs(system.matrix, track, records, stages, lanes, lane)
-            if lanes.member[lane] >= 0:
+                is_recorded = passes_output(records, track, member, lanes.point[lane, 0])
+                if not is_dense and (is_recorded or trial.has_passed_kink(system, work, lane)):
+                    is_dense = True
+                    sum_fluxes(machine, system.at, work.stages, SQUARE)
+                    sum_fluxes(machine, system.at, work.stages, CUBE)
+                lanes.error[lane] = trial.error_at_end(system, work, track, lane)
+                if not lanes.error[lane] <= 1.0:
+                    lanes.loading[lane] = STALE
+                elif is_recorded:
+                    record_outputs(system.matrix, track, records, work.stages, lanes, lane)
+            if member >= 0:
                 _conclude(system, work, forcing, track, lane, stop)
         since_poll += 10 * len(machine.values)
-        if since_poll > TERMS_BETWEEN_POLLS:
+        if since_poll > WORK_BETWEEN_POLLS:
             since_poll = 0
             call_host(machine.host, POLL)
+
+
+@inlined
+def _try_steps(system: System, work: Workspace, track: Track, stop: float) -> None:
+    """Leaves each lane's new point on the tape if its error allows, and else the old one; and the rates there."""
+    machine, stages, lanes, width = work.machine, work.stages, work.lanes, len(work.lanes.member)
+    for lane in range(width):
+        _choose_step(track, lanes, lane, stop)
+        machine.cells[system.at.step, lane] = lanes.step[lane]
+    execute(machine, arrays.JACOBIAN, arrays.FACTORS)
+    take_stages(machine, system.at, stages)
+    sum_fluxes(machine, system.at, stages, WHOLE)
+    sum_fluxes(machine, system.at, stages, ERROR)
+    for lane in range(width):
+        member, error = lanes.member[lane], math.inf
+        # The matrix's determinant changes sign where something grows too fast for the step, which then damps it.
+        # That is harmless if there is none of it; but at a kink it traps the member, whose steps keep failing.
+        is_trapped = lanes.wariness[lane] > 0 and machine.cells[system.at.sign, lane] != lanes.sign[lane]
+        if member >= 0 and not is_trapped:
+            error = trial.propose(system, work, track, lane, _end_of_stretch(track, member, stop))
+            if not error < math.inf:
+                trial.has_usable_rates(system, work, track, lane)  # the last stage's may show why
+        lanes.error[lane], work.iteration.outcome[lane] = error, GOING if error <= 1.0 else SETTLED
+        for cell in range(lanes.point.shape[1]):
+            machine.cells[cell, lane] = lanes.point[lane, cell] if error <= 1.0 else stages.start[cell * width + lane]
+    solve(machine, system.algebra, work.iteration, math.sqrt(system.control.tolerance), NEWTON_AT_STEP_END)
+    execute(machine, arrays.RATES, arrays.MONITORS)
 
 
 @inlined
@@ -142,38 +114,29 @@ def _end_of_stretch(track: Track, member: int, stop: float) -> float:
 
 
 @inlined
-def _column(cells: Floats, lane: int, into: Floats) -> Floats:
-    for cell in range(len(into)):
-        into[cell] = cells[cell, lane]
-    return into
-
-
-@inlined
 def _begin(system: System, work: Workspace, track: Track, stop: float) -> None:
     """Load the lanes that are new, and find their rates."""
-    machine, lanes, at = work.machine, work.lanes, system.at
+    machine, lanes = work.machine, work.lanes
     for lane in range(len(lanes.member)):
         work.iteration.outcome[lane] = GOING if lanes.loading[lane] == NEW else SETTLED
         for cell in range(track.row.shape[1] if lanes.loading[lane] != LOADED else 0):
             machine.cells[cell, lane] = track.row[lanes.member[lane], cell]
-    execute(machine, STEADY, STEADY)
+    execute(machine, arrays.STEADY, arrays.STEADY)
     solve(machine, system.algebra, work.iteration, PRECISE, MOST_ITERATIONS)
-    execute(machine, RATES, MONITORS)
+    execute(machine, arrays.RATES, arrays.MONITORS)
     for lane in range(len(lanes.member)):
         member, loading, lanes.loading[lane] = lanes.member[lane], lanes.loading[lane], LOADED
         if loading != NEW:
             continue
-        row, fault = track.row[member], track.fault[member]
-        lanes.window[lane, 0], lanes.window[lane, 1] = track.attempts[member], row[0]
-        for cell in range(lanes.point.shape[1]):
-            track.fault_point[member, cell] = lanes.point[lane, cell] = machine.cells[cell, lane]
-        blame(fault, UNSOLVED if work.iteration.outcome[lane] == LOST else SOUND, 0, 0)
-        rates = _column(work.machine.cells[at.rates :], lane, lanes.scratch[0, : lanes.extent.shape[1]])
-        if fault[0] != SOUND or not are_usable(system.matrix, rates, fault):
+        row, is_solved = track.row[member], work.iteration.outcome[lane] != LOST
+        lanes.window[lane, 0], lanes.window[lane, 1], lanes.wariness[lane] = track.attempts[member], row[0], 0
+        trial.column(machine.cells, lane, lanes.point[lane])
+        if not (is_solved and trial.has_usable_rates(system, work, track, lane)):
             track.status[member] = FAILED
+            track.fault[member, 0] = track.fault[member, 0] if is_solved else arrays.UNSOLVED
             continue
         if track.next_step[member] == 0.0:
-            track.next_step[member] = first_step(system.matrix, row, rates)
+            track.next_step[member] = first_step(system.matrix, row, lanes.rates)
         _settle(system, work, track, lane, 0.0)
         if track.status[member] == RUNNING and row[0] >= _end_of_stretch(track, member, stop):
             track.status[member] = STOPPED
@@ -191,74 +154,6 @@ def _choose_step(track: Track, lanes: Lanes, lane: int, stop: float) -> None:
 
 
 @inlined
-def _propose(system: System, work: Workspace, track: Track, lane: int, stop: float) -> None:
-    """Work out the lane's new point and its error. The tape gets that point if it will do, and else the old one."""
-    stages, lanes, matrix = work.stages, work.lanes, system.matrix
-    member, width, new, extent = lanes.member[lane], len(lanes.member), lanes.point[lane], lanes.extent[lane]
-    lanes.error[lane] = math.inf
-    if member >= 0:
-        old, errors, flux_errors = track.row[member], lanes.scratch[1], lanes.scratch[2]
-        states, fluxes, overdrawn = len(matrix.lowest), len(extent), False
-        for flux in range(fluxes):
-            extent[flux], flux_errors[flux] = (
-                stages.sums[WHOLE, flux * width + lane],
-                stages.sums[ERROR, flux * width + lane],
-            )
-        for cell in range(len(new)):
-            at = cell * width + lane
-            new[cell] = old[cell] + (
-                stages.sums[WHOLE, fluxes * width + at] if cell < states else stages.estimates[WHOLE, at]
-            )
-            errors[cell] = (
-                max(CUBIC_WEIGHT * abs(stages.estimates[CUBE, at]), abs(stages.estimates[ERROR, at])) + 0 * new[cell]
-            )
-            overdrawn |= cell < states and new[cell] < matrix.lowest[cell]
-        if overdrawn:
-            limit(matrix, old, extent, new, lanes.scratch[3])
-            for cell in range(states):
-                errors[cell] += abs(old[cell] + stages.sums[WHOLE, (fluxes + cell) * width + lane] - new[cell])
-        charge_reversals(matrix, extent, errors)
-        end = _end_of_stretch(track, member, stop)
-        new[0] = end if lanes.step[lane] == end - old[0] else old[0] + lanes.step[lane]
-        floors = _column(work.machine.cells[system.at.floors :], lane, lanes.scratch[0, : len(new)])
-        error, worst = point_error(system.control, old, new, floors, errors)
-        lanes.error[lane] = max(error, ledger_error(system.control, track.ledger[member], extent, flux_errors))
-        track.fault[member, 2] = worst
-    is_good = lanes.error[lane] <= 1.0
-    work.iteration.outcome[lane] = GOING if is_good else SETTLED
-    if member >= 0 and not lanes.error[lane] < math.inf:
-        # The last stage is near the step's end, and may show why.
-        if not are_usable(
-            matrix,
-            _column(work.machine.cells[system.at.rates :], lane, lanes.scratch[0, : len(extent)]),
-            track.fault[member],
-        ):
-            for cell in range(len(new)):
-                track.fault_point[member, cell] = work.machine.cells[cell, lane]
-    for cell in range(len(new)):
-        work.machine.cells[cell, lane] = new[cell] if is_good else stages.start[cell * width + lane]
-
-
-@inlined
-def _check_end(system: System, work: Workspace, track: Track, lane: int) -> None:
-    """Solving the algebraic equations anew shows a kink that the step passed, such as a bounded unknown's."""
-    lanes, cells, at = work.lanes, work.machine.cells, system.at
-    member, new, swing = lanes.member[lane], lanes.point[lane], 0.0
-    for cell in range(system.algebra.unknowns, len(new)):
-        swing, new[cell] = max(swing, abs(cells[cell, lane] - new[cell])), cells[cell, lane]
-    lanes.error[lane] = max(lanes.error[lane], SWING_WEIGHT * swing / system.control.tolerance)
-    rates = _column(work.machine.cells[at.rates :], lane, lanes.scratch[0, : lanes.extent.shape[1]])
-    if work.iteration.outcome[lane] == LOST:
-        lanes.error[lane] = math.inf
-    elif not are_usable(system.matrix, rates, track.fault[member]):
-        lanes.error[lane] = math.inf
-        for cell in range(len(new)):
-            track.fault_point[member, cell] = new[cell]
-    if not lanes.error[lane] <= 1.0:
-        lanes.loading[lane] = STALE
-
-
-@inlined
 def _conclude(system: System, work: Workspace, forcing: Forcing, track: Track, lane: int, stop: float) -> None:
     """Accept or reject the lane's step, and size its next."""
     lanes = work.lanes
@@ -267,10 +162,12 @@ def _conclude(system: System, work: Workspace, forcing: Forcing, track: Track, l
     factor = min(5.0, max(0.05, 0.9 / math.sqrt(math.sqrt(error)))) if error < math.inf else 0.25
     # A step cut short by a breakpoint says nothing against the longer one that was wanted.
     track.next_step[member] = max(step * factor, track.next_step[member] if factor > 1 else 0.0)
+    lanes.wariness[lane] = (
+        lanes.wariness[lane] - 1 if error <= 1.0 else WARY_STEPS if error < math.inf else lanes.wariness[lane]
+    )
     if error <= 1.0:
         for flux in range(lanes.extent.shape[1]):
             track.ledger[member, flux] += lanes.extent[lane, flux]
-        _column(work.machine.cells[system.at.rates :], lane, lanes.scratch[0, : lanes.extent.shape[1]])
         _settle(system, work, track, lane, step)
     now, end = track.row[member, 0], _end_of_stretch(track, member, stop)
     if track.status[member] != RUNNING:
@@ -280,26 +177,27 @@ def _conclude(system: System, work: Workspace, forcing: Forcing, track: Track, l
     elif now >= end:
         lanes.loading[lane] = NEW
         if enter_stretch(forcing, track, system.algebra.parameters, member, track.stretch[member, 1]):
-            track.status[member] = WAITING
-    elif track.next_step[member] < 1e-14 * max(now, 1e-3) or _has_stalled(
-        system.control, lanes.window[lane], track.attempts[member], now, end
-    ):
+            track.status[member] = arrays.WAITING
+    elif _has_stalled(system, track, member, lanes.window[lane], end):
         track.status[member] = FAILED
-        track.fault[member, 0] = track.fault[member, 0] or STALLED
+        track.fault[member, 0] = track.fault[member, 0] or arrays.STALLED
 
 
 @inlined
-def _has_stalled(control: Control, window: Floats, attempts: int, now: float, end: float) -> bool:
-    if attempts - window[0] < control.patience:
+def _has_stalled(system: System, track: Track, member: int, window: Floats, end: float) -> bool:
+    now = track.row[member, 0]
+    if track.next_step[member] < max(SHORTEST_SHARE * now, SHORTEST_STEP):
+        return True
+    if track.attempts[member] - window[0] < system.control.patience:
         return False
     progress = now - window[1]
-    window[0], window[1] = attempts, now
+    window[0], window[1] = track.attempts[member], now
     return progress < SMALLEST_PROGRESS * (end - now) and progress < 0.5 * now
 
 
 @inlined
 def _settle(system: System, work: Workspace, track: Track, lane: int, step: float) -> None:
-    """Make the lane's point its member's own. Its rates are in the first row of the scratch."""
+    """Make the lane's point its member's own. Its rates are in `lanes.rates`."""
     lanes, width = work.lanes, len(work.lanes.member)
     member, new = lanes.member[lane], lanes.point[lane]
     for cell in range(len(new)):
@@ -310,6 +208,11 @@ def _settle(system: System, work: Workspace, track: Track, lane: int, step: floa
             share = max(before, excess) / abs(excess - before) if min(before, excess) <= 0 else 1.0
             track.time_above[member, monitor] += step * share
         track.excess[member, monitor] = excess
+    lanes.branches[lane], lanes.sign[lane] = (
+        work.machine.cells[system.at.branches, lane],
+        work.machine.cells[system.algebra.sign, lane],
+    )
     track.fault[member, 0] = SOUND
-    if takes_from_nothing(system.matrix, new, lanes.scratch[0], track.fault[member]):
+    if takes_from_nothing(system.matrix, new, lanes.rates, track.fault[member]):
         track.status[member] = FAILED
+        trial.column(work.machine.cells, lane, track.fault_point[member])
