@@ -69,7 +69,7 @@ def run(
     with faults.at():
         scenario = load_scenario(file, settings, plugins)
         check_not_inputs(
-            [*outputs, *pictures], [file, *input_files(scenario), *(plugins or ()), *[earlier] * bool(earlier)]
+            [*outputs, *pictures], [file, *input_files(scenario), *(plugins or ()), *([earlier] if earlier else ())]
         )
     faults.raise_any()
     claim(context, [*outputs, plot])

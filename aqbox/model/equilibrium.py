@@ -57,6 +57,7 @@ class Equilibria:
         held = {part for part in self._total if part in self._layout.shared and part in self._layout.held}
         self._activity = {part: graph.product(self._total[part], given[self._givens.pressure]) for part in held}
         self._per_total: dict[str, Term] = {}
+        self._excess: dict[str, Term] = {}  # of each solid that is there, over saturation
         iterated = {part: equations.unknown(part not in self._layout.shared) for part in self._iterated(held)}
         for part in (*iterated, *(one for one in self._total if one not in held and one not in iterated)):
             self._set_activity(part, iterated.get(part), held)
@@ -173,28 +174,25 @@ class Equilibria:
         """Its moles per mole of air. The unknown is their share of the most that there could be."""
         graph, parts = self._graph, self._parts[name]
         unknown = self._equations.unknown(True, is_bounded=True)
-        saturation = graph.apply(op.MAXIMUM, self._concentration(name), constant(NOTHING))
-        self._settle(unknown, graph.difference(scaled(unknown.leaf, SOLID_SOFTNESS), graph.apply(op.LOG, saturation)))
-        limiting = [part for part in parts if part not in held]
-        least = (
-            reduce(
-                lambda a, b: graph.apply(op.MAXIMUM, a, b),
-                (scaled(self._total[one], -1 / parts[one]) for one in limiting),
-            )
-            if limiting
-            else scaled(self._water, -1.0)
-        )
+        saturation = graph.apply(op.LOG, graph.apply(op.MAXIMUM, self._concentration(name), constant(NOTHING)))
+        excess = graph.difference(saturation, scaled(unknown.leaf, SOLID_SOFTNESS))
+        self._settle(unknown, scaled(excess, -1.0))
+        self._excess[name] = graph.apply(op.WHERE, unknown.leaf, excess, ZERO)
+        negated = [scaled(self._total[one], -1 / n) for one, n in parts.items() if one not in held]
+        least = reduce(lambda a, b: graph.apply(op.MAXIMUM, a, b), negated or [scaled(self._water, -1.0)])
         return graph.product(unknown.leaf, scaled(least, -1.0))
 
     def _balance(self, part: str, solids: Mapping[str, Term]) -> tuple[Term, Term]:
-        """What is found over the total, less 1. Far from balance its logarithm is better, which one step nearly meets."""
-        graph = self._graph
+        """What is found over the total, less 1. From afar its logarithm is better, which one step nearly meets."""
+        graph, is_shared = self._graph, part in self._layout.shared
         forms = ((name, self._parts[name][part]) for name in self._forms[part])
         dissolved = graph.product(self._capacity(part, forms), self._per_total[part])
-        solid = graph.total(scaled(amount, self._parts[name].get(part, 0.0)) for name, amount in solids.items())
-        solid = graph.product(
-            graph.pool(solid) if part in self._layout.shared else solid, graph.inverse(self._total[part])
-        )
-        linear, logarithm = graph.total((dissolved, solid, constant(-1))), graph.apply(op.LOG, dissolved)
+        own = {name: self._parts[name][part] for name in solids if part in self._parts[name]}
+        solid = graph.total(scaled(solids[name], count) for name, count in own.items())
+        solid = graph.product(graph.pool(solid) if is_shared else solid, graph.inverse(self._total[part]))
+        # Each excess is zero at the root. Adding it keeps the pivot from vanishing where a solid holds nearly all.
+        excess = graph.total(self._excess[name] for name in own)
+        linear = graph.total((dissolved, solid, constant(-1), graph.pool(excess) if is_shared else excess))
+        logarithm = graph.apply(op.LOG, dissolved)
         is_far = graph.apply(op.LESS, constant(NEAR_BALANCE**2), graph.product(logarithm, logarithm))
         return linear, graph.apply(op.WHERE, graph.apply(op.WHERE, solid, ZERO, is_far), logarithm, linear)

@@ -146,7 +146,7 @@ class Lowering:
     def _variable(self, place: Place, leaf: Term, share: Term) -> solver.Variable:
         if place[0] not in (layout.BOX_STATE, layout.CLASS_STATE):
             return solver.Variable(leaf, scaled(share if place[0] == DROPS else expressions.ONE, SMALLEST_AMOUNT))
-        state = self.model.owned[place[1]].declared
+        state = self.model.owned[place[1]]
         floor = constant(state.scale or (0.0 if state.positive else SMALLEST_STATE))
         return solver.Variable(
             leaf, floor, relative=float(not state.scale), is_amount=False, is_positive=state.positive
@@ -166,14 +166,12 @@ class Lowering:
         graph, before = self.graph, dict(self._terms)
         self._terms |= {row: graph.leaf(VARIES | IMPLICIT | BY_CLASS) for row in solve.gives}
         self._lower_all(call.gives)
-        sketched = sorted(
-            zip(call.keys, call.gives, map(self._terms.get, call.gives), strict=True), key=lambda one: abs(one[2][0])
-        )
+        sketched = [(key, row, self._terms[row]) for key, row in zip(call.keys, call.gives, strict=True)]
         self._terms.clear()
         self._terms |= before
         shared: dict[tuple[int, int], tuple[solver.Unknown, float]] = {}
         found = {}
-        for key, row, term in sketched:
+        for key, row, term in sorted(sketched, key=lambda one: abs(one[2][0])):
             if graph.traits_of(term) & IMPLICIT:
                 if term[1:] not in shared:
                     shared[term[1:]] = self.equations.unknown(True), term[0]

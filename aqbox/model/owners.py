@@ -47,7 +47,8 @@ def claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diag
                 raise InputError(f"a diagnostic has a dotted name such as 'drops.my_value'; got {quote(name)}.")
             if name in ("air.lwc", "air.fog", "air.lwc_threshold"):
                 raise InputError(
-                    f"{name} can only come from the scenario, since steps must end where fog does. A plugin gives water with @aqbox.water."
+                    f"{name} can only come from the scenario, since steps must end where fog does. "
+                    "A plugin gives water with @aqbox.water."
                 )
             if name in owners and (diagnostic.displaces or name not in setup.inputs):
                 raise InputError(rivals(name, owners[name], process.name))

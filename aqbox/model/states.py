@@ -20,7 +20,8 @@ AMOUNTS = ""  # among the states, in the order of starting
 
 
 class Owned(NamedTuple):
-    declared: State
+    scale: float | None
+    positive: bool
     unit: str
     first_value: int  # its row
 
@@ -39,7 +40,7 @@ def add_state(names: Names, process: Selected, state: State, row: int) -> Owned:
         return names.converted(Plain(names.input(name), names.setup.inputs[name].unit), split_unit(label)[1] or "1")
 
     add_call(names, process, state, (row,), f"first {name}", need)
-    return Owned(state, unit or "1", row)
+    return Owned(state.scale, state.positive, unit or "1", row)
 
 
 def add_tendency(names: Names, process: Selected, tendency: Tendency, owned: dict[str, Owned]) -> tuple[str, int]:
@@ -82,6 +83,6 @@ def starting_order(names: Names, owned: dict[str, Owned], for_amounts: Iterable[
     except nx.NetworkXUnfeasible:
         circle = [name or "the initial amounts" for name, _ in nx.find_cycle(graph)]
         raise InputError(
-            f"{names.setup.origin}: the first values of these depend on each other: {' -> '.join([*circle, circle[0]])}."
+            f"{names.setup.origin}: these first values depend on each other: {' -> '.join([*circle, circle[0]])}."
             + " Give what is dissolved under [aerosol], per amount of air." * ("the initial amounts" in circle)
         ) from None

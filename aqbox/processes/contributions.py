@@ -106,8 +106,9 @@ class Activities(Computed):
 class Speciation:
     """Asks for the equilibrium solve, which gives `drops.pH` and every dissolved species.
 
-    Unless a process gives `activities`, ions get log10 g = -A z^2 (sqrt(I) / (1 + sqrt(I)) - linear_term I), with I no higher than `max_ionic_strength`.
-    A is the diagnostic `water.debye_huckel_a`; where no process gives it, the solution is ideal.
+    Unless a process gives `activities`, ions get log10 g = -A z^2 (sqrt(I) / (1 + sqrt(I)) - linear_term I), with I
+    no higher than `max_ionic_strength`. A is the diagnostic `water.debye_huckel_a`; where no process gives it, the
+    solution is ideal.
     """
 
     linear_term: float = 0.0
@@ -166,7 +167,7 @@ def state(
     """A value that is integrated in time, such as `"air.temperature [K]"`. The function gives its first value.
 
     One under `drops.` has a value for each class. Among the function's needs, its own name is the scenario's value.
-    Its error is held to a share of itself, or of `scale` if that is given, in its unit. A `positive` one never reaches 0.
+    Its error is held to a share of itself, or else of `scale`, in its unit. A `positive` one never reaches zero.
     """
     _check_text("state", '"air.my_value [unit]"', gives)
     if scale is not None and not (isinstance(scale, int | float) and 0 < scale < np.inf):

@@ -34,6 +34,7 @@ class Cells:
         timing = attrs.evolve(setup.timing, duration=max(setup.timing.duration, _LEAST_DURATION))
         self.setup, self._select, self._changed = attrs.evolve(setup, timing=timing), select, tuple(changed)
         self.time = 0.0
+        self._arrays: dict[str, Floats] | None = None
         self._before: dict[str, Floats] = {}  # the accounts, up to the origin
         self._outside: dict[tuple[str, str], Floats] = {}  # the time out of range, in earlier models
         with self._undone_on_failure(is_first=True):
@@ -80,7 +81,7 @@ class Cells:
         )
 
     def change(self, inputs: Mapping[str, Floats], state: Mapping[str, Floats]) -> None:
-        """Give inputs new values, in their own units, and replace all amounts and states. It acts as a step in a series."""
+        """Give inputs new values in their own units, and replace all amounts and states, as a step in a series."""
         with self._undone_on_failure():
             self._close_accounts()
             course, before = self._course, {name: self._level(name) for name in inputs}

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from aqbox.errors import Faults, InputError, quote
+from aqbox.errors import Faults, InputError
 from aqbox.model import carried
 from aqbox.model.layout import is_tracer
 from aqbox.model.owners import offered
@@ -54,9 +54,9 @@ def _is_carried(setup: Setup, name: str, values: Floats, classes: int) -> bool:
         return had == classes
     (reservoir, part), system = place, setup.system
     if reservoir not in (GAS, DROPS) and reservoir.partition(".")[2] not in setup.composition.populations:
-        problem = f"the result has the aerosol population {quote(reservoir.partition('.')[2])}. Add [{reservoir}] to the scenario."
+        problem = f"the result has a population that this scenario lacks. Add [{reservoir}] to it."
     elif part not in system.counted_as or (reservoir != GAS and part not in system.soluble):
-        problem = f"the result has {part} in its {reservoir}, which this mechanism cannot hold. Use the mechanism that it ran with."
+        problem = f"this mechanism cannot hold the result's {name}. Use the one that it ran with."
     else:
         return had == classes
     if is_empty:

@@ -141,7 +141,7 @@ class Course:
             self._fire("forcing_jumps", members[track.jump[members].any(axis=1)])
             self._jumps[members] = 0.0
         due = self.forcing.event_time[members] == now[:, None]
-        for index in () if is_repeated else np.flatnonzero(due.any(axis=0)):
+        for index in () if is_repeated else np.flatnonzero(due.any(axis=0)).tolist():
             self._apply(index, members[due[:, index]])
         self._check_idle(members if is_first else changed)
 
@@ -153,7 +153,7 @@ class Course:
         self._fire("fog_ends", ending)
         self._fire(DRIES, ending)
         # What rounding leaves, about 1e-16 of what was there, must not be dissolved in no water.
-        self.state[np.ix_(ending, layout.slots_in(DROPS))] = 0.0
+        self.state[np.ix_(ending, np.array(layout.slots_in(DROPS), dtype=np.int64))] = 0.0
         algebra = self.plan.program.algebra
         self.track.row[ending, algebra.unknowns : algebra.parameters] = 0.0
         self.wet[ending], self.levels[ending, water] = 0, after

@@ -27,7 +27,7 @@ def build_forcing(model: Model, setup: Setup, names: Sequence[str]) -> Forcing:
     first_curve = np.cumsum([0, *(len(one.curves) for one in inputs)])
 
     def by_member(columns: Sequence[Floats], dtype: type = float) -> Floats:
-        table = np.empty((setup.members, len(columns)), dtype)
+        table: Floats = np.empty((setup.members, len(columns)), dtype)
         for at, column in enumerate(columns):
             table[:, at] = column
         return table

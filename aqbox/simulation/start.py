@@ -20,7 +20,7 @@ from aqbox.tape.assembler import Floats
 
 def fill_start(plan: Plan, setup: Setup, state: Floats, read: Callable[[str], list[Floats]]) -> list[str]:
     """`state` is (member, slot), and `read` gives one of the plan's readings at it. Returns notes."""
-    model, given, notes = plan.model, carried.carried_by(setup), []
+    model, given, notes = plan.model, carried.carried_by(setup), list[str]()
     layout, states = model.names.layout, _states_in(given)
     for name in plan.wanted.starting_order:
         if name == AMOUNTS and given:
@@ -66,7 +66,7 @@ def _states_in(given: Mapping[str, Floats]) -> dict[str, tuple[Floats, str]]:
 
 
 def _check_first(model: Model, name: str, values: Floats) -> None:
-    must_be_positive = model.owned[name].declared.positive
+    must_be_positive = model.owned[name].positive
     if not np.isfinite(values).all() or (must_be_positive and (values <= 0).any()):
         wanted = "finite and above zero" if must_be_positive else "finite"
         raise InputError(f"{model.setup.origin}: the first value of {name} must be {wanted}; got {values.min():g}.")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import attrs
 
+from aqbox.tape import operations as op
 from aqbox.tape.expressions import BY_CLASS, IMPLICIT, ONE, VARIES, ZERO, Graph, Term
 
 
@@ -57,8 +58,9 @@ class Equations:
         self.monitors: list[Term] = []  # the solver adds up the time for which each is positive
         self.flux_floor = 0.0
 
-    def unknown(self, by_class: bool, **traits: bool | Term) -> Unknown:
-        self.unknowns.append(Unknown(self.graph.leaf(VARIES | IMPLICIT | BY_CLASS * by_class), **traits))  # type: ignore[arg-type]
+    def unknown(self, by_class: bool, *, is_bounded: bool = False, floor: Term = ONE) -> Unknown:
+        leaf = self.graph.leaf(VARIES | IMPLICIT | BY_CLASS * by_class)
+        self.unknowns.append(Unknown(leaf, is_bounded=is_bounded, floor=floor))
         return self.unknowns[-1]
 
     def parameter(self) -> Term:
@@ -68,6 +70,23 @@ class Equations:
     def account(self, by_class: bool) -> Term:
         self.accounts.append(self.graph.leaf(VARIES | BY_CLASS * by_class))
         return self.accounts[-1]
+
+    @property
+    def point(self) -> list[Term]:
+        return [self.time, *(one.leaf for one in self.variables), *(one.leaf for one in self.unknowns)]
+
+    @property
+    def bounded(self) -> list[int]:
+        """The places of those unknowns. Their equations hardly hold them until the others are eliminated."""
+        return [at for at, one in enumerate(self.unknowns) if one.is_bounded]
+
+    def residuals(self) -> list[Term]:
+        """While a bounded unknown is zero, its equation says only that."""
+        choose = self.graph.apply
+        return [
+            choose(op.WHERE, one.leaf, one.residual, one.leaf) if one.is_bounded else one.residual
+            for one in self.unknowns
+        ]
 
     def width(self, term: Term) -> int:
         return self.graph.classes if self.graph.traits_of(term) & BY_CLASS else 1

@@ -10,12 +10,11 @@ import numpy as np
 from aqbox.solver.equations import Equations, Flux
 from aqbox.solver.kernels import arrays
 from aqbox.solver.kernels.arrays import Algebra, Cells, Control, Stoichiometry, System
-from aqbox.solver.kernels.rodas import GAMMA
-from aqbox.tape import operations as op
+from aqbox.solver.linearisation import Linearisation
 from aqbox.tape.assembler import Assembler, Floats, Indices, Output, Tape
-from aqbox.tape.derivatives import Derivatives, Slopes, branches
+from aqbox.tape.derivatives import Derivatives, branches
 from aqbox.tape.elimination import Factors
-from aqbox.tape.expressions import BY_CLASS, IMPLICIT, ONE, VARIES, ZERO, Term, constant, scaled
+from aqbox.tape.expressions import IMPLICIT, ZERO, Term, scaled
 
 _SOLVED = (arrays.GIVEN, arrays.RESIDUALS)
 
@@ -34,7 +33,7 @@ class Program:
 
     def __init__(self, equations: Equations, *, steps: bool = True) -> None:
         self.equations, self.graph = equations, equations.graph
-        self._point = [equations.time, *(one.leaf for one in (*equations.variables, *equations.unknowns))]  # type: ignore[attr-defined]
+        self._point, self._residuals = equations.point, equations.residuals()
         self._tape: Tape | None = None
         self._states = 1 + len(equations.variables)
         leaves = [*self._point, *equations.parameters, *equations.accounts]
@@ -42,9 +41,6 @@ class Program:
         firsts = [0, *accumulate(map(equations.width, leaves))]
         self.variable_cells, self.row_width = firsts[1 : self._states + 1], firsts[-1]
 
-        self._residuals = [
-            self._active(one.leaf, one.residual) if one.is_bounded else one.residual for one in equations.unknowns
-        ]
         residuals = self._add_residuals()
         fluxes, monitors = equations.fluxes, equations.monitors
         self.rates = self.readout([(one.rate, one.by_class) for one in fluxes], solved=True)
@@ -64,7 +60,11 @@ class Program:
             is_bounded,
         )
         self.matrix = self.stoichiometry(equations.fluxes)
-        self._cells = self._add_stepping() if steps else None
+        if steps:
+            sections = Linearisation(equations, self._assembler)
+            places = {"rates": self.rates.first, "fluxes": self.rates.cells, "monitors": watched.first}
+            self._cells = Cells(**places, branches=watched.first + len(monitors), **sections.first)
+            self.columns = sections.columns
 
     @property
     def tape(self) -> Tape:
@@ -78,7 +78,6 @@ class Program:
         return Readout(section, first, sum(self.graph.classes if wide else 1 for _, wide in outputs), needs_unknowns)
 
     def system(self, tolerance: float) -> System:
-        assert self._cells
         equations, variables = self.equations, self.equations.variables
 
         def of_point(values: list[float], kind: type = float) -> Floats:
@@ -94,7 +93,6 @@ class Program:
             np.array(groups, dtype=np.uint32).reshape(-1, 2),
             equations.flux_floor,
             int(patience),
-            np.array(eval(__import__("os").environ.get("KN", "0.04,1.,10.,1."))),
         )
         return System(self.algebra, self._cells, self.matrix, control)
 
@@ -139,10 +137,6 @@ class Program:
     def _like(self, leaves: Sequence[Term], terms: Sequence[Term]) -> list[Output]:
         return [(term, self.equations.width(leaf) > 1) for leaf, term in zip(leaves, terms, strict=True)]
 
-    def _active(self, leaf: Term, residual: Term) -> Term:
-        """While a bounded unknown is zero, its equation says only that."""
-        return self.graph.apply(op.WHERE, leaf, residual, leaf)
-
     def _add_residuals(self) -> int:
         graph, raw = self.graph, [one.residual for one in self.equations.unknowns]
         behind = graph.cone(node for term in raw for node in term[1:])
@@ -150,103 +144,16 @@ class Program:
         outputs = self._like(self._point[self._states :], raw)
         return self._assembler.section(outputs, needs=self._residuals, after=[arrays.GIVEN])[1]
 
-    def _late(self, first_unknown: int) -> set[int]:
-        """A bounded unknown's equation hardly holds it, until the others are eliminated."""
-        return {first_unknown + at for at, one in enumerate(self.equations.unknowns) if one.is_bounded}
-
     def _add_newton(self) -> int:
         unknowns = self._point[self._states :]
         residuals = [
             one.from_afar or residual for one, residual in zip(self.equations.unknowns, self._residuals, strict=True)
         ]
         slopes = Derivatives(self.graph, unknowns, residuals, whole=residuals)
-        factors = Factors(self.graph, [*map(slopes.of, residuals), *slopes.border], slopes.by_class, self._late(0))
+        factors = Factors(
+            self.graph, [*map(slopes.of, residuals), *slopes.border], slopes.by_class, self.equations.bounded
+        )
         steps = factors.solve([*([scaled(one, -1.0)] for one in residuals), *([] for _ in slopes.border)])
         return self._assembler.section(
             [*self._like(unknowns, steps[: len(unknowns)]), (factors.sign(), False)], after=_SOLVED
         )[1]
-
-    def _add_stepping(self) -> Cells:
-        graph, equations, assembler, states = self.graph, self.equations, self._assembler, self._states
-        fluxes, point, residuals = equations.fluxes, self._point, self._residuals
-        slopes = Derivatives(graph, point, [*(one.rate for one in fluxes), *residuals], whole=residuals)
-
-        def held(row: Slopes) -> Slopes:
-            return {column: graph.hold(one) for column, one in row.items()}
-
-        def leaves(by_class: Sequence[bool]) -> list[Term]:
-            return [graph.leaf(VARIES | BY_CLASS * one) for one in by_class]
-
-        flux_slopes = [held(slopes.of(one.rate)) for one in fluxes]
-        algebraic = [*(held(slopes.of(one)) for one in residuals), *map(held, slopes.border)]
-        floors = [ONE, *(one.floor for one in (*equations.variables, *equations.unknowns))]  # type: ignore[attr-defined]
-        needs = [one for row in (*flux_slopes, *algebraic) for one in row.values()]
-        _, floors_at = assembler.section(self._like(point, floors), needs=needs, after=(*_SOLVED, arrays.RATES))
-        assembler.keep_only_held(arrays.JACOBIAN)
-
-        step, memory = graph.leaf(VARIES), leaves(slopes.by_class[: len(point)])
-        mean_rates, direction = leaves([one.by_class for one in fluxes]), leaves(slopes.by_class)
-        step_at, memory_at, blend_at = (assembler.place(one) for one in ([step], memory, [*mean_rates, *direction]))
-        diagonal = graph.apply(op.DIVIDE, constant(1 / GAMMA), step)
-        rows = self._state_rows(flux_slopes, slopes.by_class, diagonal)
-        factors = Factors(graph, [*rows, *algebraic], slopes.by_class, self._late(states))
-        _, sign_at = assembler.section(
-            [(factors.sign(), False)], needs=[diagonal, *factors.terms], after=[arrays.JACOBIAN]
-        )
-
-        changes = [[ONE], *self._changes([one.rate for one in fluxes])]
-        right = [[*terms, graph.product(diagonal, one)] for terms, one in zip(changes, memory, strict=False)]
-        solution = factors.solve([*right, *([scaled(one, -1.0)] for one in residuals), *([] for _ in slopes.border)])
-        earlier = (*_SOLVED, arrays.RATES, arrays.JACOBIAN, arrays.FACTORS)
-        _, solution_at = assembler.section(list(zip(solution, slopes.by_class, strict=True)), after=earlier)
-
-        along = [[graph.product(one, direction[column]) for column, one in row.items()] for row in flux_slopes]
-        extents = [
-            graph.plain(graph.product(step, graph.plain(graph.total([mean, *terms]))))
-            for mean, terms in zip(mean_rates, along, strict=True)
-        ]
-        _, extents_at = assembler.section(self._like(mean_rates, extents), after=[arrays.JACOBIAN])
-        change = [ZERO, *map(graph.total, self._changes(extents))]
-        _, change_at = assembler.section(self._like(point[:states], change), after=[arrays.JACOBIAN, arrays.EXTENTS])
-        self.columns = sum(graph.classes if one else 1 for one in slopes.by_class)
-        return Cells(
-            self.rates.first,
-            self.rates.cells,
-            self.monitors.first,
-            self.monitors.first + self.monitors.cells,
-            floors_at,
-            sign_at,
-            step_at,
-            memory_at,
-            solution_at,
-            blend_at,
-            extents_at,
-            change_at,
-        )
-
-    def _changes(self, values: Sequence[Term]) -> list[list[Term]]:
-        """The terms of S times these values, for each variable."""
-        graph, variables = self.graph, self.equations.variables
-        own: list[list[Term]] = [[] for _ in variables]
-        of_classes: list[list[Term]] = [[] for _ in variables]
-        for flux, value in zip(self.equations.fluxes, values, strict=True):
-            value = graph.plain(value)
-            for place, count in flux.counts.items():
-                crosses = flux.by_class and self.equations.width(variables[place].leaf) == 1
-                (of_classes if crosses else own)[place].append(scaled(value, count))
-        return [
-            [*terms, graph.pool(graph.total(more))] if more else terms
-            for terms, more in zip(own, of_classes, strict=True)
-        ]
-
-    def _state_rows(self, flux_slopes: Sequence[Slopes], by_class: Sequence[bool], diagonal: Term) -> list[Slopes]:
-        """1 / (gamma h) - S R, for time and each variable."""
-        graph = self.graph
-        rows = [{at: [diagonal]} for at in range(self._states)]
-        for flux, slopes in zip(self.equations.fluxes, flux_slopes, strict=True):
-            for place, count in flux.counts.items():
-                crosses = flux.by_class and not by_class[place + 1]
-                for column, one in slopes.items():
-                    term = graph.pool(one) if crosses and not by_class[column] else one
-                    rows[place + 1].setdefault(column, []).append(scaled(term, -count))
-        return [{column: graph.total(terms) for column, terms in row.items()} for row in rows]

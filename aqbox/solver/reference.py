@@ -46,7 +46,7 @@ class _Stretch:
     def __init__(self, integrator: Integrator) -> None:
         self.integrator, self.track, self.matrix = integrator, integrator.track, integrator.program.matrix
         self.states, self.fluxes = len(self.matrix.lowest), len(self.matrix.reversible)
-        table = (self.matrix.count, self.matrix.entry.astype(int), self.matrix.flux_start.astype(int))
+        table = (self.matrix.flux_count, self.matrix.entry.astype(int), self.matrix.flux_start.astype(int))
         self.stoichiometry = csc_array(table, shape=(self.states, self.fluxes))
         self.row = self.track.row.copy()
 

@@ -44,7 +44,10 @@ class Host:
         self._cells[tape.preset_cells] = tape.preset_values[:, None]
         self.machine = Machine(*tape.instructions, self._cells, values, id(self))
         unknowns = len(program.algebra.is_bounded)
-        self.iteration = Iteration(*np.zeros((2, lanes), np.int64), *np.zeros((2, lanes)), np.zeros((lanes, unknowns)))
+        self.iteration = Iteration(
+            outcome=np.zeros(lanes, np.int64), taken=np.zeros(lanes, np.int64), radius=np.zeros(lanes),
+            last_size=np.zeros(lanes), last_step=np.zeros((lanes, unknowns)),
+        )  # fmt: skip
         self._workspace: Workspace | None = None
         self._last: dict[tuple[int, int | None], tuple[bytes, Sequence[Any]]] = {}
 
@@ -67,13 +70,12 @@ class Host:
                 np.empty((4, point * lanes)),
             )
             by_lane = Lanes(
-                *np.zeros((2, lanes), np.int64),
-                *np.zeros((4, lanes)),
-                np.zeros(lanes, np.int64),
-                *(np.zeros((lanes, size)) for size in (point, fluxes, 2)),
-                np.empty(fluxes),
-                np.empty((6, max(program.row_width, fluxes))),
-            )
+                member=np.zeros(lanes, np.int64), loading=np.zeros(lanes, np.int64), step=np.zeros(lanes),
+                error=np.zeros(lanes), branches=np.zeros(lanes), sign=np.zeros(lanes),
+                wariness=np.zeros(lanes, np.int64), point=np.zeros((lanes, point)), extent=np.zeros((lanes, fluxes)),
+                window=np.zeros((lanes, 2)), rates=np.empty(fluxes),
+                scratch=np.empty((6, max(program.row_width, fluxes))),
+            )  # fmt: skip
             self._workspace = Workspace(self.machine, self.iteration, stages, by_lane)
         return self._workspace
 

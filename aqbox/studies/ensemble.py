@@ -90,7 +90,8 @@ class Ensemble:
         """The most that one variable of the result can take."""
         source = "air.lwc" if name == "air.fog" else name
         given = [runner.group.setup.inputs.get(source) for runner in self.runners]
-        is_steady = all(one and not one.varies_in_time for one in given)
+        is_owned = any(source in runner.simulation.model.names.diagnostics for runner in self.runners)
+        is_steady = not is_owned and all(one and not one.varies_in_time for one in given)
         each = (1 if is_steady else len(self.outline.times)) * (self._classes if name.startswith(BY_SIZE) else 1)
         return 8 * self.size * each
 

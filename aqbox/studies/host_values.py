@@ -48,9 +48,9 @@ class HostValues:
                 else:
                     amounts.append((label, name, numbers, unit))
         # Amounts are converted at the conditions that come with them.
-        for label, *given in amounts:
+        for label, name, numbers, unit in amounts:
             with faults.at(label):
-                self._set_amount(*given)
+                self._set_amount(name, numbers, unit)
         faults.raise_any()
 
     def _fitted(self, numbers: Array, *, by_class: bool = False) -> Array:
@@ -67,7 +67,7 @@ class HostValues:
     def _set_state(self, name: str, numbers: Array, unit: str) -> None:
         owned = self._model.owned[name]
         values = convert(self._fitted(numbers, by_class=name.startswith("drops.")), unit, owned.unit)
-        if owned.declared.positive and (values <= 0).any():
+        if owned.positive and (values <= 0).any():
             raise InputError("must be above zero.")
         self.state[f"{carried.STATE}{name} [{owned.unit}]"] = values
 

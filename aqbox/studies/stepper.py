@@ -80,8 +80,8 @@ class Stepper:
             raise InputError(f"step: must lie between 0 s and 10 years; got {quote(duration)}.")
         if self._series and self.time + seconds > self._duration * (1 + 1e-12):
             raise InputError(
-                f"step: {min(self._series)} is a series, which is read only as far as time.duration, {self._duration:g} s. "
-                "Make that longer."
+                f"step: {min(self._series)} is a series, which is read only as far as time.duration, "
+                f"{self._duration:g} s. Make that longer."
             )
         self._now = None
         self._cells.step(seconds)

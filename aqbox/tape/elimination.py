@@ -19,7 +19,7 @@ from aqbox.tape.expressions import ONE, ZERO, Graph, Term, constant, scaled
 
 
 class _Pivot(NamedTuple):
-    index: int
+    at: int
     inverse: Term
     lower: dict[int, Term]  # -l[i, p]
     upper: dict[int, Term]  # a[p, j]
@@ -69,7 +69,7 @@ class Factors:
         """1 if the determinant is negative, and else 0."""
         graph, negative = self._graph, _Entry([], [])
         for pivot in self._pivots:
-            negative[self._by_class[pivot.index]].append(graph.apply(op.LESS, pivot.inverse, ZERO))
+            negative[self._by_class[pivot.at]].append(graph.apply(op.LESS, pivot.inverse, ZERO))
         return graph.apply(op.REMAINDER, self._summed(negative), constant(2))
 
     def solve(self, right: Sequence[Sequence[Term]]) -> list[Term]:
@@ -77,13 +77,13 @@ class Factors:
         graph, sides = self._graph, [_Entry(list(terms), []) for terms in right]
         solution = [ONE] * len(right)
         for pivot in self._pivots:
-            solution[pivot.index] = reduced = self._summed(sides[pivot.index])
+            solution[pivot.at] = reduced = self._summed(sides[pivot.at])
             for index, factor in pivot.lower.items():
-                sides[index][self._crosses(pivot.index, index)].append(graph.product(factor, reduced))
+                sides[index][self._crosses(pivot.at, index)].append(graph.product(factor, reduced))
         for pivot in reversed(self._pivots):
             known = [graph.product(scaled(one, -1.0), solution[column]) for column, one in pivot.upper.items()]
-            rest = graph.plain(graph.total([solution[pivot.index], *known]))
-            solution[pivot.index] = graph.plain(graph.product(pivot.inverse, rest))
+            rest = graph.plain(graph.total([solution[pivot.at], *known]))
+            solution[pivot.at] = graph.plain(graph.product(pivot.inverse, rest))
         return solution
 
     def _eliminate(self, index: int) -> _Pivot:

@@ -13,7 +13,7 @@ _MOST_FUNCTIONS = 500
 
 def may_ask_for_types(function: Any, owner: type) -> bool:
     """Whether it, or a function or method of `owner` that it names, takes the type of anything but `self`."""
-    waiting, seen = [function], set()
+    waiting, seen = [function], set[int]()
     while waiting and len(seen) < _MOST_FUNCTIONS:
         one = waiting.pop()
         if one is type:

@@ -1,6 +1,6 @@
 """Stand-ins for arrays, which write down what is done to them.
 
-Whatever a symbol cannot do as an array would, it refuses. The refusal is written down too, so catching it does not help.
+What a symbol cannot do as an array would, it refuses. The refusal is written down too, so catching it does not help.
 """
 
 from collections.abc import Callable
@@ -122,7 +122,7 @@ class Symbol:
     def __getattr__(self, name: str) -> NoReturn:
         self._recorder.refuse("it converts a value to an array" if name.startswith("__array") else f"it uses .{name}")
 
-    __class__ = property(_refusal("it tests a value's type"))  # type: ignore[assignment]
+    __class__ = property(_refusal("it tests a value's type"))
     __bool__ = _refusal("it branches on a value")
     __float__ = __int__ = __index__ = __complex__ = __round__ = __trunc__ = __floor__ = __ceil__ = _refusal(
         "it converts a value to a plain number"

@@ -1,7 +1,7 @@
 """The arrays that the kernels share.
 
-A *point* is the time since the last breakpoint, the state y and the algebraic unknowns z. A *row* is a point followed by
-the parameters and, in the records, by the accounts. The tape's first cells are such a row.
+A *point* is the time since the last breakpoint, the state y and the algebraic unknowns z. A *row* is a point followed
+by the parameters and, in the records, by the accounts. The tape's first cells are such a row.
 """
 
 from typing import NamedTuple
@@ -71,7 +71,7 @@ class Stoichiometry(NamedTuple):
 
     flux_start: Indices
     entry: Indices
-    count: Floats
+    flux_count: Floats
     entry_start: Indices
     flux: Indices
     entry_count: Floats
@@ -89,7 +89,6 @@ class Control(NamedTuple):
     groups: Indices  # first and last flux of each group whose running total is held to the tolerance too
     flux_floor: float
     patience: int  # attempts, after which a member that has hardly moved has stalled
-    knobs: Floats
 
 
 class Forcing(NamedTuple):
@@ -168,7 +167,7 @@ class Iteration(NamedTuple):
     """Newton's method, by lane."""
 
     outcome: Integers
-    count: Integers
+    taken: Integers
     radius: Floats
     last_size: Floats
     last_step: Floats  # (lane, unknown)

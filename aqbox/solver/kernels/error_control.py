@@ -17,12 +17,12 @@ DENSE_WEIGHT = 0.04
 
 
 @inlined
-def dense_error(change: float, square: float, cube: float, knobs: Floats) -> float:
+def dense_error(square: float, cube: float) -> float:
     """A stiff step ends on a fast steady state however long it is, so only its curve shows if outputs within are good.
 
-    Where the cubic term is small beside the others, it is true and the next is smaller still. Where not, it is error.
+    Where the cubic term is small beside the square, it is true and the next is smaller still. Where not, it is error.
     """
-    return knobs[0] * cube * cube / (max(abs(cube), abs(square), knobs[1] * abs(change)) + 1e-300)
+    return DENSE_WEIGHT * cube * cube / (max(abs(cube), abs(square)) + 1e-300)
 
 
 @inlined

@@ -61,8 +61,8 @@ def execute(machine: Machine, first_section: int, last_section: int) -> None:
 @inlined
 def _across_classes(operation: int, result: Floats, a: Floats, count: int, lanes: int) -> None:
     if operation == op.SPREAD and lanes == 1:
-        for at in range(count):
-            result[at] = a[0]
+        for k in range(count):
+            result[k] = a[0]
         return
     stride, end = np.uint64(lanes), np.uint64(count)
     for lane in range(lanes):

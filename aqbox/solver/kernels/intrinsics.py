@@ -59,8 +59,7 @@ def sum_of_products(width: int) -> Any:
     return intrinsic(typed)
 
 
-@intrinsic
-def call_host(_: Any, address: Any, number: Any) -> Any:
+def _call_host(_: Any, address: Any, number: Any) -> Any:
     """Call the Python object with that `id`, with a number. What it raises, Ctrl-C included, leaves the kernel."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -75,3 +74,6 @@ def call_host(_: Any, address: Any, number: Any) -> Any:
             context.call_conv.return_exc(builder)
 
     return types.void(address, number), generate
+
+
+call_host: Any = intrinsic(_call_host)

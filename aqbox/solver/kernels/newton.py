@@ -16,7 +16,7 @@ PRECISE = 1e-6  # the last step of a solve that must be good to twelve digits
 LARGEST_STEP = 4.0
 NEARLY = 0.1
 ROUNDING = 1e-3  # a step below this that has stopped shrinking is noise
-NOISE_AFTER, RESTART_AFTER, SINGLY_AFTER, MOST_ITERATIONS = 25, 60, 100, 500
+NOISE_AFTER, RESTART_AFTER, SINGLY_AFTER, MOST_ITERATIONS = 25, 60, 100, 600
 LET_IN = 1e-30
 
 
@@ -29,7 +29,7 @@ def solve(machine: Machine, algebra: Algebra, iteration: Iteration, tolerance: f
     lanes, going = machine.cells.shape[1], 0
     for lane in range(lanes):
         iteration.outcome[lane] *= len(algebra.is_bounded) > 0
-        iteration.count[lane], iteration.radius[lane], iteration.last_size[lane] = 0, LARGEST_STEP, math.inf
+        iteration.taken[lane], iteration.radius[lane], iteration.last_size[lane] = 0, LARGEST_STEP, math.inf
         going += iteration.outcome[lane] == GOING
     execute(machine, GIVEN, RESIDUALS)
     while going:
@@ -53,8 +53,8 @@ def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int
         else:
             size = max(size, abs(step[at, lane]))
             turn += step[at, lane] * iteration.last_step[lane, at]
-    iteration.count[lane] += 1
-    count, last_size = iteration.count[lane], iteration.last_size[lane]
+    iteration.taken[lane] += 1
+    count, last_size = iteration.taken[lane], iteration.last_size[lane]
     if count > most or (count > RESTART_AFTER and not math.isfinite(everything)):
         return LOST
     if count == RESTART_AFTER or not math.isfinite(everything):
@@ -62,13 +62,14 @@ def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int
             return LOST
         for at in range(len(algebra.is_bounded)):
             z[at, lane] = 0.0
-        iteration.count[lane], iteration.radius[lane], iteration.last_size[lane] = RESTART_AFTER, 1.0, math.inf
+        iteration.taken[lane], iteration.radius[lane], iteration.last_size[lane] = RESTART_AFTER, 1.0, math.inf
         return GOING
 
     # A step that turns back as far as the last one went has jumped over the root, as on a titration curve.
     radius = iteration.radius[lane]
+    largest = LARGEST_STEP if count < RESTART_AFTER else 1.0 if count < 4 * RESTART_AFTER else 0.3  # to break a cycle
     overshot = turn < 0 and size > 0.5 * last_size
-    iteration.radius[lane] = radius = 0.5 * last_size if overshot else min(1.3 * radius, LARGEST_STEP)
+    iteration.radius[lane] = radius = 0.5 * last_size if overshot else min(1.3 * radius, largest)
     damping = radius / size if size > max(radius, ROUNDING) else 1.0
     for at in range(len(algebra.is_bounded)):
         iteration.last_step[lane, at] = step[at, lane]

@@ -31,7 +31,7 @@ def limit(matrix: Stoichiometry, old: Floats, extent: Floats, new: Floats, facto
                 flux = matrix.flux[term]
                 if matrix.entry_count[term] * extent[flux] < 0:
                     for other in range(matrix.flux_start[flux], matrix.flux_start[flux + 1]):
-                        new[matrix.entry[other]] -= matrix.count[other] * (1 - share) * extent[flux]
+                        new[matrix.entry[other]] -= matrix.flux_count[other] * (1 - share) * extent[flux]
                     extent[flux] *= share
                     factor[flux] *= share
             new[entry] = 0.0 if attempt < PASSES else made - old[entry]

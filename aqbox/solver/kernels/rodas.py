@@ -88,6 +88,14 @@ def copy(into: Floats, source: Floats, count: int) -> None:
 
 
 @inlined
+def bounded(stages: Stages, cell: int, change: float) -> float:
+    """The start changed by so much, as far as the rates may be shown it."""
+    first, swing = stages.start[cell], stages.swing[cell]
+    kept = max(first + max(min(change, swing), -swing), stages.lowest[cell])
+    return kept if abs(change) < math.inf else first
+
+
+@inlined
 def take_stages(machine: Machine, at: Cells, stages: Stages) -> None:
     """The tape must hold the rates at `stages.start`, and the factors for each lane's step.
 
@@ -95,7 +103,7 @@ def take_stages(machine: Machine, at: Cells, stages: Stages) -> None:
     the method just where a fast species runs out.
     """
     values, lanes = machine.values, machine.cells.shape[1]
-    start, beyond, lowest, swing, fluxes = stages.start, stages.beyond, stages.lowest, stages.swing, at.fluxes * lanes
+    start, beyond, fluxes = stages.start, stages.beyond, at.fluxes * lanes
     memory, rates, solution = values[at.memory * lanes :], values[at.rates * lanes :], values[at.solution * lanes :]
     for cell in range(len(start)):
         memory[cell] = beyond[cell] = 0.0
@@ -104,10 +112,8 @@ def take_stages(machine: Machine, at: Cells, stages: Stages) -> None:
             blend(beyond, A[stage], stages.increments, stage)
             blend(memory, C[stage], stages.increments, stage)
             for cell in range(len(start)):
-                first, change = start[cell], beyond[cell]
-                kept = max(first + max(min(change, swing[cell]), -swing[cell]), lowest[cell])
-                values[cell] = kept = kept if abs(change) < math.inf else first
-                beyond[cell] = (first + change) - kept
+                values[cell] = kept = bounded(stages, cell, beyond[cell])
+                beyond[cell] = (start[cell] + beyond[cell]) - kept
             for cell in range(len(start)):
                 memory[cell] = GAMMA * memory[cell] + beyond[cell]
             execute(machine, GIVEN, RATES)

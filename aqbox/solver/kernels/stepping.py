@@ -100,9 +100,14 @@ def _try_steps(system: System, work: Workspace, track: Track, stop: float) -> No
             error = trial.propose(system, work, track, lane, _end_of_stretch(track, member, stop))
             if not error < math.inf:
                 trial.has_usable_rates(system, work, track, lane)  # the last stage's may show why
-        lanes.error[lane], work.iteration.outcome[lane] = error, GOING if error <= 1.0 else SETTLED
+        lanes.error[lane] = error
+    if len(system.algebra.is_bounded):
+        trial.probe_within(system, work)
+    for lane in range(width):
+        is_good = lanes.error[lane] <= 1.0
+        work.iteration.outcome[lane] = GOING if is_good else SETTLED
         for cell in range(lanes.point.shape[1]):
-            machine.cells[cell, lane] = lanes.point[lane, cell] if error <= 1.0 else stages.start[cell * width + lane]
+            machine.cells[cell, lane] = lanes.point[lane, cell] if is_good else stages.start[cell * width + lane]
     solve(machine, system.algebra, work.iteration, math.sqrt(system.control.tolerance), NEWTON_AT_STEP_END)
     execute(machine, arrays.RATES, arrays.MONITORS)
 
@@ -115,10 +120,10 @@ def _end_of_stretch(track: Track, member: int, stop: float) -> float:
 
 @inlined
 def _begin(system: System, work: Workspace, track: Track, stop: float) -> None:
-    """Load the lanes that are new, and find their rates."""
+    """Put on the tape the lanes that are not there, solve their unknowns precisely, and find their rates."""
     machine, lanes = work.machine, work.lanes
     for lane in range(len(lanes.member)):
-        work.iteration.outcome[lane] = GOING if lanes.loading[lane] == NEW else SETTLED
+        work.iteration.outcome[lane] = SETTLED if lanes.loading[lane] == LOADED else GOING
         for cell in range(track.row.shape[1] if lanes.loading[lane] != LOADED else 0):
             machine.cells[cell, lane] = track.row[lanes.member[lane], cell]
     execute(machine, arrays.STEADY, arrays.STEADY)
@@ -126,10 +131,11 @@ def _begin(system: System, work: Workspace, track: Track, stop: float) -> None:
     execute(machine, arrays.RATES, arrays.MONITORS)
     for lane in range(len(lanes.member)):
         member, loading, lanes.loading[lane] = lanes.member[lane], lanes.loading[lane], LOADED
-        if loading != NEW:
+        if loading == LOADED:
             continue
         row, is_solved = track.row[member], work.iteration.outcome[lane] != LOST
-        lanes.window[lane, 0], lanes.window[lane, 1], lanes.wariness[lane] = track.attempts[member], row[0], 0
+        if loading == NEW:
+            lanes.window[lane, 0], lanes.window[lane, 1], lanes.wariness[lane] = track.attempts[member], row[0], 0
         trial.column(machine.cells, lane, lanes.point[lane])
         if not (is_solved and trial.has_usable_rates(system, work, track, lane)):
             track.status[member] = FAILED
@@ -186,7 +192,8 @@ def _conclude(system: System, work: Workspace, forcing: Forcing, track: Track, l
 @inlined
 def _has_stalled(system: System, track: Track, member: int, window: Floats, end: float) -> bool:
     now = track.row[member, 0]
-    if track.next_step[member] < max(SHORTEST_SHARE * now, SHORTEST_STEP):
+    # An explosion may need steps too short to move the clock, but no step gets past rates that cannot be used.
+    if track.next_step[member] < max(SHORTEST_SHARE * now * (track.fault[member, 0] != SOUND), SHORTEST_STEP):
         return True
     if track.attempts[member] - window[0] < system.control.patience:
         return False
@@ -212,7 +219,8 @@ def _settle(system: System, work: Workspace, track: Track, lane: int, step: floa
         work.machine.cells[system.at.branches, lane],
         work.machine.cells[system.algebra.sign, lane],
     )
-    track.fault[member, 0] = SOUND
+    if step:
+        track.fault[member, 0] = SOUND
     if takes_from_nothing(system.matrix, new, lanes.rates, track.fault[member]):
         track.status[member] = FAILED
         trial.column(work.machine.cells, lane, track.fault_point[member])

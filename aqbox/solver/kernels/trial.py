@@ -2,16 +2,19 @@
 
 import math
 
-from aqbox.solver.kernels.arrays import Floats, System, Track, Workspace
+from aqbox.solver.kernels.arrays import GIVEN, NEWTON, RESIDUALS, Floats, System, Track, Workspace
 from aqbox.solver.kernels.compiled import inlined
 from aqbox.solver.kernels.error_control import are_usable, dense_error, ledger_error, point_error
+from aqbox.solver.kernels.interpreter import execute
 from aqbox.solver.kernels.newton import LOST
 from aqbox.solver.kernels.positivity import limit
-from aqbox.solver.kernels.rodas import CUBE, ERROR, SQUARE, WHOLE
+from aqbox.solver.kernels.rodas import CUBE, ERROR, SQUARE, WHOLE, bounded
 
 # Rows of the scratch.
 ERRORS, FLUX_ERRORS, FLOORS, FACTORS = range(4)
 
+PROBE = 0.75  # of the step; about where its curve is furthest off
+PROBE_WEIGHT = 0.05  # an error in an output does not add up from step to step
 KINK_WEIGHT = 10.0  # the estimate sees little of the error where a step passes from one branch of a formula to another
 SWING_WEIGHT = 0.1  # an unknown that had to be corrected at the end was wrong for only a part of the step
 
@@ -34,7 +37,7 @@ def propose(system: System, work: Workspace, track: Track, lane: int, end: float
     for cell in range(len(new)):
         at = cell * width + lane
         change = whole[fluxes * width + at] if cell < states else estimates[WHOLE, at]
-        within = dense_error(estimates[WHOLE, at], estimates[SQUARE, at], estimates[CUBE, at], system.control.knobs)
+        within = dense_error(estimates[SQUARE, at], estimates[CUBE, at])
         new[cell], errors[cell] = old[cell] + change, max(abs(estimates[ERROR, at]), within) + 0 * change
         overdrawn |= cell < states and new[cell] < matrix.lowest[cell]
     for flux in range(fluxes):
@@ -54,13 +57,36 @@ def propose(system: System, work: Workspace, track: Track, lane: int, end: float
 
 
 @inlined
+def probe_within(system: System, work: Workspace) -> None:
+    """Add to each lane's error how far the unknowns are from solved at a point within its step.
+
+    Outputs solve them from the state's curve, and one such as an unbuffered pH magnifies its errors a hundredfold.
+    """
+    machine, stages, algebra = work.machine, work.stages, system.algebra
+    whole, square, cube = stages.estimates[WHOLE], stages.estimates[SQUARE], stages.estimates[CUBE]
+    for cell in range(len(whole)):
+        change = PROBE * (whole[cell] + (PROBE - 1) * (square[cell] + (PROBE + 1) * cube[cell]))
+        machine.values[cell] = bounded(stages, cell, change)
+    execute(machine, GIVEN, RESIDUALS)
+    execute(machine, NEWTON, NEWTON)
+    errors, weight = work.lanes.error, PROBE_WEIGHT / system.control.tolerance
+    for at in range(len(algebra.is_bounded)):
+        correction, floor = (
+            machine.cells[algebra.corrections + at],
+            machine.cells[system.at.floors + algebra.unknowns + at],
+        )
+        for lane in range(len(errors)):
+            errors[lane] = max(errors[lane], weight * abs(correction[lane]) / floor[lane])
+
+
+@inlined
 def has_passed_kink(system: System, work: Workspace, lane: int) -> bool:
     return work.machine.cells[system.at.branches, lane] != work.lanes.branches[lane]
 
 
 @inlined
 def error_at_end(system: System, work: Workspace, track: Track, lane: int) -> float:
-    """The tape holds the lane's new point, with its unknowns solved anew. After a kink, the dense sums are needed too."""
+    """The tape holds the lane's new point, with its unknowns solved anew. After a kink, it needs the dense sums."""
     lanes, cells, stages = work.lanes, work.machine.cells, work.stages
     new, width, swing = lanes.point[lane], len(lanes.member), 0.0
     for cell in range(system.algebra.unknowns, len(new)):
@@ -70,7 +96,7 @@ def error_at_end(system: System, work: Workspace, track: Track, lane: int) -> fl
     error = max(lanes.error[lane], SWING_WEIGHT * swing / system.control.tolerance)
     if not has_passed_kink(system, work, lane):
         return error
-    # A fast flux that has switched off went on as the Jacobian said, and its estimate was damped as if it were still on.
+    # A fast flux that has switched off went on as the Jacobian said, and its estimate was damped as if it were on.
     errors, rates = lanes.scratch[ERRORS], lanes.rates
     for cell in range(len(new)):
         errors[cell] = 0.0
@@ -82,7 +108,7 @@ def error_at_end(system: System, work: Workspace, track: Track, lane: int) -> fl
                 flux,
                 abs(stages.sums[SQUARE, flux * width + lane]) + abs(stages.sums[CUBE, flux * width + lane]),
             )
-    return max(system.control.knobs[2] * error, system.control.knobs[3] * _error_in_point(system, work, track, lane))
+    return max(KINK_WEIGHT * error, _error_in_point(system, work, track, lane))
 
 
 @inlined
@@ -100,7 +126,7 @@ def has_usable_rates(system: System, work: Workspace, track: Track, lane: int) -
 def _charge(system: System, errors: Floats, flux: int, doubt: float) -> None:
     matrix = system.matrix
     for term in range(matrix.flux_start[flux], matrix.flux_start[flux + 1]):
-        errors[matrix.entry[term]] += abs(matrix.count[term]) * doubt
+        errors[matrix.entry[term]] += abs(matrix.flux_count[term]) * doubt
 
 
 @inlined
