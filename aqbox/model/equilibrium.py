@@ -57,6 +57,7 @@ class Equilibria:
         held = {part for part in self._total if part in self._layout.shared and part in self._layout.held}
         self._activity = {part: graph.product(self._total[part], given[self._givens.pressure]) for part in held}
         self._per_total: dict[str, Term] = {}
+        self._far_off: list[Term] = []
         self._excess: dict[str, Term] = {}  # of each solid that is there, over saturation
         iterated = {part: equations.unknown(part not in self._layout.shared) for part in self._iterated(held)}
         for part in (*iterated, *(one for one in self._total if one not in held and one not in iterated)):
@@ -68,7 +69,8 @@ class Equilibria:
             self._settle(unknown, *self._balance(part, solids))
         charges = {name: self._system.species[name].charge for name in self._dissolved}
         if proton:
-            self._settle(proton, graph.total(scaled(concentration[name], charge) for name, charge in charges.items()))
+            net_charge = graph.total(scaled(concentration[name], charge) for name, charge in charges.items())
+            self._settle(proton, net_charge, self._waiting(proton, net_charge))
         strength = graph.total(scaled(concentration[name], charge**2 / 2) for name, charge in charges.items())
         concentration |= {name: graph.product(amount, graph.inverse(self._water)) for name, amount in solids.items()}
 
@@ -195,4 +197,11 @@ class Equilibria:
         linear = graph.total((dissolved, solid, constant(-1), graph.pool(excess) if is_shared else excess))
         logarithm = graph.apply(op.LOG, dissolved)
         is_far = graph.apply(op.LESS, constant(NEAR_BALANCE**2), graph.product(logarithm, logarithm))
-        return linear, graph.apply(op.WHERE, graph.apply(op.WHERE, solid, ZERO, is_far), logarithm, linear)
+        self._far_off.append(is_far := graph.apply(op.WHERE, solid, ZERO, is_far))
+        return linear, graph.apply(op.WHERE, is_far, logarithm, linear)
+
+    def _waiting(self, unknown: Unknown, residual: Term) -> Term:
+        """The pH stays as it is while a mole balance is far from met, since the charges mean nothing till then."""
+        graph = self._graph
+        stay = graph.difference(unknown.leaf, graph.apply(op.FROZEN, unknown.leaf))
+        return graph.apply(op.WHERE, graph.total(self._far_off), stay, residual)

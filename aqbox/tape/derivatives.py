@@ -126,7 +126,7 @@ class Derivatives:
                 return scaled(graph.apply(op.FLOOR, graph.quotient(a, b)), -1.0) if at else ONE
             case op.FINITE:
                 return ONE
-            case op.LESS | op.EQUAL | op.FLOOR:
+            case op.LESS | op.EQUAL | op.FLOOR | op.FROZEN:
                 return ZERO
         raise NotImplementedError(f"operation {graph.operation[node]} has no derivative")
 

@@ -12,6 +12,7 @@ import numpy as np
     INVERSE,  # 1 / a, but 0 where a is
     WHERE,
     FINITE,  # a, but 0 where it is not finite
+    FROZEN,  # a, but with no slope
     MAXIMUM,
     LESS,
     EQUAL,
@@ -33,7 +34,7 @@ import numpy as np
     LARGEST,  # over the classes
     CALL,  # back to Python
     LEAF,  # given from outside, so never on a tape
-) = range(26)
+) = range(27)
 
 # The same in Python, for operands that are known when the tape is made.
 ON_NUMBERS: dict[int, Callable[..., Any]] = {
@@ -41,6 +42,7 @@ ON_NUMBERS: dict[int, Callable[..., Any]] = {
     INVERSE: lambda a: 1 / a if a else 0.0,
     WHERE: lambda condition, a, b: a if condition else b,
     FINITE: lambda a: a if math.isfinite(a) else 0.0,
+    FROZEN: lambda a: a,
     MAXIMUM: np.maximum,
     LESS: np.less,
     EQUAL: np.equal,

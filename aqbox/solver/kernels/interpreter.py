@@ -111,6 +111,8 @@ def _elementwise(operation: int, result: Floats, a: Floats, b: Floats, c: Floats
 
 @inlined
 def _function(operation: int, a: float, b: float) -> float:
+    if operation == op.FROZEN:
+        return a
     if operation == op.EQUAL:
         return 1.0 if a == b else 0.0
     if operation == op.SQRT:
