@@ -58,6 +58,7 @@ class Program:
             corrections,
             corrections + len(is_bounded),
             is_bounded,
+            self._groups(),
         )
         self.matrix = self.stoichiometry(equations.fluxes)
         if steps:
@@ -133,6 +134,10 @@ class Program:
     def _each(self, leaves: Sequence[Term], values: Sequence[float], kind: type = float) -> np.ndarray:
         """One value for each cell."""
         return np.array(values, dtype=kind).repeat(np.array([self.equations.width(one) for one in leaves], dtype=int))
+
+    def _groups(self) -> Indices:
+        classes, widths = self.graph.classes, map(self.equations.width, self._point[self._states :])
+        return np.array([at for width in widths for at in (range(width) if width == classes else [classes])], np.uint32)
 
     def _like(self, leaves: Sequence[Term], terms: Sequence[Term]) -> list[Output]:
         return [(term, self.equations.width(leaf) > 1) for leaf, term in zip(leaves, terms, strict=True)]

@@ -47,6 +47,7 @@ class Host:
         self.iteration = Iteration(
             outcome=np.zeros(lanes, np.int64), taken=np.zeros(lanes, np.int64), radius=np.zeros(lanes),
             last_size=np.zeros(lanes), last_step=np.zeros((lanes, unknowns)),
+            by_group=np.zeros(program.graph.classes + 1),
         )  # fmt: skip
         self._workspace: Workspace | None = None
         self._last: dict[tuple[int, int | None], tuple[bytes, Sequence[Any]]] = {}

@@ -47,6 +47,7 @@ class Algebra(NamedTuple):
     corrections: int
     sign: int  # whether the determinant of dg/dz is negative
     is_bounded: Indices  # the unknown is zero unless its residual would be negative
+    group: Indices  # of each unknown: its class, or one past the last if they share it
 
 
 class Cells(NamedTuple):
@@ -171,6 +172,7 @@ class Iteration(NamedTuple):
     radius: Floats
     last_size: Floats
     last_step: Floats  # (lane, unknown)
+    by_group: Floats  # scratch
 
 
 class System(NamedTuple):

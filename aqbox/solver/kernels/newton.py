@@ -9,6 +9,7 @@ import math
 from aqbox.solver.kernels.arrays import GIVEN, NEWTON, RESIDUALS, Algebra, Iteration
 from aqbox.solver.kernels.compiled import helper, inlined
 from aqbox.solver.kernels.interpreter import Machine, execute
+from aqbox.tape.assembler import Floats
 
 SETTLED, GOING, LOST = range(3)
 
@@ -73,10 +74,13 @@ def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int
     damping = radius / size if size > max(radius, ROUNDING) else 1.0
     for at in range(len(algebra.is_bounded)):
         iteration.last_step[lane, at] = step[at, lane]
+    if damping < 1.0:
+        _shorten(step, algebra, iteration.by_group, lane, radius)
+    for at in range(len(algebra.is_bounded)):
         if z[at, lane] != 0.0 or not algebra.is_bounded[at]:
-            z[at, lane] += damping * step[at, lane]
+            z[at, lane] += step[at, lane]
     iteration.last_size[lane] = damping * size
-    if _revise_bounds(machine, algebra, lane, size < NEARLY, count > SINGLY_AFTER):
+    if _revise_bounds(machine, algebra, iteration.by_group, lane, size < NEARLY, count > SINGLY_AFTER):
         iteration.radius[lane], iteration.last_size[lane] = LARGEST_STEP, math.inf
         return GOING
     is_noise = count > NOISE_AFTER and 0.5 * last_size < size
@@ -84,20 +88,38 @@ def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int
 
 
 @inlined
-def _revise_bounds(machine: Machine, algebra: Algebra, lane: int, is_near: bool, one_at_a_time: bool) -> bool:
-    """Drop the bounded unknowns that have gone negative, or else let in those whose residual has."""
+def _shorten(step: Floats, algebra: Algebra, longest: Floats, lane: int, radius: float) -> None:
+    """Class by class, so that one which is far from its root does not hold the others back."""
+    for group in range(len(longest)):
+        longest[group] = radius
+    for at in range(len(algebra.group)):
+        if not algebra.is_bounded[at]:
+            longest[algebra.group[at]] = max(longest[algebra.group[at]], abs(step[at, lane]))
+    for at in range(len(algebra.group)):
+        step[at, lane] *= radius / longest[algebra.group[at]]
+
+
+@inlined
+def _revise_bounds(machine: Machine, algebra: Algebra, lowest: Floats, lane: int, is_near: bool, singly: bool) -> bool:
+    """Drop the bounded unknowns that have gone negative, or else let in those whose residual has.
+
+    `singly` lets in only the worst of each class.
+    """
     z, residual = machine.cells[algebra.unknowns :], machine.cells[algebra.residuals :]
-    dropped, worst, lowest = False, -1, -1e-8 if one_at_a_time else -1e-10
+    dropped = wanted = False
     for at in range(len(algebra.is_bounded)):
-        if algebra.is_bounded[at] and z[at, lane] < (0.0 if is_near else -1.0):
-            z[at, lane], dropped = 0.0, True
-    for at in range(len(algebra.is_bounded) if is_near and not dropped else 0):
-        if algebra.is_bounded[at] and z[at, lane] == 0.0 and residual[at, lane] < lowest:
-            worst = at
-            if one_at_a_time:
-                lowest = residual[at, lane]
-            else:
-                z[at, lane] = LET_IN
-    if worst >= 0:
-        z[worst, lane] = LET_IN
-    return dropped or worst >= 0
+        if algebra.is_bounded[at]:
+            if z[at, lane] < (0.0 if is_near else -1.0):
+                z[at, lane], dropped = 0.0, True
+            wanted |= z[at, lane] == 0.0 and residual[at, lane] < (-1e-8 if singly else -1e-10)
+    if dropped or not (wanted and is_near):
+        return dropped
+    for group in range(len(lowest)):
+        lowest[group] = -1e-8 if singly else -1e-10
+    for at in range(len(algebra.is_bounded) * singly):
+        if algebra.is_bounded[at] and z[at, lane] == 0.0:
+            lowest[algebra.group[at]] = min(lowest[algebra.group[at]], residual[at, lane])
+    for at in range(len(algebra.is_bounded)):
+        if algebra.is_bounded[at] and z[at, lane] == 0.0 and residual[at, lane] <= lowest[algebra.group[at]]:
+            z[at, lane] = LET_IN
+    return True
