@@ -20,9 +20,9 @@ def _some_law(random, name):
     return str(random.choice(sorted(one.item.law for one in installed().processes if one.item.name == name)))
 
 
-def _fog_cycle(random):
-    at = {"0 h": "0 g/m3", "1 h": "0 g/m3", "2 h": "1 g/m3", "7 h": "1 g/m3", "8 h": "0 g/m3"}
-    return {"at": at, "repeat": "10 h", "steps": bool(random.random() < 0.3)}
+def fog_cycle(lwc, steps=False):
+    at = {"0 h": "0 g/m3", "1 h": "0 g/m3", "2 h": lwc, "7 h": lwc, "8 h": "0 g/m3"}
+    return {"at": at, "repeat": "10 h", "steps": steps}
 
 
 def scattered(seed, count):
@@ -38,7 +38,8 @@ def scattered(seed, count):
         "time.duration": f"{hours} h",
         "time.output_every": f"{hours * 90} s",
     }
-    settings |= {"air.lwc": _fog_cycle(random) if hours > 1 and random.random() < 0.7 else "1 g/m3"}
+    comes_and_goes = hours > 1 and random.random() < 0.7
+    settings["air.lwc"] = fog_cycle("1 g/m3", steps=bool(random.random() < 0.3)) if comes_and_goes else "1 g/m3"
     settings |= {f"process.{name}.law": _some_law(random, name) for name in LAWS if random.random() < 0.3}
     members = {
         "air.temperature [K]": random.uniform(255, 305, count),
