@@ -15,8 +15,6 @@ from aqbox_plugins.rate_terms import TEMPERATURE
 
 PRODUCT = "aerosol.ammonium_nitrate_product [ppb2]"
 DIVALENT = ("Ca+2", "Mg+2", "Mn+2")  # these have solid carbonates, but no solid bicarbonates
-# Drying fog leaves a trace of bicarbonate with its ammonium, far within the stated accuracy. That is not followed.
-TRACE = 1e-4  # moles for each mole of ammonium
 
 
 def solid_product(temperature: Array) -> Array:
@@ -87,10 +85,10 @@ class Solid(aqbox.Process):
         ammonia, nitric_acid = _Split(*amounts[:2]), _Split(*amounts[2:])
         return _shortfall(nitric_acid, ammonia, -acidity, product) / self.timescale
 
-    def carbonate_loss(self, acidity: Array, carbonate: Array, ammonium: Array, *divalent: Array) -> Array:
+    def carbonate_loss(self, acidity: Array, carbonate: Array, *divalent: Array) -> Array:
         """Two equivalents of base hold one carbon with a divalent metal, and otherwise each holds one."""
         base = np.maximum(-acidity, 0)
-        held = base - np.minimum(base / 2, sum(divalent)) + TRACE * ammonium
+        held = base - np.minimum(base / 2, sum(divalent))
         return np.maximum(carbonate - held, 0) / np.maximum(carbonate, 1e-300) / self.timescale
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
@@ -103,7 +101,7 @@ class Solid(aqbox.Process):
                 moves = aqbox.transfer("gas", particles, of=gas, needs=needs, unit="ppb/s", during="clear")
                 yield moves(rate)
             if "CO2" in box.soluble_gases:
-                solutes = ["H+", "CO2", "NH3", *(ion for ion in DIVALENT if ion in box.species)]
+                solutes = ["H+", "CO2", *(ion for ion in DIVALENT if ion in box.species)]
                 needs = [f"{particles}.{solute} [ppb]" for solute in solutes]
                 yield aqbox.transfer(particles, "gas", of="CO2(g)", needs=needs, during="clear")(Solid.carbonate_loss)
 
