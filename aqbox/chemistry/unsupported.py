@@ -11,8 +11,9 @@ from aqbox.quantities.amounts import ATMOSPHERE, air_density
 from aqbox.quantities.units import convert
 
 _MOST_TRIED = 5
-# For the example, the larger of the two constants: fast, yet short of the limit set by diffusion or collisions.
-_FAST_IN_DROPS, _FAST_IN_AIR = 1e9, 1e-12
+# For the example. They stand in for an equilibrium, so they may well pass the limit set by diffusion.
+_FAST_IN_DROPS = 1e9  # in M and s, the lesser of the two constants: drops may hold only a millionth of a gas
+_FAST_IN_AIR = 1e-12  # cm3/molec/s, that of the side with more molecules
 
 
 def refusal(
@@ -66,7 +67,7 @@ def _remedy(law: Equilibrium) -> str:
         ratio *= in_one_atm ** (orders[1] - orders[0])
         # As fast as a collision with a second molecule at 1 atm, whatever the order.
         scale = _FAST_IN_AIR * in_one_atm ** (2 - max(orders))
-    forward_leads = orders[0] >= orders[1] if of_gases else ratio >= 1
+    forward_leads = orders[0] >= orders[1] if of_gases else ratio < 1
     constants = (scale, scale / ratio) if forward_leads else (scale * ratio, scale)
     first, second = (
         f'{{ equation = "{text}", k = "{k:.6g} {rate_constant_unit(order, of_gases=of_gases)}" }}'
@@ -74,5 +75,6 @@ def _remedy(law: Equilibrium) -> str:
     )
     return (
         "Write it as a reaction each way, with rate constants in the ratio K. If the measured ones are not known, "
-        f"these are fast, for 298.15 K: under [reaction], {law.name} = {first} and {law.name}_back = {second}."
+        "these stand in for the equilibrium at 298.15 K, in any run longer than 0 s: "
+        f"under [reaction], {law.name} = {first} and {law.name}_back = {second}."
     )

@@ -89,7 +89,7 @@ def test_a_table_can_name_a_gas_that_only_a_reaction_names():
     assert last(run(decay | {"process.emissions.gas.N2O4": "6 ppb/h"}), "gas.N2O4") == pytest.approx(1)
 
 
-@pytest.mark.parametrize("species", list(itertools.permutations(["SO4-", "CO3-", "Cl2-"])))
+@pytest.mark.parametrize("species", list(list(itertools.permutations(["SO4-", "CO3-", "Cl2-"]))))
 def test_radicals_do_not_hide_the_common_ions(species):
     system = setup_of(box(own(species=[*species, "Cu+", "Cu+2", "Fe+2"]))).system
     for salt, ions in {
@@ -233,6 +233,13 @@ def test_a_gas_that_splits_is_refused_and_the_advice_gives_its_equilibrium(laws)
     result = run(as_advised(laws, "split") | {"gas.Cl2": "1 ppb", "time.duration": "1 min", "drops.pH": {"held": 3}})
     products = np.prod([last(result, f"drops.{name} [M]") for name in ("HOCl", "Cl-", "H+")])
     assert products / last(result, "drops.Cl2 [M]") == pytest.approx(1e-3, rel=5e-3)
+
+
+def test_the_advice_is_fast_even_where_the_split_is_slight():
+    laws = {"henry": law("I2(g) = I2", 0), "split": law("I2 + H2O = HOI + I- + H+", 12)}
+    result = run(as_advised(laws, "split") | {"gas.I2": "1 ppb", "time.duration": "1 s"})
+    products = np.prod([last(result, f"drops.{name} [M]") for name in ("HOI", "I-", "H+")])
+    assert products / last(result, "drops.I2 [M]") / 1e-12 == pytest.approx(1, rel=5e-3)
 
 
 def test_a_swap_is_refused_and_the_advice_gives_its_equilibrium():
