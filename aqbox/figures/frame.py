@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from aqbox.figures.style import FOG, PAGE_WIDTH, PALETTE, literal, new_figure
 from aqbox.processes.contributions import Array
+from aqbox.quantities.units import DAY
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import median
 from aqbox.results.periods import fog_shares, time_unit
@@ -63,7 +64,7 @@ def positions(contents: Contents, seconds: Array | None = None) -> Array:
     """Where these times, or else the outputs, lie on the time axis."""
     seconds = contents.times if seconds is None else seconds
     if _has_clock(contents) and contents.start:
-        return dates.date2num(contents.start.replace(tzinfo=None)) + seconds / 86400
+        return dates.date2num(contents.start.replace(tzinfo=None)) + seconds / DAY
     return seconds / time_unit(contents.times[-1])[0]
 
 

@@ -16,6 +16,8 @@ import numpy as np
 
 from aqbox.errors import InputError, quote, suggest
 
+DAY = 86400.0  # s
+
 _DEFINITIONS = """
 femto- = 1e-15 = f-
 pico- = 1e-12 = p-

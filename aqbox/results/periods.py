@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes.contributions import Array
-from aqbox.quantities.units import magnitude
+from aqbox.quantities.units import DAY, magnitude
 from aqbox.results.contents import Contents
 from aqbox.scenario.timing import clock_time
 
@@ -113,7 +113,7 @@ def interpolated(times: Array, values: Array, at: Array) -> Array:
 
 def time_unit(seconds: float) -> tuple[float, str]:
     """The unit that suits a span of time, and its length in seconds."""
-    units = ((4 * 86400, 86400.0, "d"), (5 * 3600, 3600.0, "h"), (180, 60.0, "min"))
+    units = ((4 * DAY, DAY, "d"), (5 * 3600, 3600.0, "h"), (180, 60.0, "min"))
     if 0 < seconds < 0.1:
         return 1e-3, "ms"
     return next(((size, unit) for least, size, unit in units if seconds >= least), (1.0, "s"))

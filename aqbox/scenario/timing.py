@@ -8,10 +8,10 @@ import numpy as np
 
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes.contributions import Array
-from aqbox.quantities.units import magnitude, without_rounding_error
+from aqbox.quantities.units import DAY, magnitude, without_rounding_error
 from aqbox.scenario.documents import Flat
 
-MAX_DURATION = 10 * 366 * 86400.0
+MAX_DURATION = 10 * 366 * DAY
 MAX_OUTPUT_TIMES = 1_000_001
 DEFAULT_INTERVALS = 100
 

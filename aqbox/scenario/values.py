@@ -14,14 +14,13 @@ from aqbox.errors import Faults, InputError, quote
 from aqbox.processes.contributions import Array
 from aqbox.processes.parameters import Spec
 from aqbox.quantities.amounts import Substance, measure
-from aqbox.quantities.units import convert, magnitude, parse_quantity
+from aqbox.quantities.units import DAY, convert, magnitude, parse_quantity
 from aqbox.scenario.documents import beside
 from aqbox.scenario.inputs import Curve, Input
 from aqbox.scenario.timing import MAX_DURATION, clock_time
 from aqbox.tables.forcing import Forcing, read_forcing
 from aqbox.tables.options import OPTION_KEYS, TableOptions, without_flags
 
-DAY = 86400.0
 FILE_KEYS = ("file", "column", "unit", "steps", "max_gap")
 MAX_POINTS = 2_000_000  # in all the series of a scenario
 DEFAULT_MAX_GAP = "3 h"

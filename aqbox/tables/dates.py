@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta, timezone
 
 from aqbox.errors import InputError, quote
+from aqbox.quantities.units import DAY
 from aqbox.tables.options import hint
 
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
@@ -118,7 +119,7 @@ def _read_date(cell: str, day_first: bool | None) -> datetime | None:
     else:
         return None
     elapsed = _seconds(hours or "0", minutes, seconds, half)
-    if elapsed is None or elapsed > 86400:
+    if elapsed is None or elapsed > DAY:
         return None
     zone = UTC if utc else None
     if sign:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import InputError, quote
-from aqbox.tables.column import Column
+from aqbox.tables.column import Column, no_such_column
 from aqbox.tables.gaps import SLACK, Rows, check_gaps, moment_text, span_text
 from aqbox.tables.labels import split_label
 from aqbox.tables.options import TableOptions, hint
@@ -116,7 +116,8 @@ def _source(table: Table, name: str, unit: str | None, fits: Callable[[str], obj
     """The column, in the unit that the file and the user agree on."""
     if not unit and not table.find(name):
         name, unit = split_label(name)
-    column = table.column(name)
+    if not (column := table.find(name)):
+        raise InputError(f'{no_such_column(table.origin, table.columns, name)} Give its name as column = "...".')
     if column.ion == "pH" and not column.unit and not unit:
         unit = "1"
     try:
@@ -137,7 +138,7 @@ def _check_sites(table: Table, times: Times, valued: Rows, used: Rows) -> list[s
         return []
     names = list(dict.fromkeys(sites.labels[used].tolist()))
     if len(names) == 1:
-        return [sites.problem(f"and only {quote(names[0])} has rows in the run")]
+        return [sites.problem(f"and the run uses only rows of {quote(names[0])}")]
     clashes = len(np.unique(times.starts[used])) < len(used)
     if clashes or (named and not sites.were_picked and sites.concurrence(times)):
         raise InputError(sites.problem("whose rows would be merged into one series"))

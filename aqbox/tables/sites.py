@@ -68,7 +68,14 @@ def labels(table: Table, column: Column | None) -> list[str]:
 
 def site_labels(table: Table) -> list[str]:
     sites = several_sites(table)
-    return sites.labels.tolist() if sites else labels(table, next(iter(all_named(table, _SITE)), None))
+    return sites.labels.tolist() if sites else _site_names(table, next(iter(all_named(table, _SITE)), None))
+
+
+def _site_names(table: Table, column: Column | None) -> list[str]:
+    """As for `where`, letter case tells no sites apart. Each is spelt as in its first row."""
+    texts, first = labels(table, column), dict[str, str]()
+    spelt = {text: first.setdefault(text.casefold(), text) for text in dict.fromkeys(texts)}
+    return [spelt[text] for text in texts]
 
 
 def several_sites(table: Table, rows: Rows | None = None) -> Sites | None:
@@ -89,13 +96,13 @@ def seeming_sites(table: Table, rows: Rows, times: Times) -> Sites | None:
 
 def _may_label(column: Column, rows: Rows) -> bool:
     is_text = re.match(r"\s*[^\W\d]", column.cells[rows[0]])
-    return bool(is_text or re.search(r"(?i)(?:id|code|no|nr|number|height|level|sensor)\.?$", column.name))
+    return bool(is_text or re.search(r"(?i)(?:id|code|no|nr|number|height|level|sensor)\.?$|site|station", column.name))
 
 
 def _sites(table: Table, column: Column, rows: Rows | None) -> Sites | None:
     if len(set(column.cells)) < 2:
         return None
     # A label is cut so that one long cell cannot widen them all.
-    texts = np.array([label[:80] for label in labels(table, column)])
+    texts = np.array([label[:80] for label in _site_names(table, column)])
     sites = Sites(table, column, texts, np.arange(len(table)) if rows is None else rows)
     return sites if len(sites.names) > 1 else None

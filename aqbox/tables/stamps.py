@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import InputError, quote
-from aqbox.quantities.units import convert
+from aqbox.quantities.units import DAY, convert
 from aqbox.tables.column import Column
 from aqbox.tables.dates import evident_day_first, read_date, time_of_day
 from aqbox.tables.labels import agreed_unit, fold, is_unit
@@ -23,7 +23,6 @@ from aqbox.tables.time_columns import (
 
 Seconds = NDArray[np.float64]
 
-DAY = 86400.0
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _UNIT_IN_NAME = re.compile(r"(?:(?:elapsed|time|t) )*(s|sec|seconds?|min|minutes?|h|hrs?|hours?|d|days?)")
 

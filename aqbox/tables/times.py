@@ -7,9 +7,10 @@ import attrs
 import numpy as np
 
 from aqbox.errors import InputError, quote
+from aqbox.quantities.units import DAY
 from aqbox.tables.column import Column
 from aqbox.tables.options import hint
-from aqbox.tables.stamps import DAY, Seconds, day_order, read_counter, read_stamp
+from aqbox.tables.stamps import Seconds, day_order, read_counter, read_stamp
 from aqbox.tables.table import Table
 from aqbox.tables.time_columns import (
     Stamp,

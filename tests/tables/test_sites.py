@@ -92,3 +92,14 @@ def test_a_long_table_gives_each_parameter_its_unit(force):
     assert (read.values, read.unit) == ([0.03, 0.04], "ppm")
     with pytest.raises(InputError, match="as ppm, but ppb"):
         force(text, "gas.O3", "1 h", column="value", unit="ppb", where={"parameter": "o3"})
+
+
+def test_one_station_in_two_letter_cases_is_one(force):
+    read = temperature(force, "station,time [h],T [K]\nQuay,0,280\nQUAY,1,281\nQuay,2,282\n")
+    assert read.values == [280, 281, 282]
+    assert not read.notes
+
+
+def test_numbered_stations_under_a_longer_name_are_told(force):
+    text = TWO_STATIONS.replace("stn", "Wetterstation").replace("north", "11").replace("south", "12")
+    assert "column 'Wetterstation': holds '11', '12'" in temperature(force, text).notes

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from aqbox.errors import InputError, quote
+from aqbox.quantities.units import DAY
 from aqbox.tables.column import Coding, Column
 from aqbox.tables.formats.ames_header import TIME_LINE, Header
 from aqbox.tables.formats.emep_flags import verdicts
@@ -90,7 +91,7 @@ def _dated(table: Table, column: Column, name: str, epoch: datetime) -> Column:
     cells = []
     for index, days in enumerate(table.numbers(column).values.tolist()):
         try:
-            cells.append("" if np.isnan(days) else (epoch + timedelta(seconds=round(days * 86400))).isoformat())
+            cells.append("" if np.isnan(days) else (epoch + timedelta(seconds=round(days * DAY))).isoformat())
         except OverflowError:
             raise InputError(f"{table.where(column, index)}: the time is out of range.") from None
     return Column(name, name, None, cells, column.position, alias=column.header)

@@ -1,4 +1,4 @@
-"""ICARTT files of format index 1001 (Aknan et al., ICARTT File Format Standards V2.0, NASA ESDS-RFC-029)."""
+"""ICARTT files of format index 1001 (Aknan et al., ICARTT File Format Standards)."""
 
 import contextlib
 import math
@@ -18,6 +18,7 @@ from aqbox.tables.table import Table
 
 _USUAL_FLAGS = {"LLOD": -8888.0, "ULOD": -7777.0}
 _KEYWORDS = ("PI_CONTACT_INFO", "LLOD_FLAG", "ULOD_FLAG", "LLOD_VALUE", "ULOD_VALUE")
+_LISTED = re.compile(r"[-+.\de]+|n/?a|nan", re.IGNORECASE)  # a word of a list, and not of a sentence
 
 
 def read(header: Header, options: TableOptions) -> Table | None:
@@ -44,28 +45,26 @@ def _described(column: Column, line: str) -> Column:
 
 
 def _limits(header: Header, key: str, columns: list[Column]) -> list[Limit]:
-    codes = (re.match(r"-?\d+(?:\.\d+)?", text, re.ASCII) for text in _entries(header, f"{key}_FLAG", len(columns)))
-    names = {column.name for column in columns}
+    names = [column.name for column in columns]
+    codes = (re.match(r"-?\d+(?:\.\d+)?", text, re.ASCII) for text in _entries(header, f"{key}_FLAG", names))
     return [
         Limit(float(code[0]) if code else _USUAL_FLAGS[key], text if text in names else _value(text, column))
-        for code, text, column in zip(codes, _entries(header, f"{key}_VALUE", len(columns)), columns, strict=True)
+        for code, text, column in zip(codes, _entries(header, f"{key}_VALUE", names), columns, strict=True)
     ]
 
 
-def _entries(header: Header, keyword: str, count: int) -> list[str]:
-    """One for each dependent variable. A header gives one for all, or one for each, with or without the time."""
-    text = header.keyword(keyword) or ""
-    for entries in (re.split(r"\s*[,;\t]\s*", text), text.split()):
-        if len(entries) in (count, count + 1) and all(entries) and not _is_quantity_with_unit(text):
-            return entries[-count:]
+def _entries(header: Header, keyword: str, names: list[str]) -> list[str]:
+    """One for each variable. A header gives one for all, some by name, or one for each, with or without the time."""
+    text, count = header.keyword(keyword) or "", len(names)
+    entries = re.split(r"\s*[,;\t]\s*", text)
+    by_name = {name: value for value, _, name in (entry.rpartition(" for ") for entry in entries) if value}
+    if by_name.keys() & set(names):
+        return [by_name.get(name, "") for name in names]
+    if len(entries) == 1 and all(word in names or _LISTED.fullmatch(word) for word in text.split()):
+        entries = text.split()
+    if len(entries) in (count, count + 1) and all(entries):
+        return entries[-count:]
     return [text if keyword.endswith("FLAG") or not re.search("[,;\t]", text) else ""] * count
-
-
-def _is_quantity_with_unit(text: str) -> bool:
-    try:
-        return parse_quantity(text)[1].text != "1"
-    except InputError:
-        return False
 
 
 def _value(text: str, column: Column) -> float:
