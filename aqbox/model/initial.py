@@ -69,7 +69,12 @@ def initial_state(model: Model, setup: Setup, values: dict[str, Floats]) -> tupl
         worst = np.argmax(np.abs(gap) / np.maximum(ions, 1e-300))
         if closing:
             ion = system.matter(closing)
-            if (short := _overdrawn(ion, -gap / ion.charge, entries)).any():
+            short = _overdrawn(ion, -gap / ion.charge, entries)
+            if short.any() and not any(layout.slots((reservoir, part)) for part in ion.components):
+                # A held gas has no amount to take from, so the run is that without the balance.
+                notes.append(f"{name}.balance: {closing} cannot be taken away, since its gas is held.")
+                closing = None if short[worst] else closing
+            elif short.any():
                 at = np.argmax(short)
                 raise InputError(
                     f"{setup.origin}: {name}.balance: {_excess(gap[at] / values['volume'][at, 0])}, which {closing} "

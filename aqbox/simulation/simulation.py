@@ -12,7 +12,6 @@ from aqbox.errors import InputError
 from aqbox.memory import collector_paused
 from aqbox.model.catalog import BY_SIZE, Catalog
 from aqbox.model.model import build_model
-from aqbox.model.ranges import range_notes
 from aqbox.model.rows import wanted_rows
 from aqbox.model.scheduler import Call
 from aqbox.model.selection import selection
@@ -166,9 +165,6 @@ class Simulation:
     def _shape(self, name: str, setup: Setup) -> tuple[int, ...]:
         times = len(setup.timing.output_times)
         return (times, self.model.names.layout.classes) if name.startswith(BY_SIZE) else (times,)
-
-    def range_notes(self, time_outside: Floats) -> list[str]:
-        return range_notes(self.model.ranges, time_outside)
 
 
 def _mended(outcome: Outcome, members: NDArray[Any], again: Outcome) -> Outcome:

@@ -1,6 +1,7 @@
 """The models of an ensemble, its division into chunks, and the result that their outcomes make."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 import attrs
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from aqbox.errors import Faults, InputError, SolverError, quote
 from aqbox.model.catalog import BY_SIZE, Catalog, split_request
+from aqbox.model.ranges import Range, range_notes
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results import assembly
@@ -120,7 +122,7 @@ class Ensemble:
     def record(self, chunk: Chunk, outcome: Outcome) -> None:
         """Keep all of an outcome but its arrays."""
         self._failures |= {int(chunk.members[at]): why for at, why in outcome.failures.items()}
-        self._chunk_notes[int(chunk.members[0])] = [*self._model_notes[chunk.group], *outcome.notes]
+        self._chunk_notes[int(chunk.members[0])] = outcome.notes
         within = np.searchsorted(self.runners[chunk.group].group.members, chunk.members)
         self._time_outside[chunk.group][within] = outcome.time_outside
 
@@ -130,10 +132,9 @@ class Ensemble:
             raise SolverError(f"{self.origin}: {failures[0]}")
         if len(failures) == self.size:
             raise SolverError(f"{self.origin}: every member failed. {self._failure(0)}")
-        notes = [*self.outline.notes, *self._notes]
+        notes = [*self.outline.notes, *self._notes, *self._notes_on_models()]
         notes += assembly.first_of_each_kind(note for _, some in sorted(self._chunk_notes.items()) for note in some)
-        for runner, seconds in zip(self.runners, self._time_outside, strict=True):
-            notes += runner.simulation.range_notes(seconds)
+        notes += self._range_notes()
         notes = list(dict.fromkeys(notes)) + [self._failure(one) for one in list(failures)[:FAILURES_NAMED]]
         if len(failures) > FAILURES_NAMED:
             notes.append(f"In all, {len(failures):,} of {self.size:,} members failed; `failures` lists them.")
@@ -148,6 +149,24 @@ class Ensemble:
             member_inputs=self.columns,
             failures={member: f"{self._inputs(member)}: {why}" for member, why in failures.items()},
         )
+
+    def _notes_on_models(self) -> list[str]:
+        members = Counter[str]()
+        for runner, notes in zip(self.runners, self._model_notes, strict=True):
+            members.update(dict.fromkeys(notes, len(runner.group.members)))
+        return [
+            note + f" This holds for {count:,} of {self.size:,} members." * (count < self.size)
+            for note, count in members.items()
+        ]
+
+    def _range_notes(self) -> list[str]:
+        """One for each range, over the members of all the models that have it."""
+        outside: dict[Range, Array] = {}
+        for runner, seconds in zip(self.runners, self._time_outside, strict=True):
+            for one, own in zip(runner.simulation.model.ranges, seconds.T, strict=True):
+                of_all = outside.setdefault(attrs.evolve(one, row=0), np.zeros(self.size))
+                of_all[runner.group.members] = own
+        return range_notes(list(outside), np.array(list(outside.values())).T) if outside else []
 
     def _inputs(self, member: int) -> str:
         def shown(cell: object) -> str:

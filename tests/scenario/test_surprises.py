@@ -26,14 +26,20 @@ def advice(note, table):
     return {f"{table}.{key}": value}
 
 
-@pytest.mark.parametrize(
-    "elsewhere", [{"gas.NH3": "5 ppb"}, {"aerosol.NH4NO3": "9 ug/m3"}, {"gas.NH3": {"held": "1 ppb"}}]
-)
+@pytest.mark.parametrize("elsewhere", [{"gas.NH3": "5 ppb"}, {"aerosol.NH4NO3": "9 ug/m3"}])
 def test_a_balance_takes_only_what_its_own_reservoir_was_given(elsewhere):
     ions = INSTANT | elsewhere | {"drops.K+": "30 uM", "drops.NO3-": "10 uM"}
     with pytest.raises(aqbox.InputError, match=r"drops.balance: cations .* NH4\+ cannot balance. Name an anion"):
         run(ions | {"drops.balance": "NH4+"})
     assert last(run(ions | {"drops.balance": "Cl-"}), "total.Cl [nmol/m3]") == pytest.approx(6)
+
+
+def test_a_balance_that_would_take_from_a_held_gas_is_noted_and_changes_nothing():
+    ions = INSTANT | {"drops.NO3-": "100 uM", "process.speciation.activity": "ideal"}
+    result = run(ions | {"drops.balance": "HCO3-"})
+    assert "its gas is held" in note_on(result, "drops.balance")
+    assert "H+ balances them" in note_on(result, "drops:")
+    assert last(result, "drops.pH") == pytest.approx(4, abs=1e-3)
 
 
 def test_a_balance_may_take_all_of_its_ion_and_no_more():
@@ -109,6 +115,7 @@ def test_a_plugins_kelvin_in_celsius_is_a_temperature_with_a_note_and_a_jump_is_
         ({"aerosol.CaCO3": "2 ppb", "gas.HNO3": "9 ppb"}, 0),
         ({"aerosol.CaCO3": "2 ppb", "gas.HNO3": "1 ppb", "aerosol.NaCl": "5 ppb"}, 1.5),
         ({"aerosol.coarse.MgCO3": "2 ppb", "aerosol.coarse.H2SO4": "0.5 ppb"}, 1.5),
+        ({"aerosol.CaCO3": "2 ppb", "aerosol.NH4HSO4": "500 ppb"}, 0),
         ({"aerosol.NaHCO3": "2 ppb", "gas.HNO3": "0.5 ppb"}, 1.5),
         ({"aerosol.CaCO3": "2 ppb", "aerosol.fine.H2SO4": "5 ppb"}, 2),
     ],
@@ -142,6 +149,43 @@ def test_calcite_is_watched_in_activities_and_a_solid_that_forms_is_not():
         "CaCO3", held | {"drops.Ca+2": f"{1.02 * most} M", "process.speciation.activity": "davies"}
     )
     assert not is_supersaturated("Fe(OH)3", held | {"drops.Fe+3": "1 mM", "mechanism": "jacob1983"})
+
+
+@pytest.mark.parametrize(
+    ("settings", "start"),
+    [
+        ({"drops.KCl": "2 M"}, "speciation: drops.ionic_strength [M] was outside 0 to 0.5"),
+        ({"gas.SO2": "3 ppb", "gas.NO2": "9 ppb", "drops.pH": {"held": 4}}, "oxidation_no2: drops.pH was outside"),
+        ({"drops.Fe+3": "0.4 mM", "drops.pH": {"held": 5}}, "iron_hydroxide: the drops are supersaturated"),
+        ({"air.lwc": "0 g/m3", "aerosol.NaNO3": "2 mg/m3"}, "haze_partitioning: aerosol.N(V)"),
+    ],
+)
+def test_a_run_of_no_time_has_the_range_notes_of_a_short_one(settings, start):
+    instant, short = (run(settings | {"time.duration": duration}) for duration in ("0 s", "1 s"))
+    assert note_on(instant, start) == note_on(short, start).replace(" for 1 s", "")
+
+
+def test_a_range_note_counts_the_members_of_every_model():
+    members = {"drops.KCl [M]": [2, 0.1, 2], "process.oxidation_h2o2.law": ["jacob1983"] * 2 + ["hoffmann_calvert"]}
+    result = aqbox.run(box(INSTANT | {"drops.KCl": "1 M"}), members, workers=1)
+    assert note_on(result, "speciation").endswith("in 2 of 3 members.")
+
+
+def test_a_note_on_some_members_says_how_many():
+    settings = {"air.drop_radius": "5 um", "air.wind_speed": "1 m/s", "gas.SO2": "1 ppb"}
+    result = aqbox.run(box(settings), {"process.gas_absorption.law": ["kinetic", "equilibrium"]}, workers=1)
+    assert note_on(result, "air.drop_radius").endswith("This holds for 1 of 2 members.")
+    assert "members" not in note_on(result, "air.wind_speed")
+
+
+def test_water_in_any_member_counts_for_the_notes():
+    assert not aqbox.run(box({"drops.pH": {"held": 4}}), {"air.lwc [g/m3]": [0, 0.2]}, workers=1).notes
+
+
+def test_two_notes_on_one_process_are_both_kept():
+    notes = {name: aqbox.Note(lambda _, text=name: text) for name in ("first", "second")}
+    telling = process("telling", value=aqbox.diagnostic("my.value")(lambda _: 1.0), **notes)
+    assert run({}, telling).notes == ("process.telling: first", "process.telling: second")
 
 
 def test_a_mechanism_can_watch_a_solid_of_its_own():
