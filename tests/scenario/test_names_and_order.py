@@ -89,7 +89,7 @@ def test_a_table_can_name_a_gas_that_only_a_reaction_names():
     assert last(run(decay | {"process.emissions.gas.N2O4": "6 ppb/h"}), "gas.N2O4") == pytest.approx(1)
 
 
-@pytest.mark.parametrize("species", list(list(itertools.permutations(["SO4-", "CO3-", "Cl2-"]))))
+@pytest.mark.parametrize("species", list(itertools.permutations(["SO4-", "CO3-", "Cl2-"])))
 def test_radicals_do_not_hide_the_common_ions(species):
     system = setup_of(box(own(species=[*species, "Cu+", "Cu+2", "Fe+2"]))).system
     for salt, ions in {
