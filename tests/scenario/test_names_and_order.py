@@ -77,7 +77,7 @@ def test_a_salt_in_a_reaction_is_its_ions_whichever_reaction_names_them(names):
 
 
 @pytest.mark.parametrize(
-    "steps", itertools.permutations(["H2O2 + O3 -> HO2 + OH + O2", "HO2 -> H+ + O2-", "HI -> H+ + I-"])
+    "steps", list(itertools.permutations(["H2O2 + O3 -> HO2 + OH + O2", "HO2 -> H+ + O2-", "HI -> H+ + I-"]))
 )
 def test_an_acid_that_reacts_is_a_species_whichever_reaction_comes_first(steps):
     table = {f"r{at}": step(one, "1 1/M/s" if "O3" in one else "1 1/s") for at, one in enumerate(steps)}
