@@ -19,6 +19,10 @@ def name_of(place: Place) -> str:
     return ".".join(place)
 
 
+def state_name(name: str, unit: str) -> str:
+    return f"{STATE}{name} [{unit}]"
+
+
 def place_of(name: str) -> Place | None:
     if name == FOG or name.startswith(STATE):
         return None

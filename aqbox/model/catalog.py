@@ -26,6 +26,7 @@ AMOUNT_UNITS = {
     "rate": "ppb/h",
 }
 _ON_REQUEST = tuple(f"{section}." for section in ON_REQUEST)
+ACCOUNTS = ("budget.", "ground.", "outside.", *_ON_REQUEST)  # what adds up from the start
 
 
 def split_request(name: str) -> tuple[str, str, str]:

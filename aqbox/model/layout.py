@@ -1,6 +1,5 @@
 """The state vector: a slot for each place that matter can reach, per mole of air."""
 
-import functools
 from collections.abc import Iterable, Sequence
 
 from aqbox.model.carried import carried_by, place_of
@@ -36,7 +35,8 @@ def tied_populations(setup: Setup) -> list[str]:
 
 def residue_takers(setup: Setup) -> list[str]:
     """The populations that share what a drop leaves, by the mass of its nuclei that came from each."""
-    if not (setup.composition.residue_by_nuclei and setup.inputs["air.lwc"].varies_in_time):
+    # Even where the fog is steady, since it may end in a run that goes on from this one.
+    if not setup.composition.residue_by_nuclei:
         return []
     return tied_populations(setup) or list(setup.composition.populations)
 
@@ -86,10 +86,6 @@ class Layout:
 
     def slots_in(self, *reservoirs: str) -> list[int]:
         return [slot for slot in range(self.size) if self.place(slot)[0] in reservoirs]
-
-    @functools.cached_property
-    def amount_slots(self) -> list[int]:
-        return self.slots_in(*{reservoir for reservoir, _ in self.places} - {BOX_STATE, CLASS_STATE})
 
     def index(self, place: Place) -> int | None:
         """Of the place that holds it, among `places`."""

@@ -69,7 +69,7 @@ def _carried(model: Model) -> dict[str, tuple[int, bool]]:
     places = [*sorted(layout.reached), *((DROPS, tracer) for tracer in layout.tracers)]
     rows = {carried.name_of(place): (names.amount(place), place[0] == DROPS) for place in places}
     for name, one in model.owned.items():
-        rows[f"{carried.STATE}{name} [{one.unit}]"] = (names.diagnostics[name].row, name.startswith("drops."))
+        rows[carried.state_name(name, one.unit)] = (names.diagnostics[name].row, name.startswith("drops."))
     return rows | {carried.FOG: (names.fog, False)}
 
 

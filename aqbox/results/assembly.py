@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import InputError
-from aqbox.model.catalog import BY_SIZE, Catalog
+from aqbox.model.catalog import ACCOUNTS, BY_SIZE, Catalog, split_request
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
 from aqbox.scenario.scenario import Scenario, setup_of, toml_of
@@ -18,7 +18,6 @@ from aqbox.scenario.setup import Setup
 
 # Often the same at all times, or for all members, and then stored once.
 CONDITIONS = ("air.", "process.", "constants.", "background.", f"{BY_SIZE}.radius", f"{BY_SIZE}.water_share")
-_ACCOUNTS = ("budget.", "rate.", "ground.", "outside.")
 
 
 def references(*setups: Setup) -> tuple[str, ...]:
@@ -111,8 +110,10 @@ def stand_in(name: str, catalog: Catalog, arrays: Mapping[str, Array], classes: 
             return arrays.get(entry.variable, fog * np.nan)
         value = entry.constant
     except InputError:
-        value = 0.0 if name.startswith(_ACCOUNTS) and _counts(catalog, name.split(".")[1]) else np.nan
-    values = np.where(np.isnan(fog) | ((fog == 0) & name.startswith("drops")), np.nan, value)
+        family = split_request(name)[1] if split_request(name)[0] else name.split(".")[1]
+        value = 0.0 if name.startswith((*ACCOUNTS, "rate.")) and _counts(catalog, family) else np.nan
+    needs_drops = name.startswith("drops") and not name.startswith(ACCOUNTS)
+    values = np.where(np.isnan(fog) | ((fog == 0) & needs_drops), np.nan, value)
     return np.repeat(values[:, :, None], classes, axis=2) if name.startswith(BY_SIZE) else values
 
 

@@ -10,7 +10,7 @@ from aqbox.model import carried
 from aqbox.model.layout import is_tracer
 from aqbox.model.owners import offered
 from aqbox.model.routes import DROPS, GAS
-from aqbox.processes.contributions import SizeClasses
+from aqbox.processes.contributions import SizeClasses, Water
 from aqbox.scenario.inputs import Curve, Input
 from aqbox.scenario.setup import Setup
 from aqbox.tape.assembler import Floats
@@ -31,20 +31,19 @@ def starting_inputs(setup: Setup, state: Mapping[str, Floats]) -> dict[str, Inpu
         with faults.at():
             if not np.isnan(values).all() and _is_carried(setup, name, values, classes):
                 values = values[:, :classes] if values.ndim > 1 else values
-                inputs[carried.START + name] = Input(
-                    "1", values if name == carried.FOG else np.nan_to_num(values), can_change=False
-                )
+                values = np.where(np.isnan(values), 0.0, values) if carried.place_of(name) else values
+                inputs[carried.START + name] = Input("1", values, can_change=False)
     faults.raise_any()
     inputs.setdefault(carried.START + carried.FOG, Input("1", np.full(1, np.nan), can_change=False))
     water, threshold = setup.inputs["air.lwc"], setup.inputs["air.lwc_threshold"]
-    if ((state[carried.FOG] == 1) & (water.scale <= threshold.scale)).any():
+    if ((state[carried.FOG] == 1) & (water.scale <= threshold.scale)).any() and not any(offered(setup, Water)):
         inputs["air.lwc"] = adjustable(water)  # so that the fog can end
     return inputs
 
 
 def _is_carried(setup: Setup, name: str, values: Floats, classes: int) -> bool:
     """False for what this model has no place for, and loses nothing by."""
-    place, is_empty = carried.place_of(name), not np.nan_to_num(values).any()
+    place, is_empty = carried.place_of(name), not (np.abs(values) > 0).any()
     had = np.isfinite(values).any(axis=0).sum() if values.ndim > 1 else classes
     if had != classes and not (place and is_empty):
         raise InputError(

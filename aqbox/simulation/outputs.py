@@ -23,12 +23,12 @@ class Outputs:
         names, schedule = variables.names, variables.schedule
         # A held gas's supply is what the total gained, less all the other terms of its budget.
         supplied = [name.split(".")[1] for name in selected if name.startswith("budget.") and name.endswith(".held")]
-        self._supplies = {
+        self.supplies = {
             family: [name for name in variables.by_name if name.startswith(f"budget.{family}.")] for family in supplied
         }
         wanted = {
             *selected,
-            *(name for family, terms in self._supplies.items() for name in (f"total.{family}", *terms)),
+            *(name for family, terms in self.supplies.items() for name in (f"total.{family}", *terms)),
         }
 
         def terms_of(variable: Variable) -> Terms:
@@ -61,6 +61,11 @@ class Outputs:
 
     def arrays(self, course: Course, times: Floats, rows: Floats) -> dict[str, Floats]:
         """From rows of (member, time, cell), as (member, time[, class]). A member whose outputs fail has failed."""
+        arrays = self.evaluate(course, times, rows)
+        return self.chosen(arrays, {family: arrays[f"total.{family}"][:, :1] for family in self.supplies})
+
+    def evaluate(self, course: Course, times: Floats, rows: Floats) -> dict[str, Floats]:
+        """As `arrays`, but with the totals and terms that a held gas's supply is found from, in place of it."""
         members, count = rows.shape[:2]
         flat = rows.reshape(members * count, -1)
         found, unsolved = course.integrator.evaluate(course.plan.readings["outputs"].readout, flat, TOLERANCE)
@@ -77,9 +82,12 @@ class Outputs:
             zip(self._by_size, by_size.reshape(-1, self._classes, members, count).transpose(0, 2, 3, 1), strict=True)
         )
         arrays[FOG_TIME] = course.fog_time(times, rows[:, :, course.plan.program.algebra.parameters]) / 3600
-        for family, terms in self._supplies.items():
-            total = arrays[f"total.{family}"]
-            arrays[f"budget.{family}.held"] = total - total[:, :1] - sum(arrays[name] for name in terms)
+        return arrays
+
+    def chosen(self, arrays: dict[str, Floats], first_totals: dict[str, Floats]) -> dict[str, Floats]:
+        for family, terms in self.supplies.items():
+            gain = arrays[f"total.{family}"] - first_totals[family]
+            arrays[f"budget.{family}.held"] = gain - sum(arrays[name] for name in terms)
         for name in self._unselected:
             del arrays[name]
         return arrays

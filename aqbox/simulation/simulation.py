@@ -55,6 +55,8 @@ class Simulation:
         self.outputs = Outputs(variables, self.selected)
         self._wanted = wanted_rows(self.model)
         self._wanted.readings["outputs"] = self.outputs.rows
+        classes = self.model.names.layout.classes
+        self.state_width = sum(classes if by_class else 1 for _, by_class in self._wanted.readings["carried"])
         self._called: dict[Call, str] = {}  # though they could be traced
         self._plan: Plan | None = None
 
@@ -70,9 +72,6 @@ class Simulation:
         with contextlib.suppress(InputError):
             self.run(attrs.evolve(setup, timing=attrs.evolve(setup.timing, duration=0.0, output_times=np.zeros(1))))
         return self.plan()
-
-    def is_stale(self, plan: Plan) -> bool:
-        return plan is not self._plan
 
     def notes_on(self, setup: Setup) -> list[str]:
         """On values that have no effect. `setup` has all the members."""
@@ -97,7 +96,8 @@ class Simulation:
         kept = len(self.selected) + (layout.classes - 1) * len(self.named((BY_SIZE,)))
         unknowns = 10 * layout.classes  # about
         recorded = layout.size + unknowns + 2 * len(self.model.ledger)
-        return 8 * times * kept, 8 * (times * recorded + layout.classes * len(self.model.ledger) + 3 * layout.size)
+        working = times * recorded + layout.classes * len(self.model.ledger) + 3 * layout.size
+        return 8 * (times * kept + self.state_width), 8 * working
 
     def run(self, setup: Setup) -> Outcome:
         if setup.solver.method != "default" and setup.members > 1:

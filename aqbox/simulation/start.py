@@ -22,27 +22,29 @@ def fill_start(plan: Plan, setup: Setup, state: Floats, read: Callable[[str], li
     """`state` is (member, slot), and `read` gives one of the plan's readings at it. Returns notes."""
     model, given, notes = plan.model, carried.carried_by(setup), list[str]()
     layout, states = model.names.layout, _states_in(given)
+    has_failed = np.broadcast_to(np.isnan(given.get(carried.FOG, 0.0)), len(state))
     for name in plan.wanted.starting_order:
         if name == AMOUNTS and given:
-            put_amounts(model, state, given)
+            _put_amounts(model, state, given)
         elif name == AMOUNTS:
             amounts, notes = initial_state(model, setup, dict(zip(plan.wanted.initial, read("initial"), strict=True)))
             state[:, : amounts.shape[1]] += amounts
-        elif name in states:
-            put_state(model, state, name, *states.pop(name))
         else:
-            (first,) = read(f"first {name}")
-            _check_first(model, name, first)
-            state[:, layout.slots(state_place(name))] = first
+            values, unit = states.pop(name, (np.full(1, np.nan), model.owned[name].unit))
+            values = _in_own_unit(model, name, values.reshape(len(values), -1), unit)
+            if np.isnan(values).any():
+                (first,) = read(f"first {name}")
+                _check_first(model, name, first[~has_failed])
+                values = np.where(np.isnan(values), first, values)
+            state[:, layout.slots(state_place(name))] = values
     return notes + [
         f"start: no process of this scenario has the state {name}, so it is left behind." for name in states
     ]
 
 
-def put_amounts(model: Model, state: Floats, amounts: Mapping[str, Floats]) -> None:
-    """Replace all amounts. A gas in equilibrium with the drops joins them, and a held one is passed over."""
+def _put_amounts(model: Model, state: Floats, amounts: Mapping[str, Floats]) -> None:
+    """A gas in equilibrium with the drops joins them, and a held one is passed over."""
     layout = model.names.layout
-    state[:, layout.amount_slots] = 0.0
     for name, values in amounts.items():
         if place := carried.place_of(name):
             values = values.reshape(len(values), -1)
@@ -51,9 +53,11 @@ def put_amounts(model: Model, state: Floats, amounts: Mapping[str, Floats]) -> N
                     state[:, slots] += values if slots.stop - slots.start > 1 else values.sum(axis=1, keepdims=True)
 
 
-def put_state(model: Model, state: Floats, name: str, values: Floats, unit: str) -> None:
-    values = convert(values, unit, model.owned[name].unit)
-    state[:, model.names.layout.slots(state_place(name))] = values.reshape(len(values), -1)
+def _in_own_unit(model: Model, name: str, values: Floats, unit: str) -> Floats:
+    try:
+        return convert(values, unit, model.owned[name].unit)
+    except InputError as error:
+        raise InputError(f"start: the result's {name} is another state than this scenario's: it {error}") from None
 
 
 def _states_in(given: Mapping[str, Floats]) -> dict[str, tuple[Floats, str]]:

@@ -88,6 +88,11 @@ class Ensemble:
         """A bound on all that the chunks' arrays hold."""
         return 8 * self.size * len(self.outline.times) * self._classes * len(self.names)
 
+    @property
+    def state_bytes(self) -> int:
+        """Of all members' states at the end."""
+        return 8 * self.size * max(runner.simulation.state_width for runner in self.runners)
+
     def bytes_of(self, name: str) -> int:
         """The most that one variable of the result can take."""
         source = "air.lwc" if name == "air.fog" else name

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from aqbox.errors import InputError, quote
+from aqbox.model import carried
 from aqbox.results.contents import Contents
 from aqbox.scenario.variation import Group
 from aqbox.simulation.continuation import starting_inputs
@@ -25,7 +26,7 @@ def read_start(start: Any) -> Contents | None:
         raise InputError(
             f"start: {'this result' if isinstance(start, Result) else start} was stored by aqbox "
             f"{earlier.versions.get('aqbox', '')} without the state at its end. Run its scenario again, as with "
-            "aqbox.run(result.scenario), and go on from that."
+            f"aqbox.run(result.scenario{', members' * bool(earlier.members)}), and go on from that."
         )
     return earlier
 
@@ -39,6 +40,20 @@ def going_on(groups: list[Group], earlier: Contents) -> list[Group]:
     for group in groups:
         rows = group.members if had > 1 else np.zeros(1, dtype=int)
         inputs = starting_inputs(group.setup, {name: values[rows] for name, values in earlier.state.items()})
-        setup = attrs.evolve(group.setup, inputs={**group.setup.inputs, **inputs}, notes=(*group.setup.notes, NOTE))
+        notes = (*group.setup.notes, NOTE, *_passed_over(group, earlier))
+        setup = attrs.evolve(group.setup, inputs={**group.setup.inputs, **inputs}, notes=notes)
         continued.append(attrs.evolve(group, setup=setup, varied=tuple(dict.fromkeys((*group.varied, *inputs)))))
     return continued
+
+
+def _passed_over(group: Group, earlier: Contents) -> list[str]:
+    """Initial amounts that cannot have been the earlier run's, so that the user may expect them to act."""
+    had = {place[1] for name in earlier.state if (place := carried.place_of(name))}
+    names = [
+        one.name
+        for one in group.setup.composition.stocks
+        if one.role == "initial"
+        and (not one.matter.components.keys() <= had or (one.name in group.varied and not earlier.members))
+    ]
+    note = f"{', '.join(names)}: no effect, since all amounts come from `start`. An emission or a Stepper can add more."
+    return [note] * bool(names)

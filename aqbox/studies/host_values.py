@@ -6,25 +6,30 @@ from typing import Any
 import attrs
 import numpy as np
 
-from aqbox.chemistry.formulas import split_phase, undotted
+from aqbox.chemistry.formulas import undotted
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.model import carried
 from aqbox.model.catalog import BY_SIZE
-from aqbox.model.routes import DEFAULT_AEROSOL, DROPS, GAS
+from aqbox.model.routes import DEFAULT_AEROSOL, DROPS, GAS, Place
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import Substance, measure
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, parse_quantity
 from aqbox.results.contents import Contents
 from aqbox.scenario.scenario import Scenario, standard_name
-from aqbox.simulation.cells import Cells
+from aqbox.simulation.cells import PPB, Cells
 
 AMOUNT = "amount."
-PPB = 1e-9
 
 
-def amounts_of(state: Mapping[str, Array]) -> dict[str, Array]:
-    return {f"{AMOUNT}{name} [ppb]": values / PPB for name, values in state.items() if carried.place_of(name)}
+def amounts_of(cells: Cells) -> dict[str, Array]:
+    """But for held gases, which are inputs."""
+    slot = cells.simulation.model.names.layout.slot
+    return {
+        f"{AMOUNT}{name} [ppb]": values / PPB
+        for name, values in cells.handed_on().items()
+        if (place := carried.place_of(name)) and slot(place) is not None
+    }
 
 
 class HostValues:
@@ -32,124 +37,161 @@ class HostValues:
 
     def __init__(self, scenario: Scenario, cells: Cells, now: Contents, values: Mapping[str, Any]) -> None:
         self._setup, self._model, self._now = cells.setup, cells.simulation.model, now
+        self._layout = self._model.names.layout
         self.inputs: dict[str, Array] = {}
         self.state = cells.handed_on()
+        self._conditions: dict[str, Array] = {}  # those that change, as results store them
+        self._labels: dict[str, str] = {}  # by what each has set
+        stocks = {one.name: one for one in self._setup.composition.stocks}
         faults, amounts = Faults("set"), []
         for label, value in values.items():
             with faults.at(str(label)):
                 name, numbers, unit = _read(label, value)
                 if not name.startswith(AMOUNT) and name not in self._model.owned:
                     name = standard_name(scenario, name)
-                stock = next((one for one in self._setup.composition.stocks if one.name == name), None)
-                if name in self._model.owned:
-                    self._set_state(name, numbers, unit)
-                elif name in self._setup.inputs and not (stock and stock.role == "initial"):
-                    self._set_input(name, numbers, unit, stock.matter.substance if stock else None)
+                if (own := name.replace(f"{BY_SIZE}.", f"{DROPS}.", 1)) in self._model.owned:
+                    self._set_state(label, own, numbers, unit)
+                elif name in self._model.names.diagnostics:
+                    raise InputError("a process works it out, so it cannot be set.")
+                elif name in self._setup.inputs and name not in stocks:
+                    self._set_input(label, name, convert(self._fitted(numbers), unit, self._setup.inputs[name].unit))
                 else:
                     amounts.append((label, name, numbers, unit))
         # Amounts are converted at the conditions that come with them.
         for label, name, numbers, unit in amounts:
             with faults.at(label):
-                self._set_amount(name, numbers, unit)
+                if name in stocks and stocks[name].role != "initial":
+                    substance, own_unit = stocks[name].matter.substance, self._setup.inputs[name].unit
+                    factor = self._per_air(unit, substance) / self._per_air(own_unit, substance)
+                    self._set_input(label, name, self._fitted(numbers) * factor)
+                else:
+                    self._set_amount(label, name, numbers, unit)
         faults.raise_any()
 
     def _fitted(self, numbers: Array, *, by_class: bool = False) -> Array:
-        members, classes = self._setup.members, self._model.names.layout.classes
+        if not np.isfinite(numbers).all():
+            raise InputError("wanted finite numbers; got NaN or infinity.")
+        return self._spread(numbers, by_class=by_class)
+
+    def _spread(self, numbers: Array, *, by_class: bool) -> Array:
+        members, classes = self._setup.members, self._layout.classes
         shape = (members, classes) if by_class else (members,)
-        if by_class and classes == 1 and numbers.ndim == 1:
-            numbers = numbers[:, None]
+        # In an ensemble, a list is always over the members.
+        shaped = numbers[:, None] if by_class and numbers.ndim == 1 and members > 1 else numbers
         try:
-            return np.array(np.broadcast_to(numbers, shape))
+            return np.array(np.broadcast_to(shaped, shape))
         except ValueError:
             axes = "members by classes" if by_class else "one for each member"
             raise InputError(f"wanted one value, or {axes}, {shape}; got the shape {numbers.shape}.") from None
 
-    def _set_state(self, name: str, numbers: Array, unit: str) -> None:
-        owned = self._model.owned[name]
-        values = convert(self._fitted(numbers, by_class=name.startswith("drops.")), unit, owned.unit)
+    def _claim(self, label: str, target: str) -> None:
+        if (other := self._labels.setdefault(target, label)) != label:
+            raise InputError(f"{quote(other)} sets that too. Give one of them.")
+
+    def _set_state(self, label: str, name: str, numbers: Array, unit: str) -> None:
+        owned, by_class = self._model.owned[name], name.startswith(f"{DROPS}.")
+        if by_class and self._now.catalog.has_classes and not label.strip().startswith(BY_SIZE):
+            raise InputError(f"that is the mean of the classes. Set {name.replace(DROPS, BY_SIZE, 1)}.")
+        values = convert(self._fitted(numbers, by_class=by_class), unit, owned.unit)
         if owned.positive and (values <= 0).any():
             raise InputError("must be above zero.")
-        self.state[f"{carried.STATE}{name} [{owned.unit}]"] = values
+        self._claim(label, name)
+        self.state[carried.state_name(name, owned.unit)] = values
+        if not by_class:
+            self._conditions[name] = values[:, None]
 
-    def _set_input(self, name: str, numbers: Array, unit: str, substance: Substance | None) -> None:
+    def _set_input(self, label: str, name: str, values: Array) -> None:
         given = self._setup.inputs[name]
-        if name in self._model.names.diagnostics:
-            raise InputError("a process works it out, so it cannot be set.")
         if not given.can_change or name in (one.when for one in self._model.events):
             raise InputError("it is fixed for a run. Give it in the scenario, or in `members`.")
-        values = self._fitted(numbers)
-        if substance:
-            values = values * self._per_air(unit, substance) / self._per_air(given.unit, substance)
-        else:
-            values = convert(values, unit, given.unit)
         attrs.evolve(given, scale=values, curves=()).check_range()
+        self._claim(label, name)
         self.inputs[name] = values
+        if name.startswith("air."):
+            self._conditions[name] = values[:, None]
 
-    def _set_amount(self, name: str, numbers: Array, unit: str) -> None:
+    def _set_amount(self, label: str, name: str, numbers: Array, unit: str) -> None:
+        place, substance = self._place_of(name)
         if (numbers < 0).any():
-            raise InputError(f"must not be negative; got {numbers.min():g}.")
-        key, substance = self._carried_as(name)
-        is_in_drops = key.startswith(f"{DROPS}.")
-        by_class = is_in_drops and not name.startswith(f"{DROPS}.")
-        values = self._fitted(numbers, by_class=by_class)
-        factor = self._per_air(unit, substance, may_be_dissolved=is_in_drops)
-        if not is_in_drops:
-            self.state[key] = values * factor
-            return
-        water = (
-            self._now.values(f"{BY_SIZE}.water_share")[0][:, 0] if self._now.catalog.has_classes else np.ones((1, 1))
-        )
-        if by_class:
-            self.state[key] = values * factor[:, None] * (water if measure(unit, substance).basis == "water" else 1)
-            return
-        # The classes keep their shares of it; what is new goes where the water is.
-        before = self.state.get(key, 0 * water)
-        whole = before.sum(axis=1, keepdims=True)
-        self.state[key] = (values * factor)[:, None] * np.where(
-            whole > 0, before / np.where(whole > 0, whole, 1), water
-        )
+            raise InputError(f"must not be negative; got {np.nanmin(numbers):g}.")
+        if place[0] == DROPS and place[1] in self._layout.shared and place[1] in self._layout.held:
+            raise InputError(f"it follows a held gas. Set {self._layout.held[place[1]].name}.")
+        self._claim(label, key := carried.name_of(place))
+        if place[0] == DROPS and not name.startswith(AMOUNT):
+            self.state[key] = self._in_drops(name, place, numbers, unit, substance)
+        else:
+            values = self._fitted(numbers, by_class=place[0] == DROPS)
+            self.state[key] = (values.T * self._per_air(unit, substance)).T
 
-    def _carried_as(self, name: str) -> tuple[str, Substance]:
+    def _in_drops(self, name: str, place: Place, numbers: Array, unit: str, substance: Substance) -> Array:
+        """Each class's amount, for a name in results. That is of dissolved forms, so a solid stays."""
+        now, system, by_class = self._now, self._setup.system, name.startswith(BY_SIZE)
+        water = now.values(f"{BY_SIZE}.water_share")[0][:, 0] if now.catalog.has_classes else np.ones((1, 1))
+        values = self._spread(numbers, by_class=by_class).reshape(self._setup.members, -1)
+        if is_per_litre := measure(unit, substance).basis == "water":
+            is_clear = self._is_clear()[:, None]
+            if (is_clear & (values > 0)).any():
+                raise InputError("there are no drops. Set air.lwc too, or give an amount in air, such as nmol/m3.")
+            values = np.where(is_clear, 0.0, values)  # it reads as NaN there
+        values = self._fitted(values, by_class=True)[:, : values.shape[1]]
+        values = values * self._per_air(unit, substance, may_be_dissolved=True)[:, None]
+        dissolved = before = self.state.get(carried.name_of(place), 0 * water)
+        if any(system.species[one].phase == "s" for one in system.forms({place[1]: 1.0})):
+            label = f"{BY_SIZE if now.catalog.has_classes else DROPS}.{name.partition('.')[2]} [ppb]"
+            dissolved = np.minimum(now.values(label)[0].reshape(len(values), -1) * PPB, before)
+        if by_class:
+            return before - dissolved + values * (water if is_per_litre else 1)
+        # The classes keep their shares of it; what is new goes where the water is.
+        whole = dissolved.sum(axis=1, keepdims=True)
+        return before - dissolved + values * np.where(whole > 0, dissolved / np.where(whole > 0, whole, 1), water)
+
+    def _is_clear(self) -> Any:
+        if "air.lwc" in self.inputs:
+            return self.inputs["air.lwc"] <= self._setup.inputs["air.lwc_threshold"].scale
+        return self.state[carried.FOG] == 0
+
+    def _place_of(self, name: str) -> tuple[Place, Substance]:
         system, (section, _, rest) = self._setup.system, undotted(name).partition(".")
         if name.startswith(AMOUNT):
-            if (key := name.removeprefix(AMOUNT)) not in self.state or not carried.place_of(key):
+            place = carried.place_of(key := name.removeprefix(AMOUNT))
+            if key not in self.state or not place or self._layout.slot(place) is None:
                 raise InputError("is not among `amounts`." + suggest(name, [AMOUNT + one for one in self.state]))
-            return key, Substance()
+            return place, Substance()
         if section == GAS:
-            return f"{GAS}.{system.gas(rest)}", system.matter(system.gas(rest)).substance
+            return (GAS, system.gas(rest)), system.matter(system.gas(rest)).substance
+        if name.endswith(".pH"):
+            raise InputError("it follows from the ions. To set it, first hold it in the scenario: pH = { held = 4.5 }.")
         if section not in (DROPS, BY_SIZE, "aerosol"):
-            known = [*self._setup.inputs, *self._model.owned]
-            hint = (
-                suggest(name, known)
-                if section != "air"
-                else " A condition must be in the scenario first." + suggest(name, known)
-            )
+            hint = " A condition must be in the scenario first." * (section == "air")
+            hint += suggest(name, [one for one in (*self._setup.inputs, *self._model.owned) if not one.startswith(carried.START)])
             raise InputError(f"is not a condition, a parameter, a state or an amount that can be set.{hint}")
-        population, _, what = rest.rpartition(".")
-        reservoir = DROPS if section != "aerosol" else f"aerosol.{population}" if population else DEFAULT_AEROSOL
+        population, _, what = rest.rpartition(".") if section == "aerosol" else ("", "", rest)
         populations = self._setup.composition.populations
         if section == "aerosol" and (population not in populations if population else len(populations) > 1):
-            raise InputError(
-                f"name its population, as aerosol.{populations[-1]}.{what}. Choose from {', '.join(populations)}."
-            )
+            example = f"aerosol.{populations[-1]}.{what}"
+            raise InputError(f"name its population, as {example}. Choose from {', '.join(populations)}.")
+        if section == BY_SIZE and not self._now.catalog.has_classes:
+            raise InputError(f"there are no size classes. Set {DROPS}.{what}.")
+        reservoir = DROPS if section != "aerosol" else f"aerosol.{population}" if population else DEFAULT_AEROSOL
         family = system.family(what)
-        (part, count), *others = family.components.items()
-        is_one_form = section != "aerosol" and what not in system.families and len(system.forms({part: 1.0})) > 1
-        if others or count != 1 or is_one_form or part not in system.soluble:
-            names = ", ".join(f"{AMOUNT}{reservoir}.{one}" for one in family.components if one in system.soluble)
-            raise InputError(
-                f"{split_phase(what)[0]} is not one conserved total there."
-                + f" Set {names}, as `amounts` gives." * bool(names)
-            )
-        return f"{reservoir}.{part}", family.substance
+        parts = [part for part in family.components if part in system.soluble]
+        is_one_form = section != "aerosol" and what not in system.families and len(system.forms(family.components)) > 1
+        if not parts or family.components != {parts[0]: 1} or is_one_form:
+            totals = [one for one, own in system.families.items() if any(own.components == {p: 1} for p in parts)]
+            hint = f" Set {f'{section}.{population}'.rstrip('.')}.{totals[0]}." if totals and len(parts) == 1 else ""
+            raise InputError(f"{what} is not one conserved total there.{hint or ' `amounts` names those that are.'}")
+        return (reservoir, parts[0]), family.substance
 
     def _per_air(self, unit: str, substance: Substance, *, may_be_dissolved: bool = False) -> Array:
         """Moles per mole of air in one of `unit`, for each member."""
+        if unit == "1":
+            raise InputError('needs a unit after its name, such as "[ppb]".')
         found, now = measure(unit, substance), self._now
         if found.basis == "area" or (found.basis == "water" and not may_be_dissolved):
             raise InputError(f"is in {unit}; wanted an amount in air, such as ppb, ug/m3 or nmol/m3.")
-        changed = {name: values[:, None] for name, values in self.inputs.items() if name in now.arrays}
-        now = attrs.evolve(now, arrays={**now.arrays, **changed}) if changed and found.basis != "air" else now
+        if found.basis == "air":
+            return np.full(self._setup.members, found.scale)
+        now = attrs.evolve(now, arrays={**now.arrays, **self._conditions})
         return found.scale * np.broadcast_to(now.per_air(found.basis)[:, 0], self._setup.members)
 
 
@@ -164,6 +206,4 @@ def _read(label: Any, value: Any) -> tuple[str, Array, str]:
         numbers = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"wanted numbers, with the unit after the name; got {quote(value)}.") from None
-    if not np.isfinite(numbers).all():
-        raise InputError("wanted finite numbers; got NaN or infinity.")
     return name, numbers, unit or "1"

@@ -1,7 +1,8 @@
 """`aqbox.Stepper`."""
 
+import datetime as dt
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -47,10 +48,10 @@ class Stepper:
         if earlier and earlier.members and members is None:
             members = earlier.member_inputs
         group = _group_of(scenario, members)
+        self._series = {name for name, one in group.setup.inputs.items() if one.varies_in_time}
         group = going_on([group], earlier)[0] if earlier else group
         self._scenario, self._is_single = scenario, members is None
         self._duration = group.setup.timing.duration
-        self._series = {name for name, one in setup_of(group.scenario).inputs.items() if one.varies_in_time}
         self._cells = Cells(group.setup, read_selection(select), group.varied)
         self._outline: Contents | None = None
         self._now: Contents | None = None
@@ -63,19 +64,16 @@ class Stepper:
     @property
     def notes(self) -> tuple[str, ...]:
         """As a result's, so far."""
-        return (*self._cells.setup.notes, *self._cells.notes, *self._cells.range_notes())
+        return tuple(self._cells.notes())
 
     @property
     def amounts(self) -> dict[str, Array]:
         """All the matter in the boxes, each part once, in ppb: what a host moves between them and gives to `set`."""
-        return {label: self._shaped(values) for label, values in amounts_of(self._cells.handed_on()).items()}
+        return {label: self._shaped(values) for label, values in amounts_of(self._cells).items()}
 
-    def step(self, duration: str | float) -> None:
+    def step(self, duration: str | float | dt.timedelta) -> None:
         """Go on for a time such as "60 s", or a number of seconds."""
-        try:
-            seconds = magnitude(duration, "s") if isinstance(duration, str) else float(duration)
-        except (InputError, TypeError, ValueError) as error:
-            raise InputError(f'step: wanted a time such as "60 s"; got {quote(duration)}: {error}') from None
+        seconds = _seconds(duration)
         if not 0 <= seconds <= MAX_DURATION:
             raise InputError(f"step: must lie between 0 s and 10 years; got {quote(duration)}.")
         if self._series and self.time + seconds > self._duration * (1 + 1e-12):
@@ -89,6 +87,12 @@ class Stepper:
     def __getitem__(self, label: str) -> Any:
         """A quantity now, by its name in results: a number, or an array by member and then by size class."""
         return self._shaped(self._contents().values(label)[0][:, 0])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._contents().arrays)
+
+    def __contains__(self, label: object) -> bool:
+        return label in Result(self._contents())
 
     def set(self, values: Mapping[str, Any]) -> None:
         """Change conditions, parameters, amounts and states: `{"air.temperature [K]": t, "gas.SO2 [ppb]": so2}`.
@@ -118,6 +122,15 @@ class Stepper:
     def __repr__(self) -> str:
         boxes = "one box" if self._is_single else f"{self._cells.setup.members} boxes"
         return f"<aqbox.Stepper: {boxes} at {self.time:g} s>"
+
+
+def _seconds(duration: Any) -> float:
+    try:
+        if isinstance(duration, dt.timedelta | np.timedelta64):
+            return float(duration / np.timedelta64(1, "s"))
+        return magnitude(duration, "s") if isinstance(duration, str) else float(duration)
+    except (InputError, TypeError, ValueError):
+        raise InputError(f'step: wanted a time such as "60 s", or a number of seconds; got {quote(duration)}.') from None
 
 
 def _group_of(scenario: Scenario, members: Any) -> Group:

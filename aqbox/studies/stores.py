@@ -32,8 +32,9 @@ class InMemory:
     """A small result keeps its chunks as they come, which saves a copy. A large one is joined at once, to free them."""
 
     def __init__(self, ensemble: Ensemble) -> None:
-        most = ensemble.most_bytes
-        if most > MAX_RESULT_BYTES and (size := sum(map(ensemble.bytes_of, ensemble.names))) > MAX_RESULT_BYTES:
+        most, state = ensemble.most_bytes, ensemble.state_bytes
+        size = state + (sum(map(ensemble.bytes_of, ensemble.names)) if most + state > MAX_RESULT_BYTES else most)
+        if size > MAX_RESULT_BYTES:
             raise InputError(
                 f"{ensemble.origin}: the results of {ensemble.size:,} members would take {size / 1e9:.3g} GB of "
                 f"memory, and the limit is {MAX_RESULT_BYTES / 1e9:g} GB. Keep fewer quantities with `select`, "
@@ -101,7 +102,7 @@ class OnDisk:
         with self._writing():
             for part in sorted(self._folder.glob(f"{self._key}-*.chunk")):
                 self._adopt(part)
-            needed, free = sum(sizes) * (2 - self.done.mean()), shutil.disk_usage(path.parent).free
+            needed, free = (sum(sizes) + ensemble.state_bytes) * (2 - self.done.mean()), shutil.disk_usage(path.parent).free
             if needed > free:
                 raise InputError(
                     f"{path}: the run needs {needed / 1e9:.3g} GB of disk, and {free / 1e9:.3g} GB is free. "

@@ -26,6 +26,7 @@ WATER = {"kw": {"equation": "H2O = H+ + OH-", "K": "1e-14 M2"}}
 
 def box(settings=None, *plugins):
     entries = BASE | dict(pair for item in (settings or {}).items() for pair in flat_items(*item))
+    entries = {name: value for name, value in entries.items() if value is not None}
     return aqbox.loads(tomli_w.dumps(nested(entries)), plugins=plugins)
 
 
