@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import attrs
 
+from aqbox.model.owners import offered
 from aqbox.model.scheduler import Call, Node, Solve, Unknown
-from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, State, Transfer
+from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, State, Transfer, Water
 from aqbox.quantities.names import split_unit
 from aqbox.simulation.plan import Plan
 
@@ -43,10 +44,10 @@ def schedule_of(plan: Plan) -> list[Step]:
 
 def _solve(plan: Plan, node: Solve) -> Step:
     setup = plan.model.setup
-    needs: dict[str, list[str]] = {STATE: ["totals of components"], SCENARIO: ["air.lwc"]}
-    for name in ("air.temperature", "air.pressure", "drops.pH"):
-        if name in setup.inputs:
-            needs[SCENARIO].append(name)
+    needs: dict[str, list[str]] = {STATE: ["totals of components"]}
+    for name in ("air.lwc", "air.temperature", "air.pressure", "drops.pH"):
+        if name in plan.model.owned or (name in setup.inputs and name not in plan.model.names.diagnostics):
+            needs.setdefault(STATE if name in plan.model.owned else SCENARIO, []).append(name)
     for source in _sources(plan, node):
         needs.setdefault(source.process, []).append(_subject(source))
     for process in setup.processes:
@@ -81,7 +82,8 @@ def _call(plan: Plan, node: Call, is_running: bool) -> Step:
     )
     needs: dict[str, list[str]] = {}
     for name in dict.fromkeys(one for need in node.named_needs for one in split_unit(need)[0].split(" + ")):
-        needs.setdefault(_provider(plan, name), []).append(name)
+        is_own = isinstance(origin, State) and name == split_unit(origin.gives)[0]
+        needs.setdefault(SCENARIO if is_own else _provider(plan, name), []).append(name)
     if isinstance(origin, Event):
         when = f"at {origin.when}"
     elif isinstance(origin, State):
@@ -98,6 +100,10 @@ def _call(plan: Plan, node: Call, is_running: bool) -> Step:
 
 def _provider(plan: Plan, name: str) -> str:
     names = plan.model.names
+    if name.removesuffix(".tendency") in plan.model.owned:
+        return STATE
+    if name in ("air.lwc", "drops.water", "drops.water_share") and (owner := next(offered(names.setup, Water), None)):
+        return owner[0].name
     if name in names.diagnostics:
         return getattr(names.schedule.provider.get(names.diagnostics[name].row), "process", STATE)
     if name.startswith(("air.", "time.", "constants.", "drops.radius", "drops.water_share", "drops.nuclei_share")):

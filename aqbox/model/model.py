@@ -25,6 +25,7 @@ from aqbox.model.states import Owned, add_state, add_tendency, add_total_tendenc
 from aqbox.model.water import add_water, claim_water, connect_water
 from aqbox.processes.contributions import (
     TRIGGERS,
+    Activities,
     Computed,
     Event,
     InstantUptake,
@@ -126,6 +127,8 @@ def _add_values(model: Model, solver: tuple[Selected, Speciation] | None, faults
         add_total_tendency(names, name, [row for _, state, row in tendencies if state == name], total.row)
     if solver:
         connect_solve(names, *solver, faults)
+    for process, _ in () if solver else offered(setup, Activities):
+        faults.add(f"process.{process.name}", str(needs_speciation("drops.pH")))
     with faults.at(f"process.{owner[0].name}" if owner else ""):
         if owner:
             connect_water(names, add_water(names, *owner))

@@ -51,6 +51,10 @@ def claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diag
                     "A plugin gives water with @aqbox.water."
                 )
             if name in owners and (diagnostic.displaces or name not in setup.inputs):
+                if is_state and owners[name] == "the scenario":
+                    raise InputError(
+                        f"the scenario gives {name}. To start the state from that, put it among its needs."
+                    )
                 raise InputError(rivals(name, owners[name], process.name))
             parse_unit(unit or "1")
             if is_state and name in names.diagnostics:

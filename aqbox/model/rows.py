@@ -50,7 +50,7 @@ def wanted_rows(model: Model) -> Wanted:
         "excess": _by_class(excesses),
     }
     for name, one in model.owned.items():
-        readings[f"first {name}"] = [([(one.first_value, 1.0)], name.startswith("drops."))]
+        readings[f"first {name}"] = [([(one.first_value, 1.0)], name.startswith("drops.")), ([(names.fog, 1.0)], False)]
     handed_on = _carried(model)
     readings["carried"] = [([(row, 1.0)], by_class) for row, by_class in handed_on.values()]
     order = (

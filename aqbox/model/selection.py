@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from aqbox.errors import Faults, InputError, quote
-from aqbox.model.catalog import BUDGET_BY_SIZE, BY_SIZE, Catalog, split_request
+from aqbox.model.catalog import BUDGET_BY_SIZE, BY_SIZE, ON_REQUEST, Catalog, split_request
 from aqbox.model.variables import FOG_TIME, Variables
 from aqbox.quantities.names import split_unit
 
@@ -28,6 +28,8 @@ def selection(variables: Variables, usual: Catalog, select: Iterable[str]) -> tu
     for label in [select] if isinstance(select, str) else select:
         with faults.at():
             section, family, _ = split_request(name := split_unit(label)[0])
+            if (group := name.removesuffix(".*")) in ON_REQUEST:
+                raise InputError(f"{quote(name)} needs a family after it: write {group}.FAMILY.")
             if section == BUDGET_BY_SIZE and not usual.has_classes:
                 raise InputError(f"{quote(name)}: this run has no size classes. Turn on [process.drop_spectrum].")
             if section:

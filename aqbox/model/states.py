@@ -73,6 +73,16 @@ def tendency_flux(names: Names, process: str, name: str, row: int) -> Flux:
 
 def starting_order(names: Names, owned: dict[str, Owned], for_amounts: Iterable[int]) -> list[str]:
     """A state may start from others, or from the amounts; and the amounts' units may need states."""
+    for name, one in owned.items():
+        if (
+            names.layout.classes > 1
+            and names.schedule.traits(one.first_value).by_class
+            and not name.startswith("drops.")
+        ):
+            raise InputError(
+                f"{names.setup.origin}: the first value of {name} differs by class, but it is a state of the box. "
+                "Name it under drops., or start it from other needs."
+            )
     starter = dict.fromkeys(names.state.values(), AMOUNTS) | {names.state[state_place(name)]: name for name in owned}
     graph: nx.DiGraph[str] = nx.DiGraph()
     for name, rows in ({AMOUNTS: for_amounts} | {name: [one.first_value] for name, one in owned.items()}).items():

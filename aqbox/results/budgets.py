@@ -47,6 +47,8 @@ def terms_of(catalog: Catalog, family: str, by: str) -> dict[str, str]:
     """The stored name of each term of a budget."""
     if by not in _SECTIONS:
         raise InputError(f"by: {quote(by)} is unknown." + suggest(str(by), _SECTIONS))
+    if by == "size" and not catalog.has_classes:
+        raise InputError("this run has no size classes. Turn on [process.drop_spectrum].")
     prefix, terms = f"{_SECTIONS[by]}.{catalog.stored_family(family)}", processes_of(catalog, family, _SECTIONS[by])
     if not terms and by != "process" and (by == "size" or processes_of(catalog, family)):
         raise InputError(f'this result has no budget of {family} by {by}. Run it with select=["*", "{prefix}"].')

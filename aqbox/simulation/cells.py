@@ -16,7 +16,7 @@ from aqbox.model.variables import FOG_TIME, stored_families
 from aqbox.scenario.setup import Setup
 from aqbox.simulation import watch
 from aqbox.simulation.callbacks import PluginFailure
-from aqbox.simulation.continuation import adjustable, starting_inputs
+from aqbox.simulation.continuation import adjustable, as_inputs
 from aqbox.simulation.course import Course
 from aqbox.simulation.failures import at_time
 from aqbox.simulation.reuse import simulation_for
@@ -39,6 +39,7 @@ class Cells:
         self._changed = {name: setup.inputs[name].varies_in_time for name in changed}
         self.time = 0.0
         self._now: dict[str, Floats] | None = None
+        self._state: dict[str, Floats] | None = None
         self._before: dict[str, Floats] = {}  # the accounts of earlier courses
         self._outside: dict[tuple[str, str], Floats] = {}  # their time out of range
         self.simulation = simulation_for(self.setup, select, changed)
@@ -58,7 +59,7 @@ class Cells:
                 course, first = self._course, self._course.track.row.copy()
                 course.advance(self._no_records, self.time + seconds)
                 if not (unfaithful := self._unfaithful(first)):
-                    self.time, self._now = self.time + seconds, None
+                    self.time, self._now, self._state = self.time + seconds, None, None
                     return
                 undo()
                 self.simulation.distrust(unfaithful)
@@ -69,8 +70,10 @@ class Cells:
         return self.simulation.outputs.chosen(dict(self._outputs()), self._given)
 
     def handed_on(self) -> dict[str, Floats]:
-        with self._undone_on_failure():
-            return self._course.handed_on()
+        if self._state is None:
+            with self._undone_on_failure():
+                self._state = self._course.handed_on()
+        return dict(self._state)
 
     def notes(self) -> list[str]:
         ranges, seconds = self.simulation.model.ranges, self._time_outside()
@@ -89,7 +92,7 @@ class Cells:
             }
             self.setup = attrs.evolve(self.setup, inputs={**self.setup.inputs, **given})
             # Drops that a host brings into clear air must dry.
-            given |= starting_inputs(self.setup, {**state, carried.FOG: _is_wet(state)})
+            given |= as_inputs(self.setup, {**state, carried.FOG: _is_wet(state)})
             self.setup = attrs.evolve(self.setup, inputs={**self.setup.inputs, **given})
             changed = self._changed | {name: one.varies_in_time for name, one in given.items()}
             if changed != self._changed:
@@ -102,7 +105,7 @@ class Cells:
             course.pass_breakpoint(course.everyone, is_first=True, is_repeated=True)
 
     def _set_course(self, course: Course) -> None:
-        self._course, self._now = course, None
+        self._course, self._now, self._state = course, None, None
         self._no_records = course.integrator.new_records(np.zeros(0), course.plan.accounts)
 
     def _outputs(self) -> dict[str, Floats]:
@@ -139,9 +142,9 @@ class Cells:
         if self._given:
             old, given = self.handed_on(), dict(self._given)
             for name, values in state.items():
-                if (place := carried.place_of(name)) and (gain := values - old.get(name, 0.0)).any():
-                    gain = gain.reshape(len(gain), -1).sum(axis=1, keepdims=True) / PPB
-                    given = {one: given[one] + gain * parts.get(place[1], 0.0) for one, parts in self._weights.items()}
+                if values is not old.get(name) and (place := carried.place_of(name)):
+                    gain = (values - old.get(name, 0.0)).reshape(len(values), -1).sum(axis=1, keepdims=True) / PPB
+                    given |= {one: given[one] + gain * n[place[1]] for one, n in self._weights.items() if place[1] in n}
             self._given = given
 
     def _time_outside(self) -> dict[tuple[str, str], Floats]:

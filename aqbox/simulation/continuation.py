@@ -26,15 +26,19 @@ def adjustable(given: Input) -> Input:
 def starting_inputs(setup: Setup, state: Mapping[str, Floats]) -> dict[str, Input]:
     """The inputs to add or replace. `state` has a row for each member or one for all, with NaN for what one lacks."""
     classes = next((one.count for _, one in offered(setup, SizeClasses)), 1)
-    faults, inputs = Faults("start"), {}
+    faults, kept = Faults("start"), {carried.FOG: np.full(1, np.nan)}
     for name, values in state.items():
         with faults.at():
             if not np.isnan(values).all() and _is_carried(setup, name, values, classes):
                 values = values[:, :classes] if values.ndim > 1 else values
-                values = np.where(np.isnan(values), 0.0, values) if carried.place_of(name) else values
-                inputs[carried.START + name] = Input("1", values, can_change=False)
+                kept[name] = np.nan_to_num(values) if carried.place_of(name) else values
     faults.raise_any()
-    inputs.setdefault(carried.START + carried.FOG, Input("1", np.full(1, np.nan), can_change=False))
+    return as_inputs(setup, kept)
+
+
+def as_inputs(setup: Setup, state: Mapping[str, Floats]) -> dict[str, Input]:
+    """For a state that is known to fit the setup."""
+    inputs = {carried.START + name: Input("1", values, can_change=False) for name, values in state.items()}
     water, threshold = setup.inputs["air.lwc"], setup.inputs["air.lwc_threshold"]
     if ((state[carried.FOG] == 1) & (water.scale <= threshold.scale)).any() and not any(offered(setup, Water)):
         inputs["air.lwc"] = adjustable(water)  # so that the fog can end

@@ -7,8 +7,10 @@ import numpy as np
 from aqbox.chemistry.formulas import split_phase
 from aqbox.model.ledger import Flux
 from aqbox.model.model import Model
+from aqbox.model.owners import offered
 from aqbox.model.routes import Place
 from aqbox.model.scheduler import Call
+from aqbox.processes.contributions import Water
 from aqbox.simulation.callbacks import acts
 from aqbox.simulation.plan import Plan
 from aqbox.solver.integrator import Integrator
@@ -30,6 +32,8 @@ def describe_fault(plan: Plan, integrator: Integrator, row: Floats, fault: Integ
         return first_not_finite(plan, integrator, row, [flux.rate, flux.weight]) or not_finite(flux.process)
     if flux and kind == NEGATIVE_RATE:
         return f"{flux.process} gave a negative rate. Only a reaction written with <=> may run backwards."
+    if not 0 <= slot < layout.size and (owner := next(offered(model.setup, Water), None)):
+        return f"the steps became too short to follow the pH. The water that {owner[0].name} gives must be above zero."
     if not 0 <= slot < layout.size:
         return "the steps became too short to follow the pH. A larger solver.rtol may help."
     place = layout.place(slot)
@@ -38,6 +42,8 @@ def describe_fault(plan: Plan, integrator: Integrator, row: Floats, fault: Integ
     if flux and kind == NOTHING_LEFT:
         return takes_what_is_absent(model, flux, place)
     users = sorted({one.process for one in model.fluxes if any(part == place[1] for _, part in one.counts)})
+    if place[1] in model.owned and model.owned[place[1]].positive:
+        return f"the steps became too short to follow {place[1]}, which {', '.join(users)} must keep above zero."
     return (
         f"the steps became too short to follow {_name(model, place)}, which {', '.join(users)} changes. "
         "A rate law with a jump in it can cause this."

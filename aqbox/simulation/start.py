@@ -22,7 +22,6 @@ def fill_start(plan: Plan, setup: Setup, state: Floats, read: Callable[[str], li
     """`state` is (member, slot), and `read` gives one of the plan's readings at it. Returns notes."""
     model, given, notes = plan.model, carried.carried_by(setup), list[str]()
     layout, states = model.names.layout, _states_in(given)
-    has_failed = np.broadcast_to(np.isnan(given.get(carried.FOG, 0.0)), len(state))
     for name in plan.wanted.starting_order:
         if name == AMOUNTS and given:
             _put_amounts(model, state, given)
@@ -33,8 +32,9 @@ def fill_start(plan: Plan, setup: Setup, state: Floats, read: Callable[[str], li
             values, unit = states.pop(name, (np.full(1, np.nan), model.owned[name].unit))
             values = _in_own_unit(model, name, values.reshape(len(values), -1), unit)
             if np.isnan(values).any():
-                (first,) = read(f"first {name}")
-                _check_first(model, name, first[~has_failed])
+                first, fog = read(f"first {name}")
+                is_sound = np.broadcast_to(~np.isnan(given.get(carried.FOG, 0.0)), len(state))
+                _check_first(model, name, first[is_sound], fog[is_sound])
                 values = np.where(np.isnan(values), first, values)
             state[:, layout.slots(state_place(name))] = values
     return notes + [
@@ -69,7 +69,9 @@ def _states_in(given: Mapping[str, Floats]) -> dict[str, tuple[Floats, str]]:
     return {name: (values, unit or "1") for (name, unit), values in labels}
 
 
-def _check_first(model: Model, name: str, values: Floats) -> None:
+def _check_first(model: Model, name: str, values: Floats, fog: Floats) -> None:
+    if model.names.schedule.traits(model.owned[name].first_value).needs_drops and not fog.all():
+        raise InputError(f"{model.setup.origin}: the first value of {name} needs drops, and the run starts with none.")
     must_be_positive = model.owned[name].positive
     if not np.isfinite(values).all() or (must_be_positive and (values <= 0).any()):
         wanted = "finite and above zero" if must_be_positive else "finite"

@@ -80,7 +80,7 @@ class Ensemble:
             with faults.at():
                 section, family, term = split_request(name)
                 if unit and not name.endswith("*"):
-                    contents.values(f"total.{family} [{unit}]" if section and not term else label)
+                    contents.factor(f"total.{family} [{unit}]") if section and not term else contents.values(label)
         faults.raise_any()
 
     @property

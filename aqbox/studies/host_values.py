@@ -163,7 +163,9 @@ class HostValues:
             raise InputError("it follows from the ions. To set it, first hold it in the scenario: pH = { held = 4.5 }.")
         if section not in (DROPS, BY_SIZE, "aerosol"):
             hint = " A condition must be in the scenario first." * (section == "air")
-            hint += suggest(name, [one for one in (*self._setup.inputs, *self._model.owned) if not one.startswith(carried.START)])
+            hint += suggest(
+                name, [one for one in (*self._setup.inputs, *self._model.owned) if not one.startswith(carried.START)]
+            )
             raise InputError(f"is not a condition, a parameter, a state or an amount that can be set.{hint}")
         population, _, what = rest.rpartition(".") if section == "aerosol" else ("", "", rest)
         populations = self._setup.composition.populations

@@ -130,7 +130,9 @@ def _seconds(duration: Any) -> float:
             return float(duration / np.timedelta64(1, "s"))
         return magnitude(duration, "s") if isinstance(duration, str) else float(duration)
     except (InputError, TypeError, ValueError):
-        raise InputError(f'step: wanted a time such as "60 s", or a number of seconds; got {quote(duration)}.') from None
+        raise InputError(
+            f'step: wanted a time such as "60 s", or a number of seconds; got {quote(duration)}.'
+        ) from None
 
 
 def _group_of(scenario: Scenario, members: Any) -> Group:

@@ -102,7 +102,10 @@ class OnDisk:
         with self._writing():
             for part in sorted(self._folder.glob(f"{self._key}-*.chunk")):
                 self._adopt(part)
-            needed, free = (sum(sizes) + ensemble.state_bytes) * (2 - self.done.mean()), shutil.disk_usage(path.parent).free
+            needed, free = (
+                (sum(sizes) + ensemble.state_bytes) * (2 - self.done.mean()),
+                shutil.disk_usage(path.parent).free,
+            )
             if needed > free:
                 raise InputError(
                     f"{path}: the run needs {needed / 1e9:.3g} GB of disk, and {free / 1e9:.3g} GB is free. "

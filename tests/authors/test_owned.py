@@ -2,7 +2,6 @@
 
 import math
 
-import attrs
 import numpy as np
 import pytest
 from support import owners
@@ -88,16 +87,35 @@ def test_drops_grow_warm_the_air_and_keep_their_solutes():
 
 def test_every_aqueous_process_runs_in_water_that_a_plugin_owns():
     settings = POLLUTED | FALLING | {"process.gas_absorption.law": "kinetic", "air.drop_radius": "8 um"}
-    assert_accurate(run(settings | NO_WATER, process("steady", water=water(lambda self: 300, unit="mg/m3"))), run(settings))
+    assert_accurate(
+        run(settings | NO_WATER, process("steady", water=water(lambda self: 300, unit="mg/m3"))), run(settings)
+    )
 
 
-@pytest.mark.parametrize("classes", [{}, CLASSES])
-def test_water_that_depends_on_its_solutes(classes):
+def test_water_that_depends_on_its_solutes():
     humidity = {"air.relative_humidity": {"at": {"0 min": "80 %", "10 min": "99.9 %"}}}
-    result = run(NO_WATER | humidity | {"mechanism": inert(), "aerosol.NaCl": "100 nmol/m3"}, Haze)
+    result = run(NO_WATER | humidity | {"aerosol.NaCl": "100 nmol/m3"}, Haze)
     fraction = result["air.relative_humidity [1]"]
-    # Water's own H+ is among the solutes too.
-    np.testing.assert_allclose(result["air.lwc"], WATER_PER_MOLE * 2e-7 * fraction / (1 - fraction), rtol=1e-5)
+    # The H+ of carbonic acid is among the solutes too.
+    np.testing.assert_allclose(result["air.lwc"], WATER_PER_MOLE * 2e-7 * fraction / (1 - fraction), rtol=1e-4)
+
+
+def test_each_class_of_haze_has_the_water_of_its_own_solutes():
+    shares = np.array([[0.1, 0.2, 0.7]])
+
+    class Sized(Haze):
+        nuclei = aqbox.diagnostic("drops.nuclei_share")(lambda self: shares)
+        radius = aqbox.diagnostic("drops.radius [um]")(lambda self: RADII)
+        classes = aqbox.SizeClasses(3)
+
+    result = run(HUMID | {"aerosol.NaCl": "100 nmol/m3"}, Sized)
+    np.testing.assert_allclose(result["drops_by_size.water_share"][-1], shares[0], rtol=1e-4)
+    assert last(result, "air.lwc") == pytest.approx(WATER_PER_MOLE * 2e-7 * 49, rel=1e-4)
+
+
+def test_a_water_function_that_tells_symbols_from_arrays_is_not_trusted():
+    sly = water(lambda _, t: 0.3 if isinstance(t, np.ndarray) else 0.1, needs="time.elapsed [s]")
+    assert last(run(NO_WATER, process("sly", water=sly)), "air.lwc") == pytest.approx(0.3)
 
 
 def test_sulfate_that_is_made_in_haze_draws_water():
@@ -195,13 +213,14 @@ def test_a_faulty_one_breaks_the_contract(members, words):
         ({"x": state(needs="air.y"), "y": state("air.y", needs="air.x")}, {}, "air.x -> air.y -> air.x"),
         ({"x": state(), "d": tendency(needs="air.x.tendency [1/s]")}, {}, "cycle"),
         ({"x": state(first=0.0, positive=True)}, {}, "first value of air.x must be finite and above zero"),
-        ({"x": state(needs="drops.pH", first=1.0), "y": aqbox.state("air.y", needs="drops.pH")(lambda _, ph: ph)}, CLASSES, "differs by class"),
+        ({"x": state(needs="drops.pH")}, CLASSES, "differs by class"),
+        ({"x": state(needs="drops.pH")}, NO_WATER, "needs drops, and the run starts with none"),
         ({"w": water()}, {}, "Leave air.lwc out"),
         ({"w": water(), "v": water()}, NO_WATER, "the water has two owners"),
         ({"w": water()}, NO_WATER | CLASSES, "the water of each class has two owners"),
         ({"w": water(unit="g")}, NO_WATER, "process.faulty.*g/m3"),
         ({"a": activities(lambda _, i: {}), "b": activities(lambda _, i: {})}, {}, "activity model has two owners"),
-        ({"a": activities(lambda _, i: {})}, {"process.speciation.enabled": False, "mechanism": inert(process={})}, "speciation"),
+        ({"a": activities(lambda _: {}, ())}, {"mechanism": inert(process={})}, "speciation"),
     ],
 )
 def test_bad_use_is_refused_before_the_run(members, settings, words):
@@ -212,36 +231,41 @@ def test_bad_use_is_refused_before_the_run(members, settings, words):
 @pytest.mark.parametrize(
     ("members", "settings", "words"),
     [
-        ({"x": state(positive=True), "d": tendency(rate=-0.01)}, {}, "air.x"),
+        ({"x": state(positive=True), "d": tendency(rate=-0.01)}, {}, "air.x, which faulty must keep above zero"),
         ({"x": state(), "d": tendency(rate=np.nan)}, {}, "tendency of air.x"),
         ({"w": water(lambda _, t: 0.1 - t / 100, needs="time.elapsed [s]")}, NO_WATER, "must be above zero"),
     ],
 )
 def test_a_run_that_cannot_go_on_says_why(members, settings, words):
-    with pytest.raises(aqbox.SolverError, match=words) as failure:
+    with pytest.raises(aqbox.SolverError, match=words):
         aqbox.run(box(POLLUTED | settings, process("faulty", **members)))
-    print(failure.value)
 
 
 @pytest.mark.parametrize(
-    ("plugins", "settings", "name"),
+    ("plugins", "settings", "name", "said"),
     [
-        ("Cooling, Heating, Exposure, Brine", CLASSES, "drops_by_size.exposure"),
-        ("Growth", NO_WATER | FALLING, "drops_by_size.radius"),
-        ("Haze", HUMID, "air.lwc"),
+        (
+            "Cooling, Heating, Exposure, Brine",
+            CLASSES,
+            "drops_by_size.exposure",
+            "air.temperature.tendency from the state",
+        ),
+        ("Growth", NO_WATER | FALLING, "drops_by_size.radius", "needs air.lwc from growth"),
+        ("Haze", HUMID, "air.lwc", "needs drops.water from haze"),
     ],
 )
-def test_the_commands_and_files_take_them(plugins, settings, name, tmp_path, monkeypatch):
+def test_the_commands_and_files_take_them(plugins, settings, name, said, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     lines = [f"class {one}(owners.{one}):\n    pass\n" for one in plugins.split(", ")]
     (tmp_path / "mine.py").write_text("from support import owners\n" + "".join(lines))
-    (tmp_path / "box.toml").write_text(box(POLLUTED | settings, *(getattr(owners, one) for one in plugins.split(", "))).to_toml())
+    (tmp_path / "box.toml").write_text(
+        box(POLLUTED | settings, *(getattr(owners, one) for one in plugins.split(", "))).to_toml()
+    )
     explained = command("explain", "box.toml", "--plugin", "mine.py", "--plot", "graph.png")
     ran = command("run", "box.toml", "--plugin", "mine.py", "-o", "box.nc", "-o", "box.csv", "--plot", "box.png")
     assert (explained.status, ran.status, command("export", "box.nc", "-o", "cf.nc").status) == (0, 0, 0), ran.err
-    assert plugins.split(", ")[0].lower() in explained.out
+    assert said in explained.out
     assert name in (tmp_path / "box.csv").read_text().partition("\n")[0]
     saved = aqbox.open("box.nc")[name]
     assert (saved[-1] != saved[0]).all()
     np.testing.assert_array_equal(aqbox.open("cf.nc")[name], saved)
-    print(explained.out, ran.out)

@@ -11,7 +11,9 @@ import aqbox
 from aqbox.testing import check_result
 
 FOG = {"air.lwc": stepping({"0 min": "0 g/m3", "1 min": "0.3 g/m3", "8 min": "0 g/m3"})}
-SCENARIO = box(POLLUTED | CLASSES | FALLING | FOG | {"gas.CH2O": "5 ppb"})
+SCENARIO = box(
+    POLLUTED | CLASSES | FALLING | FOG | {"gas.CH2O": "5 ppb", "gas.CH3OOH": "1 ppb", "gas.CH3C(O)OOH": "1 ppb"}
+)
 SELECT = ["*", "budget_by_reaction.S(IV)", "drops_by_size.budget.S(VI)"]
 
 
@@ -36,7 +38,6 @@ def test_a_process_is_the_sum_of_its_reactions(result):
     assert len(steps.columns) > len(processes.columns)
     summed = steps.T.groupby(lambda name: name.partition(".")[0]).sum().T
     np.testing.assert_allclose(summed[processes.columns], processes, rtol=1e-12, atol=1e-15)
-    print(list(steps.columns))
 
 
 def test_the_budget_of_each_class_closes(result):
@@ -99,6 +100,11 @@ def test_a_stepper_adds_them_up(result):
 def test_a_bad_request_is_refused(scenario, label, words):
     with pytest.raises(aqbox.InputError, match=words):
         aqbox.run(scenario, select=[label])
+
+
+def test_a_request_may_carry_a_unit():
+    alone = aqbox.run(SCENARIO, select=["budget_by_reaction.S(IV) [ug/m3]"])
+    assert (alone.budget("S(IV) [ug/m3]", by="reaction").iloc[-1] <= 0).all()
 
 
 def test_a_bad_table_is_refused(result):

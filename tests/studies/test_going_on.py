@@ -16,7 +16,11 @@ from aqbox.model.catalog import ACCOUNTS
 from aqbox.studies import stores
 from aqbox.testing import check_result
 
-MEMBERS = {"gas.SO2 [ppb]": [1, 5, 20], "air.temperature [K]": [275, 285, 295], LAW: ["jacob1983", "hoffmann_calvert", "jacob1983"]}
+MEMBERS = {
+    "gas.SO2 [ppb]": [1, 5, 20],
+    "air.temperature [K]": [275, 285, 295],
+    LAW: ["jacob1983", "hoffmann_calvert", "jacob1983"],
+}
 
 
 def end(result, name):
@@ -46,7 +50,9 @@ def test_two_halves_equal_the_whole(case):
     check_result(second, scenario)
 
 
-@pytest.mark.parametrize(("before", "after"), [("0.3 g/m3", "0 g/m3"), ("0 g/m3", "0.3 g/m3"), ("0.3 g/m3", "0.1 g/m3")])
+@pytest.mark.parametrize(
+    ("before", "after"), [("0.3 g/m3", "0 g/m3"), ("0 g/m3", "0.3 g/m3"), ("0.3 g/m3", "0.1 g/m3")]
+)
 def test_other_water_in_the_second_scenario_is_a_step(before, after):
     settings = POLLUTED | {"aerosol.residue": "nuclei", "aerosol.coarse.CaCO3": "1 ug/m3"}
     first = aqbox.run(box(settings | {"air.lwc": before}))
@@ -68,7 +74,9 @@ def test_the_law_of_uptake_may_change(laws):
 @pytest.mark.parametrize("way", ["memory", "selected", "saved", "exported", "streamed", "workers"])
 def test_an_ensemble_goes_on_with_its_members(way, tmp_path):
     path = tmp_path / "first.nc"
-    options = {"selected": {"select": ["drops.pH"]}, "streamed": {"output": path}, "workers": {"workers": 2}}.get(way, {})
+    options = {"selected": {"select": ["drops.pH"]}, "streamed": {"output": path}, "workers": {"workers": 2}}.get(
+        way, {}
+    )
     half, first = part("classes", 0, 10), aqbox.run(part("classes", 0, 10), MEMBERS, workers=1)
     start = aqbox.run(half, MEMBERS, **options)
     if way in ("saved", "exported"):
@@ -99,7 +107,10 @@ def test_a_state_starts_afresh_only_where_the_result_lacks_it():
     first = aqbox.run(CLOUD, {"process.cooling.enabled": [True, False]}, plugins=Cooling)
     second = aqbox.run(CLOUD, {"gas.SO2 [ppb]": [1, 2]}, plugins=Cooling, start=first)
     np.testing.assert_allclose(second["air.temperature [K]"][:, 0], [278 + 10 * np.exp(-0.5), 288], atol=0.002)
-    assert any("air.temperature, so it is left behind" in note for note in aqbox.run(CLOUD, {"gas.SO2 [ppb]": [1, 2]}, start=first).notes)
+    assert any(
+        "air.temperature, so it is left behind" in note
+        for note in aqbox.run(CLOUD, {"gas.SO2 [ppb]": [1, 2]}, start=first).notes
+    )
 
 
 def test_drops_that_a_plugin_grew_can_dry():
@@ -111,8 +122,13 @@ def test_drops_that_a_plugin_grew_can_dry():
 
 def test_initial_amounts_that_cannot_act_are_noted():
     first = aqbox.run(CLOUD)
-    assert any(note.startswith("gas.HNO3: no effect") for note in aqbox.run(CLOUD.set({"gas.HNO3": "1 ppb"}), start=first).notes)
-    assert any(note.startswith("gas.SO2: no effect") for note in aqbox.run(CLOUD, {"gas.SO2 [ppb]": [1, 2]}, start=first).notes)
+    assert any(
+        note.startswith("gas.HNO3: no effect")
+        for note in aqbox.run(CLOUD.set({"gas.HNO3": "1 ppb"}), start=first).notes
+    )
+    assert any(
+        note.startswith("gas.SO2: no effect") for note in aqbox.run(CLOUD, {"gas.SO2 [ppb]": [1, 2]}, start=first).notes
+    )
 
 
 def test_an_old_result_says_that_it_has_no_state(tmp_path):
@@ -141,7 +157,7 @@ def test_what_has_no_place_is_refused(earlier, words, remedy):
 
 def test_the_count_of_members_must_match():
     first = aqbox.run(CLOUD, {"gas.SO2 [ppb]": [1, 2, 3]})
-    with pytest.raises(aqbox.InputError, match="has 3 members, and `members` gives 2. Give as many, or none"):
+    with pytest.raises(aqbox.InputError, match=r"has 3 members, and `members` gives 2. Give as many, or none"):
         aqbox.run(CLOUD, {"air.lwc [x]": [1, 2]}, start=first)
     for members in (None, {"air.lwc [x]": [1, 2, 3]}):
         np.testing.assert_allclose(aqbox.run(CLOUD, members, start=first)["total.S"][:, 0], [1, 2, 3])

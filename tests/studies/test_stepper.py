@@ -110,7 +110,9 @@ def test_members_and_classes_are_the_axes():
     ],
 )
 def test_setting_what_was_read_changes_nothing(labels):
-    settings = POLLUTED | CLASSES | CASES["solids"][0] | CASES["a share activated"][0] | {"gas.CO2": {"held": "400 ppm"}}
+    settings = (
+        POLLUTED | CLASSES | CASES["solids"][0] | CASES["a share activated"][0] | {"gas.CO2": {"held": "400 ppm"}}
+    )
     boxes = aqbox.Stepper(box(settings, Exposure), {"air.lwc [g/m3]": [0.3, 0.1]})
     boxes.step("1 min")
     before = everything(boxes)
@@ -122,7 +124,7 @@ def test_a_clear_member_reads_and_takes_nan_per_litre():
     boxes = aqbox.Stepper(box(POLLUTED), {"air.lwc [g/m3]": [0.3, 0]})
     boxes.set({"drops.S(VI) [uM]": 2 * (sulfate := boxes["drops.S(VI) [uM]"])})
     np.testing.assert_allclose(boxes["drops.S(VI) [uM]"], [2 * sulfate[0], np.nan])
-    with pytest.raises(aqbox.InputError, match="no drops. Set air.lwc too"):
+    with pytest.raises(aqbox.InputError, match=r"no drops. Set air.lwc too"):
         boxes.set({"drops.K+": "5 uM"})
     boxes.set({"drops.K+": "5 uM", "air.lwc": "0.1 g/m3"})
     np.testing.assert_allclose(boxes["drops.K+ [uM]"], 5)
@@ -195,9 +197,10 @@ def test_an_error_in_a_step_leaves_the_boxes_as_they_were(raised, seen, monkeypa
     boxes, twin = (aqbox.Stepper(CLOUD, 2, plugins=Knob) for _ in range(2))
     for one in (boxes, twin):
         one.step(60)
-    with monkeypatch.context() as patch, pytest.raises(seen):
+    with monkeypatch.context() as patch:
         patch.setitem(KNOBS, "raises", raised)
-        boxes.step(60)
+        with pytest.raises(seen):
+            boxes.step(60)
     assert_same(everything(boxes), everything(twin), rtol=0)
     for one in (boxes, twin):
         one.step(60)
@@ -214,9 +217,10 @@ def test_ctrl_c_when_the_work_is_done_leaves_them_too(method, monkeypatch):
 
     boxes.step(60)
     before = everything(boxes)
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+    with monkeypatch.context() as patch:
         patch.setattr(course.Course, method, interrupted)
-        boxes.step(60) if method == "advance" else boxes.set({"air.lwc": "0 g/m3"})
+        with pytest.raises(KeyboardInterrupt):
+            boxes.step(60) if method == "advance" else boxes.set({"air.lwc": "0 g/m3"})
     boxes.step(0)
     assert_same(everything(boxes), before)
 

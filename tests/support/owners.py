@@ -123,4 +123,8 @@ class Brine(aqbox.Process):
     @aqbox.activities(needs=["drops.ionic_strength [M]"])
     def model(self, strength):
         root = np.sqrt(strength)
-        return {"H+": -1.17 * root / (1 + 3 * root), "OH-": -1.17 * root / (1 + root), "H2O": -0.036 * np.minimum(strength, 5)}
+        return {
+            "H+": -1.17 * root / (1 + 3 * root),
+            "OH-": -1.17 * root / (1 + root),
+            "H2O": -0.036 * np.minimum(strength, 5),
+        }
