@@ -1,6 +1,7 @@
 """Boxes that a host model steps, reads and changes. Their model is built anew when a change needs another."""
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import attrs
@@ -47,7 +48,6 @@ class Cells:
         with self._undone_on_failure():
             self._course.begin()
         self._first_notes, supplied = self._course.notes, self.simulation.outputs.supplies
-        self._weights = {one: parts for one, parts in stored_families(setup.system)[0].items() if one in supplied}
         # Of each family with a held gas: its first total, and what the host has added.
         self._given = {family: self._outputs()[f"total.{family}"] for family in supplied}
 
@@ -103,6 +103,12 @@ class Cells:
             for at, name in enumerate(plan.lowering.changing):
                 course.track.jump[:, at] = course.levels[:, at] - before[name] if name in before else 0.0
             course.pass_breakpoint(course.everyone, is_first=True, is_repeated=True)
+
+    @functools.cached_property
+    def _weights(self) -> dict[str, Mapping[str, float]]:
+        return {
+            family: parts for family, parts in stored_families(self.setup.system)[0].items() if family in self._given
+        }
 
     def _set_course(self, course: Course) -> None:
         self._course, self._now, self._state = course, None, None

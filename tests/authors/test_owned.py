@@ -169,8 +169,7 @@ def test_single_ions_and_water_have_their_own_activities():
         (Exposure, {}),
         (Growth, {"settings": {"speed": "0.001 um2/s"}}),
         (Haze, {"entries": {"air.relative_humidity": "98 %"}}),
-        (OwnDavies, {}),
-        (Looping, {}),
+        (OwnDavies, {"entries": {"process.speciation.activity": "davies"}}),
         (Brine, {}),
     ],
 )

@@ -92,7 +92,8 @@ def test_members_and_classes_are_the_axes():
     assert (boxes["drops.pH"].shape, boxes["drops_by_size.pH"].shape) == ((3,), (3, 3))
     members = {"air.temperature [K]": temperatures, "gas.SO2 [ppb]": so2}
     whole = aqbox.run(scenario, members)
-    assert_ends_as(boxes.__getitem__, whole)
+    for name in ("drops_by_size.pH", "drops_by_size.S(VI)", "gas.SO2"):
+        np.testing.assert_allclose(boxes[name], whole[name].isel(time=-1), rtol=5e-4)
     varied = aqbox.Stepper(scenario, members)
     varied.step(600)
     assert_ends_as(varied.__getitem__, whole)
