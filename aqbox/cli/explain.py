@@ -42,9 +42,7 @@ def explain(
     steps = schedule_of(Simulation(setup).tried_plan())
     sections = {
         "Schedule, in the order of running": _schedule(steps),
-        "Called as Python at every step, which is slower than being traced": (
-            f"  {step.process}: {step.gives}, since {step.why_called}." for step in steps if step.why_called
-        ),
+        "Called as Python, which is slower than being traced": _called(steps),
         "Conditions and amounts": _conditions(setup),
         "Processes": (line for process in setup.processes for line in _process(process, setup)),
         "Equilibria: K at 298.15 K, and B = d ln K / d(1/T)": _equilibria(setup),
@@ -69,6 +67,12 @@ def _schedule(steps: list[Step]) -> Iterator[str]:
         yield f"{number:4}. {step.process}: {step.gives}" + (f"  ({step.when})" if step.when else "")
         for provider, names in step.needs.items():
             yield f"        needs {', '.join(names)} from {provider}"
+
+
+def _called(steps: list[Step]) -> Iterator[str]:
+    for step in (one for one in steps if one.why_called):
+        seldom = " Its needs are constant, so that costs little." * (not step.varies)
+        yield f"  {step.process}: {step.gives}, since {step.why_called}.{seldom}"
 
 
 def _value(value: Input) -> str:

@@ -22,6 +22,7 @@ class Step:
     needs: dict[str, list[str]]  # the names that each provider gives it
     when: str  # empty for a step of every evaluation
     why_called: str = ""  # as Python, in place of being traced
+    varies: bool = True  # in time
 
 
 def schedule_of(plan: Plan) -> list[Step]:
@@ -95,7 +96,8 @@ def _call(plan: Plan, node: Call, is_running: bool) -> Step:
     else:
         when = "in clear air" * (node.during == "clear")
     verb = "rate of " if isinstance(origin, Reaction) else "moves " * isinstance(origin, Transfer)
-    return Step(node.process, verb + subject, needs, when, plan.functions.reasons.get(node, ""))
+    varies = plan.model.names.schedule.traits(node.gives[0]).changes
+    return Step(node.process, verb + subject, needs, when, plan.functions.reasons.get(node, ""), varies)
 
 
 def _provider(plan: Plan, name: str) -> str:

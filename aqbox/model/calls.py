@@ -48,18 +48,27 @@ def _takes(function: Callable[..., Any], arguments: int) -> bool:
     return True
 
 
+def bound(names: Names, process: str, value_of: Callable[[int], Any]) -> Any:
+    """The process, with `value_of` the row of each parameter that varies."""
+
+    def parameter(name: str) -> Any:
+        given = names.setup.inputs[name]
+        return value_of(names.inputs[name, "value"]) if given.varies else float(given.scale[0])
+
+    return names.processes[process].bound(parameter)
+
+
 def invoke(
-    names: Names, call: Call, value_of: Callable[[int], Any], parameter_of: Callable[[int], Any] | None = None
+    names: Names,
+    call: Call,
+    value_of: Callable[[int], Any],
+    parameter_of: Callable[[int], Any] | None = None,
+    process: Any = None,
 ) -> Sequence[Any]:
     """What the function returns for each row that it gives, with `value_of` each row that it needs."""
     arguments = [value_of(row) for row in call.needs[: call.arguments]]
     if call.process:
-
-        def parameter(name: str) -> Any:
-            given = names.setup.inputs[name]
-            return (parameter_of or value_of)(names.inputs[name, "value"]) if given.varies else float(given.scale[0])
-
-        arguments.insert(0, names.processes[call.process].bound(parameter))
+        arguments.insert(0, bound(names, call.process, parameter_of or value_of) if process is None else process)
     returned = call.function(*arguments)
     return _by_key(names, call, returned) if call.keys else (returned,)
 

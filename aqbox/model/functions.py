@@ -1,7 +1,7 @@
 """The model's Python functions as expressions: traced where that is faithful, and otherwise called."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,17 +9,19 @@ import numpy as np
 from aqbox.model.calls import invoke
 from aqbox.model.names import Names
 from aqbox.model.scheduler import Call
+from aqbox.scenario.authors import is_foreign, is_frameworks, surroundings_of
 from aqbox.tape.expressions import BY_CLASS, Callback, Graph, Term, is_constant
-from aqbox.tracing.screening import may_ask_for_types
-from aqbox.tracing.symbols import Untraceable
-from aqbox.tracing.trace import Trace, trace
+from aqbox.tracing.surroundings import Surroundings
+from aqbox.tracing.symbols import Recorder, Untraceable
+from aqbox.tracing.trace import TESTS_TYPE, Invocation, Trace, trace, wary_trace
 
 
 class Traced(NamedTuple):
     trace: Trace
     needs: dict[int, Term]
     gives: list[Term]
-    constants: dict[int, Any]  # the needs that it was given as plain arrays
+    invocation: Invocation
+    is_foreign: bool
 
 
 class Functions:
@@ -30,6 +32,7 @@ class Functions:
         self.reasons = dict(reasons)
         self.called: list[Call] = []
         self.traced: dict[Call, Traced] = {}  # but for the framework's own, which need no watching
+        self._surroundings: dict[str, Surroundings] = {}
 
     def lower(self, call: Call, needs: dict[int, Term]) -> list[Term]:
         graph = self._graph
@@ -46,32 +49,51 @@ class Functions:
         callbacks = (Callback(self.called.index(call), output) for output in range(len(call.gives)))
         return [graph.call(one, arguments, BY_CLASS * by_class) for one in callbacks]
 
-    def has_changed(self, call: Call) -> bool:
-        """Whether a traced function would now do something else, as it does after a global of its own is changed."""
-        try:
-            return self._trace(call, self.traced[call].constants) != self.traced[call].trace
-        except Untraceable:
-            return True
+    def changed(self) -> list[Call]:
+        """The traced functions that would now do something else, as after a global of theirs is changed."""
+        found, undo = [], functools.cache(self._checkpoint)
+        for call, traced in self.traced.items():
+            try:
+                if traced.is_foreign:
+                    again = wary_trace(traced.invocation, self._graph.classes, undo(call.process))
+                    found += [] if again == traced.trace else [call]
+            except Untraceable:
+                found.append(call)
+        return found
 
     def _traced(self, call: Call, needs: dict[int, Term], by_class: bool) -> list[Term]:
+        names, graph = self._names, self._graph
         constants = {row: self._as_array(row, term[0]) for row, term in needs.items() if is_constant(term)}
-        record = self._trace(call, constants)
-        gives = record.replay(self._graph, needs)
-        if not by_class and any(self._graph.traits_of(one) & BY_CLASS for one in gives):
+
+        def invocation(symbol_of: Any) -> Any:
+            return invoke(names, call, lambda row: constants[row] if row in constants else symbol_of(row))
+
+        is_watched = bool(call.process) and not is_frameworks(call.function)
+        foreign = is_watched and is_foreign(call.function, names.processes[call.process])
+        record = self._foreign_trace(call, invocation) if foreign else trace(invocation, Recorder(graph.classes))
+        gives = record.replay(graph, needs, is_literal=foreign)
+        if not by_class and any(graph.traits_of(one) & BY_CLASS for one in gives):
             raise Untraceable("it returns a value for each class")
-        if call.process and not getattr(call.function, "__module__", "").startswith("aqbox."):
-            self.traced[call] = Traced(record, needs, gives, constants)
-            if may_ask_for_types(call.function, type(self._names.processes[call.process].instance)):
-                raise Untraceable("it tests a value's type")
-            if self.has_changed(call):
-                raise Untraceable("it does something else each time")
+        if is_watched:
+            self.traced[call] = Traced(record, needs, gives, invocation, foreign)
         return gives
 
-    def _trace(self, call: Call, constants: Mapping[int, Any]) -> Trace:
-        def invocation(symbol_of: Any) -> Any:
-            return invoke(self._names, call, lambda row: constants[row] if row in constants else symbol_of(row))
+    def _foreign_trace(self, call: Call, invocation: Invocation) -> Trace:
+        around = surroundings_of(self._names.processes[call.process], call.function)
+        if around.hold_type:
+            raise Untraceable(TESTS_TYPE)
+        classes, undo = self._graph.classes, around.checkpoint()
+        # A first call may run much code that is not the function's, by an import.
+        first = wary_trace(invocation, classes, undo, is_screened=False)
+        if wary_trace(invocation, classes, undo) != first:
+            raise Untraceable("it does something else each time")
+        return first
 
-        return trace(invocation, self._graph.classes)
+    def _checkpoint(self, process: str) -> Callable[[], None]:
+        if process not in self._surroundings:
+            functions = [call.function for call in self.traced if call.process == process]
+            self._surroundings[process] = surroundings_of(self._names.processes[process], *functions)
+        return self._surroundings[process].checkpoint()
 
     def _as_array(self, row: int, value: float) -> Any:
         return _read_only(value, self._graph.classes if self._names.schedule.traits(row).by_class else 1)

@@ -9,11 +9,10 @@ from aqbox.model.names import Names
 from aqbox.model.obstacles import NO_MATTER, SHAPING, Obstacles
 from aqbox.model.owners import offered
 from aqbox.processes.contributions import Computed, Note, Reaction, Transfer
-from aqbox.processes.dependence import dependence
 from aqbox.processes.parameters import specs
 from aqbox.processes.process import DEFAULT_LAW
 from aqbox.quantities.names import split_unit
-from aqbox.scenario.alternatives import formulas, other_choices
+from aqbox.scenario.alternatives import dependence_of, formulas, other_choices
 from aqbox.scenario.selection import Selected
 from aqbox.scenario.setup import Setup
 
@@ -105,12 +104,12 @@ def _given_inputs(process: Selected, keys: set[str], setup: Setup) -> Iterator[s
 
 def _inputs_behind(one: object, process: Selected, reason: str, obstacles: Obstacles) -> dict[str, str]:
     """The inputs that a contribution may depend on, each with what keeps it from acting there."""
-    found = dependence(one.function, process.bound, [False] * len(one.needs)) if isinstance(one, Computed) else None
+    found = dependence_of(one, process) if isinstance(one, Computed) else None
     if not (found and isinstance(one, Computed)):
         return dict.fromkeys(process.input_names, reason)
     behind = dict.fromkeys([*found.inputs, f"process.{process.name}.{getattr(one, 'when', '')}"], reason)
     zero = [obstacles.is_zero(need) for need in one.needs]
-    if not reason and any(zero) and (here := dependence(one.function, process.bound, zero)):
+    if not reason and any(zero) and (here := dependence_of(one, process, zero)):
         behind |= dict.fromkeys(found.inputs - here.inputs, obstacles.always_zero(one.needs))
     return behind
 

@@ -10,9 +10,9 @@ from aqbox.model.names import Names
 from aqbox.model.routes import DROPS, GAS, OUTSIDE, Place, Route, reaction_route, transfer_routes
 from aqbox.model.scheduler import ZERO
 from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, SizeClasses, Speciation, Transfer
-from aqbox.processes.dependence import dependence
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, magnitude
+from aqbox.scenario.alternatives import dependence_of
 from aqbox.scenario.selection import Selected
 
 NO_DROPS = "there are never any drops"
@@ -42,7 +42,7 @@ class Obstacles:
         if obstacle := self._in_time(one, routes, process) or self._in_supply(routes):
             return obstacle
         zero = [self.is_zero(need) for need in one.needs]
-        found = dependence(one.function, process.bound, zero) if any(zero) else None
+        found = dependence_of(one, process, zero) if any(zero) else None
         return self.always_zero(one.needs) if found and found.is_zero else ""
 
     def always_zero(self, needs: Sequence[str]) -> str:

@@ -1,14 +1,22 @@
-"""What a process would contribute if one of its options were chosen otherwise."""
+"""What a process's functions depend on, and what it would contribute if an option were chosen otherwise."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from aqbox.processes.contributions import Computed, Contribution
-from aqbox.processes.dependence import dependence
 from aqbox.processes.parameters import specs
+from aqbox.scenario.authors import is_foreign, surroundings_of
 from aqbox.scenario.selection import Selected
+from aqbox.tracing.dependence import Dependence, dependence
+
+
+def dependence_of(one: Computed, process: Selected, needs_are_zero: Sequence[bool] = ()) -> Dependence | None:
+    """None if its function looks at a value, so that nothing can be said without one."""
+    undo = surroundings_of(process, one.function).checkpoint() if is_foreign(one.function, process) else None
+    zero = needs_are_zero or [False] * len(one.needs)
+    return dependence(lambda given, needs: one.function(process.bound(given), *needs), zero, undo)
 
 
 def other_choices(process: Selected, field: str) -> list[Any]:
@@ -31,7 +39,7 @@ def formulas(process: Selected, options: Mapping[str, Any] | None = None) -> lis
     for one in contributions:
         if not isinstance(one, Computed):
             described.append(one)
-        elif found := dependence(one.function, process.bound, [False] * len(one.needs)):
+        elif found := dependence_of(one, process):
             described.append(attrs.evolve(one, function=found))  # type: ignore[arg-type]
         else:
             return None

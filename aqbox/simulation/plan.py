@@ -56,18 +56,13 @@ class Plan:
         watched = [term for one in self.functions.traced.values() for term in (*one.needs.values(), *one.gives)]
         self.watched = self.own_widths(watched)
         # aqbox's own functions read nothing that a user could change, so they are compared with their traces only once.
-        self.foreign = [
-            call for call in self.functions.traced if model.names.processes[call.process].offer.package != "aqbox"
-        ]
+        self.foreign = [call for call, one in self.functions.traced.items() if one.is_foreign]
         self.to_compare = list(self.functions.traced)
         program.tape  # noqa: B018
 
     def has_changed(self) -> bool:
         """Whether a traced function would now do something else."""
-        if not self.foreign:
-            return False
-        with np.errstate(all="ignore"):
-            return any(map(self.functions.has_changed, self.foreign))
+        return bool(self.foreign and self.functions.changed())
 
     def reading(self, outputs: Sequence[Output]) -> Reading:
         classes, cells, first = self.model.names.layout.classes, [], 0

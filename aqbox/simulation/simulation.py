@@ -12,10 +12,13 @@ from aqbox.errors import InputError
 from aqbox.memory import collector_paused
 from aqbox.model.catalog import BY_SIZE, Catalog
 from aqbox.model.model import build_model
+from aqbox.model.owners import offered
 from aqbox.model.rows import wanted_rows
 from aqbox.model.scheduler import Call
 from aqbox.model.selection import selection
 from aqbox.model.variables import Variables
+from aqbox.processes.contributions import Note
+from aqbox.scenario.authors import is_foreign
 from aqbox.scenario.setup import Setup
 from aqbox.simulation import watch
 from aqbox.simulation.callbacks import PluginFailure
@@ -52,6 +55,8 @@ class Simulation:
             self.catalog, self.selected = selection(variables, self.catalog, select)
         self._named: dict[tuple[str, ...], list[str]] = {}
         self._own_notes: list[str] | None = None
+        # Another author's note may read a global.
+        self._has_foreign_notes = any(is_foreign(one.function, process) for process, one in offered(setup, Note))
         self.outputs = Outputs(variables, self.selected)
         self._wanted = wanted_rows(self.model)
         self._wanted.readings["outputs"] = self.outputs.rows
@@ -75,7 +80,7 @@ class Simulation:
 
     def notes_on(self, setup: Setup) -> list[str]:
         """On values that have no effect. `setup` has all the members."""
-        if setup is not self.model.setup:
+        if setup is not self.model.setup or self._has_foreign_notes:
             return self.model.notes_on(setup)
         self._own_notes = self.model.notes_on(setup) if self._own_notes is None else self._own_notes
         return self._own_notes
@@ -110,11 +115,12 @@ class Simulation:
                     break
                 self.distrust(unfaithful)
             suspects = np.array(sorted(course.failures.keys() - course.stalled), dtype=int)
-            if not (len(suspects) and len(rows) and plan.foreign):
+            if not (len(suspects) and plan.foreign and (len(rows) or setup.members == 1)):
                 return outcome
             # The tape rounds otherwise than NumPy and raises nothing, so the functions themselves have the last word.
             untraced = Plan(self.model, self._wanted, self._called | dict.fromkeys(plan.foreign, ""))
-            return _mended(outcome, suspects, self._attempt(untraced, setup.of_members(suspects))[0])
+            again = self._attempt(untraced, setup.of_members(suspects))[0]
+            return again if len(suspects) == setup.members else _mended(outcome, suspects, again)
 
     def _attempt(self, plan: Plan, setup: Setup) -> tuple[Outcome, Course, Floats]:
         """With some of the rows that the members have passed."""
@@ -135,7 +141,8 @@ class Simulation:
     def _follow(self, course: Course) -> tuple[dict[str, Floats], Floats]:
         """The outputs, and some of the rows that the members have passed."""
         plan, integrator, timing = course.plan, course.integrator, course.setup.timing
-        records = integrator.new_records(timing.output_times, plan.accounts)
+        times = watch.times_to_record(plan, timing.output_times, course.setup.members)
+        records = integrator.new_records(times, plan.accounts)
         course.begin()
         if timing.duration:
             course.advance(records, timing.duration)
@@ -143,11 +150,18 @@ class Simulation:
         records.rows[:, -1] = last
         for member in course.failures:
             records.rows[member] = last[member]
-        arrays = self.outputs.arrays(course, timing.output_times, records.rows)
+        kept = (
+            records.rows
+            if times is timing.output_times
+            else records.rows.take(times.searchsorted(timing.output_times), axis=1)
+        )
+        arrays = self.outputs.arrays(course, timing.output_times, kept)
         passed = records.rows.reshape(-1, records.rows.shape[2])[:, : course.track.row.shape[1]]
         classes = self.model.names.layout.classes
         events = [watch.sample(np.concatenate(course.visited), classes)] if course.visited else []
-        return arrays, np.concatenate([watch.sample(passed, classes), *events])
+        return arrays, np.concatenate(
+            [watch.sample(passed, classes, course.setup.members * bool(plan.foreign)), *events]
+        )
 
     def _after_failure(self, course: Course, failure: PluginFailure) -> Outcome:
         setup = course.setup

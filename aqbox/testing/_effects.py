@@ -3,20 +3,20 @@
 A setting that only some choices or scenarios use is sound, since a run that does not use it says so in a note.
 """
 
-import sys
 import types
 import warnings
 from collections.abc import Container, Iterator
 
 from aqbox.model.owners import offered
 from aqbox.processes.contributions import Computed, Transfer
-from aqbox.processes.dependence import Dependence
 from aqbox.processes.parameters import specs
 from aqbox.processes.process import Process
 from aqbox.scenario.alternatives import formulas, other_choices
 from aqbox.scenario.selection import Selected
 from aqbox.scenario.setup import Setup
 from aqbox.testing._rules import Breach
+from aqbox.tracing.code import attributes, is_library, reachable, words_in
+from aqbox.tracing.dependence import Dependence
 
 # With any of these, code can read a field without spelling its name.
 _REFLECTION = {"getattr", "attrgetter", "vars", "asdict", "astuple", "fields", "__dict__"}
@@ -64,52 +64,7 @@ def _never_read(process: Selected, setup: Setup) -> Iterator[str]:
 
 def _words_of(process: Selected) -> set[str]:
     """The names and texts in its code, and in the code of every function of its author's that this names."""
+    own = [attributes(base) for base in process.offer.item.__mro__ if base not in (object, Process)]
+    found = reachable([process.contributions, own], lambda module: not is_library(module))
     words = {getattr(one, "when", "") for one in process.contributions}
-    waiting: list[object] = [*process.contributions]
-    for base in process.offer.item.__mro__:
-        waiting += _methods(base) if base not in (object, Process) else []
-    seen: dict[int, object] = {}
-    while waiting:
-        if id(one := waiting.pop()) in seen:
-            continue
-        seen[id(one)] = one
-        if isinstance(one, types.FunctionType) and not _is_library(one.__module__):
-            own = set(_names_in(one.__code__))
-            words |= own
-            named = [one.__globals__.get(word) for word in own]
-            modules = [each for each in named if isinstance(each, types.ModuleType) and not _is_library(each.__name__)]
-            waiting += [*named, *(vars(module).get(word) for module in modules for word in own)]
-            waiting += [*(one.__defaults__ or ()), *(_contents(cell) for cell in one.__closure__ or ())]
-        elif isinstance(one, type):
-            waiting += _methods(one) if not _is_library(one.__module__) else []
-        elif isinstance(one, dict | list | tuple):
-            waiting += one.values() if isinstance(one, dict) else one
-        elif not isinstance(one, types.ModuleType):
-            waiting += [getattr(one, name, None) for name in ("function", "func", "fget", "__func__", "__wrapped__")]
-    return words
-
-
-def _methods(kind: type) -> list[object]:
-    """Without those that attrs writes, which name every field."""
-    own = ("__attrs_post_init__", "__call__")
-    return [one for name, one in vars(kind).items() if not name.startswith("__") or name in own]
-
-
-def _is_library(module: str | None) -> bool:
-    return (module or "").partition(".")[0] in {"aqbox", "numpy", "scipy", "attr", "attrs", *sys.stdlib_module_names}
-
-
-def _contents(cell: types.CellType) -> object:
-    try:
-        return cell.cell_contents
-    except ValueError:
-        return None
-
-
-def _names_in(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _names_in(constant)
-        elif isinstance(constant, str):
-            yield constant
+    return words.union(*(words_in(one, with_texts=True) for one in found if type(one) is types.CodeType))

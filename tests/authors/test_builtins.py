@@ -1,28 +1,15 @@
 """Every built-in process and law keeps the contract."""
 
 import pytest
+from support.built_in import BUILT_IN, settings_for
 
-from aqbox.processes.registry import installed
 from aqbox.testing import check_process
 from aqbox.testing._bench import Air, Bench, full_setup, least_setup
-
-# Only what a process cannot act without.
-SETTINGS = {
-    "ventilation": {"timescale": "2 h"},
-    "emissions": {"gas": {"NH3": "20 umol/m2/h"}, "aerosol": {"NaCl": "1 ug/m3/h"}},
-    "dry_deposition": {"gas": {"SO2": "0.7 cm/s"}, "aerosol": "0.1 cm/s"},
-    "gas_conversion": {"SO2": "1 %/h", "NO2": "5 %/h"},
-    "drop_spectrum-given": {"classes": [{"radius": "3 um", "water": "20 %"}, {"radius": "9 um", "water": "80 %"}]},
-}
-BUILT_IN = {
-    f"{offer.item.name}-{offer.item.law}": offer.item for offer in installed().processes if offer.package == "aqbox"
-}
 
 
 @pytest.mark.parametrize("label", sorted(BUILT_IN))
 def test_keeps_the_contract(label):
-    process = BUILT_IN[label]
-    check_process(process, SETTINGS.get(label, SETTINGS.get(process.name)))
+    check_process(BUILT_IN[label], settings_for(label))
 
 
 @pytest.mark.parametrize("label", ["hmsa-moch", "oxidation_metals-jacob1983", "nucleation_scavenging-lwc"])

@@ -65,3 +65,38 @@ def test_a_model_that_cannot_work_is_refused():
     status, out, err = command("explain", "fog.toml")
     assert (status, out) == (2, "")
     assert "mixing_height" in err
+
+
+PLUGIN = """
+import numpy as np
+import aqbox
+
+class Loss(aqbox.Process):
+    @aqbox.transfer("gas", "outside", of="SO2", needs=["drops.pH"])
+    def branching(self, ph):
+        return 1e-4 if ph > 4 else 0.0
+
+    @aqbox.transfer("gas", "outside", of="O3", needs=["drops.pH"])
+    def plain(self, ph):
+        return np.where(ph > 4, 1e-4, 0.0)
+
+    @aqbox.diagnostic("my.sly", needs=["drops.pH"])
+    def sly(self, ph):
+        return ph * (float.__class__(ph) in (np.ndarray, np.float64))
+
+    @aqbox.diagnostic("my.fixed")
+    def fixed(self):
+        return np.float32(1)
+"""
+
+
+def test_it_says_which_functions_are_called_as_python_and_why():
+    Path("fog.toml").write_text(SMALL)
+    Path("loss.py").write_text(PLUGIN)
+    assert "Called as Python" not in command("explain", "fog.toml")[1]
+    section = command("explain", "fog.toml", "--plugin", "loss.py")[1].split("Called as Python")[1].split("\n\n")[0]
+    assert sorted(line.strip() for line in section.splitlines()[1:]) == [
+        "loss: moves SO2: gas -> outside, since it branches on a value.",
+        "loss: my.fixed, since it uses a value of type float32. Its needs are constant, so that costs little.",
+        "loss: my.sly, since its trace gave another value than it did.",
+    ]

@@ -11,8 +11,9 @@ import pytest
 from support.ensembles import CLOUD, CLOUD_TEXT, LAW, Brittle, assert_same_ensemble
 
 import aqbox
-from aqbox.studies import fingerprint, stores
+from aqbox.studies import stores
 from aqbox.studies.chunks import Runner
+from aqbox.tracing import code
 
 MEMBERS = {"gas.SO2 [x]": [1, 2, 3, 4, 5, 6]}
 PLUGIN = """
@@ -187,9 +188,9 @@ def test_a_file_system_without_locks_still_runs(ran, monkeypatch):
 
 
 def test_a_library_of_another_environment_is_not_taken_for_the_users_code(monkeypatch):
-    monkeypatch.setattr(fingerprint, "_LIBRARIES", ())
-    assert fingerprint._is_installed(np.__file__)
-    assert not fingerprint._is_installed(__file__)
+    monkeypatch.setattr(code, "_INSTALLED", ())
+    assert code._is_installed.__wrapped__(np.__file__)
+    assert not code._is_installed.__wrapped__(__file__)
 
 
 def test_a_large_result_is_joined_at_once_and_is_the_same(monkeypatch, chunks_of):

@@ -136,10 +136,12 @@ class Canopy(_Settling):
     def speed(self, radius: Array, wind: Array) -> Array:
         efficiency, cutoff = IMPACTION_FITS[self.impaction]
         stokes = self.relaxation_time(radius) * wind / self.element_radius
-        # Gauss's rule, on a third axis, from the top down to the share of the depth where the fit is cut off.
+        # Gauss's rule, from the top down to the share of the depth where the fit is cut off.
         e_foldings = np.log(np.maximum(stokes / cutoff, 1))
         depth = np.minimum(e_foldings / np.maximum(self.wind_decay, 1e-12), 1)
-        slowing = np.exp(np.multiply.outer(depth * self.wind_decay, (_NODES - 1) / 2))
-        caught = np.sum(efficiency(np.expand_dims(stokes, -1) * slowing) * slowing * _WEIGHTS / 2, axis=-1)
+        slowings = [np.exp(depth * self.wind_decay * ((node - 1) / 2)) for node in _NODES]
+        caught = sum(
+            efficiency(stokes * one) * one * (weight / 2) for one, weight in zip(slowings, _WEIGHTS, strict=True)
+        )
         impaction = self.area_index * depth * caught
         return self.settling(radius) + wind * np.minimum(impaction, self.friction_ratio**2)

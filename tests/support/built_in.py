@@ -1,0 +1,19 @@
+"""The built-in processes and laws."""
+
+from aqbox.processes.registry import installed
+
+# Only what a process cannot act without.
+SETTINGS = {
+    "ventilation": {"timescale": "2 h"},
+    "emissions": {"gas": {"NH3": "20 umol/m2/h"}, "aerosol": {"NaCl": "1 ug/m3/h"}},
+    "dry_deposition": {"gas": {"SO2": "0.7 cm/s"}, "aerosol": "0.1 cm/s"},
+    "gas_conversion": {"SO2": "1 %/h", "NO2": "5 %/h"},
+    "drop_spectrum-given": {"classes": [{"radius": "3 um", "water": "20 %"}, {"radius": "9 um", "water": "80 %"}]},
+}
+BUILT_IN = {
+    f"{offer.item.name}-{offer.item.law}": offer.item for offer in installed().processes if offer.package == "aqbox"
+}
+
+
+def settings_for(label):
+    return SETTINGS.get(label, SETTINGS.get(BUILT_IN[label].name))
