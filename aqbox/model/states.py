@@ -10,7 +10,7 @@ from aqbox.model.calls import add_call
 from aqbox.model.layout import state_place
 from aqbox.model.ledger import ALWAYS, IN_FOG, Flux
 from aqbox.model.names import Names, Plain
-from aqbox.model.scheduler import ONE, Total
+from aqbox.model.scheduler import ONE, Solve, Total, Unknown
 from aqbox.processes.contributions import State, Tendency
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import parse_unit
@@ -71,6 +71,16 @@ def tendency_flux(names: Names, process: str, name: str, row: int) -> Flux:
     return Flux(process, {state_place(name): 1.0}, row, ONE, 1.0, by_class, during, reversible=True)
 
 
+def _behind(names: Names, rows: Iterable[int]) -> set[int]:
+    """With what is solved together with the equilibria, which the schedule leaves out so as to have no cycle."""
+    schedule, aqueous = names.schedule, names.aqueous
+    found = schedule.behind(rows)
+    if aqueous and any(isinstance(schedule.provider.get(row), Solve | Unknown) for row in found):
+        waiting = [node.wanted for node in schedule.provider.values() if isinstance(node, Unknown)]
+        found |= schedule.behind([aqueous.ph, *waiting, *(aqueous.activities.gives if aqueous.activities else ())])
+    return found
+
+
 def starting_order(names: Names, owned: dict[str, Owned], for_amounts: Iterable[int]) -> list[str]:
     """A state may start from others, or from the amounts; and the amounts' units may need states."""
     for name, one in owned.items():
@@ -87,7 +97,7 @@ def starting_order(names: Names, owned: dict[str, Owned], for_amounts: Iterable[
     graph: nx.DiGraph[str] = nx.DiGraph()
     for name, rows in ({AMOUNTS: for_amounts} | {name: [one.first_value] for name, one in owned.items()}).items():
         graph.add_node(name)
-        graph.add_edges_from((starter[row], name) for row in names.schedule.behind(rows) if row in starter)
+        graph.add_edges_from((starter[row], name) for row in _behind(names, rows) if row in starter)
     try:
         return list(nx.lexicographical_topological_sort(graph))
     except nx.NetworkXUnfeasible:

@@ -11,6 +11,7 @@ from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.model import carried
 from aqbox.model.catalog import BY_SIZE
 from aqbox.model.routes import DEFAULT_AEROSOL, DROPS, GAS, Place
+from aqbox.model.scheduler import ZERO
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import Substance, measure
 from aqbox.quantities.names import split_unit
@@ -129,6 +130,10 @@ class HostValues:
         water = now.values(f"{BY_SIZE}.water_share")[0][:, 0] if now.catalog.has_classes else np.ones((1, 1))
         values = self._spread(numbers, by_class=by_class).reshape(self._setup.members, -1)
         if is_per_litre := measure(unit, substance).basis == "water":
+            if self._model.names.owned_water != ZERO and self._labels.keys() & {*self.inputs, *self._model.owned}:
+                raise InputError(
+                    "the water may change with the other values. Set this after them, or per amount of air."
+                )
             is_clear = self._is_clear()[:, None]
             if (is_clear & (values > 0)).any():
                 raise InputError("there are no drops. Set air.lwc too, or give an amount in air, such as nmol/m3.")
@@ -162,10 +167,10 @@ class HostValues:
         if name.endswith(".pH"):
             raise InputError("it follows from the ions. To set it, first hold it in the scenario: pH = { held = 4.5 }.")
         if section not in (DROPS, BY_SIZE, "aerosol"):
-            hint = " A condition must be in the scenario first." * (section == "air")
-            hint += suggest(
-                name, [one for one in (*self._setup.inputs, *self._model.owned) if not one.startswith(carried.START)]
-            )
+            known = [one for one in (*self._model.owned, *self._setup.inputs) if not one.startswith(carried.START)]
+            alike = [one for one in known if one.startswith(f"{section}.")]
+            hint = " It must be in the scenario first." * (section in ("air", "process", "constants", "background"))
+            hint += suggest(name, alike or [one for one in known if not one.startswith("process.")])
             raise InputError(f"is not a condition, a parameter, a state or an amount that can be set.{hint}")
         population, _, what = rest.rpartition(".") if section == "aerosol" else ("", "", rest)
         populations = self._setup.composition.populations
@@ -208,4 +213,4 @@ def _read(label: Any, value: Any) -> tuple[str, Array, str]:
         numbers = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"wanted numbers, with the unit after the name; got {quote(value)}.") from None
-    return name, numbers, unit or "1"
+    return name, np.where(np.ma.getmask(value), np.nan, numbers), unit or "1"

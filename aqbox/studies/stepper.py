@@ -21,6 +21,7 @@ from aqbox.simulation.cells import Cells
 from aqbox.studies.going_on import going_on, read_start
 from aqbox.studies.host_values import HostValues, amounts_of
 from aqbox.studies.member_tables import members_of
+from aqbox.studies.members import MAX_MEMBERS
 from aqbox.studies.result import Result
 from aqbox.studies.run import read_selection
 
@@ -140,8 +141,8 @@ def _group_of(scenario: Scenario, members: Any) -> Group:
     if setup.solver.method != "default":
         raise InputError(f"{setup.origin}: solver.method: a Stepper has only the default method. Leave this key out.")
     if members is None or (isinstance(members, int | np.integer) and not isinstance(members, bool)):
-        if (count := 1 if members is None else int(members)) < 1:
-            raise InputError(f"members: wanted one at least; got {count}.")
+        if not 1 <= (count := 1 if members is None else int(members)) <= MAX_MEMBERS:
+            raise InputError(f"members: wanted 1 to {MAX_MEMBERS:,}; got {count:,}.")
         return Group(np.arange(count), scenario, attrs.evolve(setup, members=count))
     with members_of(scenario, members) as columns:
         groups = vary(scenario, columns)

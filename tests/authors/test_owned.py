@@ -214,6 +214,7 @@ def test_a_faulty_one_breaks_the_contract(members, words):
         ({"x": state(first=0.0, positive=True)}, {}, "first value of air.x must be finite and above zero"),
         ({"x": state(needs="drops.pH")}, CLASSES, "differs by class"),
         ({"x": state(needs="drops.pH")}, NO_WATER, "needs drops, and the run starts with none"),
+        ({"w": vars(Haze)["water"]}, HUMID | {"drops.NaCl": "1 mM"}, r"under \[aerosol\], per amount"),
         ({"w": water()}, {}, "Leave air.lwc out"),
         ({"w": water(), "v": water()}, NO_WATER, "the water has two owners"),
         ({"w": water()}, NO_WATER | CLASSES, "the water of each class has two owners"),

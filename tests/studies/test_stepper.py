@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support.ensembles import CLEAR, CLOUD, LAW, Brittle, K
 from support.junctions import CASES, CLASSES, ENTRAINING, FALLING, POLLUTED, assert_ends_as, part
-from support.owners import Cooling, Exposure
+from support.owners import Cooling, Exposure, Growth
 from support.small_box import box, stepping
 
 import aqbox
@@ -149,6 +149,21 @@ def test_amounts_are_converted_at_the_conditions_that_come_with_them():
         assert boxes["air.temperature [K]"] == pytest.approx(250)
 
 
+def test_water_that_a_plugin_owns_is_set_through_its_state():
+    boxes, radii = aqbox.Stepper(box({"air.lwc": None}, Growth)), {"drops_by_size.radius [um]": [4, 10, 20]}
+    water = boxes["air.lwc"]
+    for values, words in (
+        ({"air.lwc": "1 g/m3"}, "works it out"),
+        ({"drops.radius": "3 um"}, "Set drops_by_size.radius"),
+        (radii | {"drops.Na": "10 uM"}, "Set this after them"),
+    ):
+        with pytest.raises(aqbox.InputError, match=words):
+            boxes.set(values)
+    boxes.set(radii)
+    boxes.set({"drops.Na": "10 uM"})
+    np.testing.assert_allclose([boxes["air.lwc"], *boxes["drops_by_size.Na"]], [8 * water, 10, 10, 10])
+
+
 def test_drops_that_are_brought_into_clear_air_dry():
     boxes = aqbox.Stepper(box(POLLUTED), {"air.lwc [g/m3]": [0.3, 0]})
     sulfur = boxes["total.S"].sum()
@@ -250,6 +265,7 @@ def test_a_member_that_fails_is_named_and_can_be_mended():
         ({"gas.SO2": 1}, r"needs a unit after its name"),
         ({"gas.SO2 [ppb]": -1}, "must not be negative"),
         ({"gas.SO2 [ppb]": np.nan}, "finite"),
+        ({"gas.SO2 [ppb]": np.ma.masked_array([1, 2], [False, True])}, "finite"),
         ({"gas.SO2 [ppb]": "much"}, "wanted numbers"),
         ({"gas.SO2 [uM]": 1}, "wanted an amount in air"),
         ({"gas.S02 [ppb]": 1}, "SO2"),
@@ -278,7 +294,11 @@ def test_bad_steps_and_members_are_refused():
     for duration in ("60", "3 m", -1, np.nan, None):
         with pytest.raises(aqbox.InputError, match="step: "):
             aqbox.Stepper(CLOUD).step(duration)
-    for members, words in ((0, "one at least"), ({LAW: ["jacob1983", "hoffmann_calvert"]}, "a Stepper for each")):
+    for members, words in (
+        (0, "wanted 1 to"),
+        (10**10, "wanted 1 to"),
+        ({LAW: ["jacob1983", "hoffmann_calvert"]}, "a Stepper for each"),
+    ):
         with pytest.raises(aqbox.InputError, match=words):
             aqbox.Stepper(CLOUD, members)
 
