@@ -196,6 +196,6 @@ def test_the_contract_asks_that_each_setting_acts_or_is_noted():
     with pytest.raises(AssertionError, match="nothing reads spare"):
         check_process(losing(lambda self, t: self.k, **spare), {"spare": "2 m"}, examples=1)
     with pytest.raises(AssertionError, match="nothing reads spare"):
-        check_process(losing(lambda self, t: self.k * np.ones_like(t), **spare), examples=1)
+        check_process(losing(lambda self, t: self.k * np.ones(np.shape(t)), **spare), examples=1)
     with pytest.raises(AssertionError, match="transfer of H2O moves nothing"):
         check_process(process("watering", part=WATERING), examples=1)
