@@ -1,10 +1,12 @@
-"""Measures speed and memory: `python tests/benchmarks/run.py [single] [command] [scaling] [peers] [cores] [many]`.
+"""Measures speed and memory: `python tests/benchmarks/run.py [NAME ...]`.
 
-`peers` needs the benchmark extra. Times are the best of several warm runs, by the wall clock.
+The names are single, command, scaling, peers, large, cores and many. `peers` and `large` need the benchmark extra.
+Times are the best of several warm runs, by the wall clock.
 """
 
 import functools
 import multiprocessing
+import os
 import subprocess
 import sys
 import tempfile
@@ -12,6 +14,7 @@ import time
 import tracemalloc
 
 import numpy as np
+from large_mechanism import LargeMechanism, MusicaGas, worst_error
 
 import aqbox
 
@@ -40,18 +43,28 @@ def running(scenario, members=None, workers=1, select=None):
     return lambda: aqbox.run(scenario, members, workers=workers, select=select)
 
 
-def peak_megabytes(scenario):
+def from_text(text):
+    """A scenario keeps the model built for it, so this is what its first run costs."""
+    return lambda: aqbox.run(aqbox.loads(text))
+
+
+def peak_megabytes(work):
     tracemalloc.start()
-    aqbox.run(scenario)
+    work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
 
 
-def in_new_process(*arguments, folder=None):
+def in_new_process(*arguments, folder=None, **variables):
     """Its wall time, its peak memory in MB, and what it printed."""
     launched = subprocess.run(
-        [sys.executable, "-c", LAUNCHER, *arguments], cwd=folder, stdout=subprocess.PIPE, text=True, check=True
+        [sys.executable, "-c", LAUNCHER, *arguments],
+        cwd=folder,
+        env=os.environ | variables,
+        stdout=subprocess.PIPE,
+        text=True,
+        check=True,
     )
     printed, _, figures = launched.stdout.rpartition("\n")
     seconds, peak = map(float, figures.split())
@@ -69,7 +82,8 @@ def urban_members(count):
 
 def single():
     for name in ("urban-fog", "cloud-box"):
-        print(f"{name}: {best_times(running(aqbox.example(name)))[0]:.3f} s")
+        again, first = best_times(running(aqbox.example(name)), lambda name=name: aqbox.run(aqbox.example(name)))
+        print(f"{name}: {again * 1e3:.1f} ms; loaded and built as well, {first * 1e3:.0f} ms")
 
 
 def command():
@@ -77,20 +91,30 @@ def command():
         in_new_process("-m", "aqbox", "examples", "urban-fog", folder=folder)
         line = ["-m", "aqbox", "run", "urban-fog.toml", "-o", "fog.nc", "--plot", "fog.png"]
         seconds, megabytes, _ = min(in_new_process(*line, folder=folder) for _ in range(7))
-    print(f"the whole command, with netCDF and figure: {seconds:.2f} s, {megabytes:.0f} MB")
+        first = in_new_process(*line, folder=folder, NUMBA_CACHE_DIR=folder)[0]
+    print(f"the whole command, with netCDF and figure: {seconds:.2f} s, {megabytes:.0f} MB; to compile, {first:.0f} s")
 
 
 def scaling():
     spells = {days: aqbox.example("san-joaquin").set({"time.duration": f"{days} d"}) for days in (5, 50)}
     times = best_times(*map(running, spells.values()), repeats=3)
     for (days, scenario), seconds in zip(spells.items(), times, strict=True):
-        print(f"{days} days: {seconds:.2f} s, {peak_megabytes(scenario):.1f} MB allocated")
+        print(f"{days} days: {seconds:.2f} s, {peak_megabytes(running(scenario)):.1f} MB allocated")
     for law in ("equilibrium", "kinetic"):
         sizes = aqbox.example("drop-sizes").set({"process.gas_absorption.law": law, "time.duration": "10 min"})
-        works = {n: running(sizes.set({"process.drop_spectrum.classes": n})) for n in (10, 25, 100)}
-        times = dict(zip(works, best_times(*works.values(), repeats=3), strict=True))
-        listed = ", ".join(f"{classes} classes {seconds:.3f} s" for classes, seconds in times.items())
-        print(f"{law} uptake: {listed}; 100 over 10: {times[100] / times[10]:.1f}")
+        for few, more in ((10, 100), (100, 1000)):
+            works = {f"{n} classes": running(sizes.set({"process.drop_spectrum.classes": n})) for n in (few, more)}
+            tenfold(f"{law} uptake", works)
+    for few, more in ((12, 120), (120, 1200)):
+        mechanisms = [LargeMechanism(alkanes) for alkanes in (few, more)]
+        works = {f"{len(one.species)} species": from_text(one.text()) for one in mechanisms}
+        tenfold("loaded, built and run", works)
+
+
+def tenfold(title, works):
+    times, memory = best_times(*works.values(), repeats=3), [peak_megabytes(work) for work in works.values()]
+    listed = ", ".join(f"{name} {s:.3f} s and {mb:.1f} MB" for name, s, mb in zip(works, times, memory, strict=True))
+    print(f"{title}: {listed}; {times[1] / times[0]:.1f} times the time, {memory[1] / memory[0]:.1f} times the memory")
 
 
 def peers():
@@ -115,6 +139,41 @@ def against_musica():
         assert gap < PH_AGREEMENT, gap
         times = f"aqbox {ours:.4f} s, MUSICA {theirs:.4f} s, ratio {theirs / ours:.2f}"
         print(f"{boxes} cloud boxes: {times}; pH within {gap:.4f}")
+
+    states, steppers = iter([peer.start(ppb) for _ in range(8)]), iter([aqbox.Stepper(cloud) for _ in range(9)])
+
+    def thirty_steps():
+        box = next(steppers)
+        for _ in range(30):
+            box.step(60)
+        return box
+
+    ours, theirs = best_times(thirty_steps, lambda: peer.solve(next(states)))
+    assert abs(thirty_steps()["drops.pH"] - base["drops.pH"].values[-1]) < PH_AGREEMENT
+    print(f"the same by Stepper, 30 steps: aqbox {ours:.4f} s, MUSICA {theirs:.4f} s, ratio {theirs / ours:.2f}")
+
+
+def large():
+    mechanism = LargeMechanism(120)
+    scenario = aqbox.loads(mechanism.text())
+    for no2 in (np.array([20.0]), np.linspace(20, 30, 32)):
+        members = {"gas.NO2 [ppb]": no2} if len(no2) > 1 else None
+        found, converged = (
+            mechanism.amounts(aqbox.run(one, members, workers=1))
+            for one in (scenario, scenario.set({"solver.rtol": 1e-8}))
+        )
+        our_error = worst_error(found, converged)
+        # MUSICA's tolerance is tightened only until it gives the accuracy that aqbox states.
+        for rtol in (3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5):
+            peer = MusicaGas(mechanism, rtol, len(no2))
+            if (their_error := worst_error(peer.amounts(peer.start(no2)), converged)) <= 1:
+                break
+        assert max(our_error, their_error) <= 1, (our_error, their_error)
+        states = iter([peer.start(no2) for _ in range(8)])
+        ours, theirs = best_times(running(scenario, members), lambda peer=peer, states=states: peer.solve(next(states)))
+        times = f"aqbox {ours:.3f} s, MUSICA at rtol {rtol:g} {theirs:.3f} s, ratio {theirs / ours:.2f}"
+        errors = f"errors {our_error:.2f} and {their_error:.2f} of the stated accuracy"
+        print(f"{len(mechanism.species)} species, {len(no2)} boxes: {times}; {errors}")
 
 
 def against_phreeqc():
@@ -168,7 +227,7 @@ def time_members(count):
 
 
 if __name__ == "__main__":
-    benchmarks = {one.__name__: one for one in (single, command, scaling, peers, cores, many)}
+    benchmarks = {one.__name__: one for one in (single, command, scaling, peers, large, cores, many)}
     if sys.argv[1:2] == ["--members"]:
         time_members(int(sys.argv[2]))
     else:
