@@ -89,12 +89,16 @@ def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int
 
 @inlined
 def _shorten(step: Floats, algebra: Algebra, longest: Floats, lane: int, radius: float) -> None:
-    """Class by class, so that one which is far from its root does not hold the others back."""
+    """Class by class, so that one which is far from its root does not hold the others back.
+
+    What the classes share answers to all their steps, so it is shortened as the longest is.
+    """
     for group in range(len(longest)):
         longest[group] = radius
     for at in range(len(algebra.group)):
         if not algebra.is_bounded[at]:
             longest[algebra.group[at]] = max(longest[algebra.group[at]], abs(step[at, lane]))
+            longest[-1] = max(longest[-1], abs(step[at, lane]))
     for at in range(len(algebra.group)):
         step[at, lane] *= radius / longest[algebra.group[at]]
 
