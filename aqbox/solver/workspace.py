@@ -43,11 +43,11 @@ class Host:
         self._cells = values.reshape(tape.cells, lanes)
         self._cells[tape.preset_cells] = tape.preset_values[:, None]
         self.machine = Machine(*tape.instructions, self._cells, values, id(self))
-        unknowns = len(program.algebra.is_bounded)
+        unknowns, groups = len(program.algebra.is_bounded), program.graph.classes + 1
         self.iteration = Iteration(
-            outcome=np.zeros(lanes, np.int64), taken=np.zeros(lanes, np.int64), radius=np.zeros(lanes),
-            last_size=np.zeros(lanes), last_step=np.zeros((lanes, unknowns)),
-            by_group=np.zeros(program.graph.classes + 1),
+            outcome=np.zeros(lanes, np.int64), taken=np.zeros(lanes, np.int64), last_size=np.zeros(lanes),
+            radius=np.zeros((lanes, groups)), went=np.zeros((lanes, groups)), heading=np.zeros((lanes, unknowns)),
+            by_group=np.zeros((3, groups)),
         )  # fmt: skip
         self._workspace: Workspace | None = None
         self._last: dict[tuple[int, int | None], tuple[bytes, Sequence[Any]]] = {}

@@ -156,24 +156,30 @@ def against_musica():
 def large():
     mechanism = LargeMechanism(120)
     scenario = aqbox.loads(mechanism.text())
+    print(
+        f"{len(mechanism.species)} species: loaded, built and run in {best_times(from_text(mechanism.text()))[0]:.2f} s"
+    )
     for no2 in (np.array([20.0]), np.linspace(20, 30, 32)):
-        members = {"gas.NO2 [ppb]": no2} if len(no2) > 1 else None
-        found, converged = (
-            mechanism.amounts(aqbox.run(one, members, workers=1))
-            for one in (scenario, scenario.set({"solver.rtol": 1e-8}))
-        )
-        our_error = worst_error(found, converged)
-        # MUSICA's tolerance is tightened only until it gives the accuracy that aqbox states.
-        for rtol in (3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5):
-            peer = MusicaGas(mechanism, rtol, len(no2))
-            if (their_error := worst_error(peer.amounts(peer.start(no2)), converged)) <= 1:
-                break
-        assert max(our_error, their_error) <= 1, (our_error, their_error)
-        states = iter([peer.start(no2) for _ in range(8)])
-        ours, theirs = best_times(running(scenario, members), lambda peer=peer, states=states: peer.solve(next(states)))
-        times = f"aqbox {ours:.3f} s, MUSICA at rtol {rtol:g} {theirs:.3f} s, ratio {theirs / ours:.2f}"
-        errors = f"errors {our_error:.2f} and {their_error:.2f} of the stated accuracy"
-        print(f"{len(mechanism.species)} species, {len(no2)} boxes: {times}; {errors}")
+        for rtol in (None, 1e-3):
+            large_against_musica(mechanism, scenario.set({"solver.rtol": rtol}), no2)
+
+
+def large_against_musica(mechanism, scenario, no2):
+    members = {"gas.NO2 [ppb]": no2} if len(no2) > 1 else None
+    found, converged = (
+        mechanism.amounts(aqbox.run(one, members, workers=1)) for one in (scenario, scenario.set({"solver.rtol": 1e-8}))
+    )
+    our_error = worst_error(found, converged)
+    # MUSICA's tolerance is tightened only until its error is as small.
+    for rtol in 10 ** np.arange(-1, -7, -0.25):
+        peer = MusicaGas(mechanism, rtol, len(no2))
+        if (their_error := worst_error(peer.amounts(peer.start(no2)), converged)) <= our_error:
+            break
+    assert their_error <= our_error <= 1, (our_error, their_error)
+    states = iter([peer.start(no2) for _ in range(8)])
+    ours, theirs = best_times(running(scenario, members), lambda: peer.solve(next(states)))
+    times = f"aqbox {ours:.3f} s, MUSICA at rtol {rtol:.1e} {theirs:.3f} s, ratio {theirs / ours:.2f}"
+    print(f"{len(no2)} boxes, errors {our_error:.2f} and {their_error:.2f} of the stated accuracy: {times}")
 
 
 def against_phreeqc():

@@ -35,7 +35,7 @@ def main(boxes, first_seed):
                 print(f"seed {seed}, box {member}: the error of {name} is {share:.2f} of that allowed", flush=True)
     misses = sum(not share <= 1 for share in shares)
     print(f"{len(seeds) * BOXES_OF_A_MODEL} boxes of {len(seeds)} models in {sum(seconds):.0f} s: {failures} failed")
-    print(f"the slowest model took {max(seconds):.1f} s for its {BOXES_OF_A_MODEL} boxes")
+    print(f"the slowest, of seed {seeds[seconds.index(max(seconds))]}, took {max(seconds):.1f} s")
     print(f"{misses} of {len(shares)} missed the stated accuracy; the worst error is {max(shares):.2f} of that allowed")
     return bool(failures or misses)
 

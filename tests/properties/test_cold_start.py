@@ -40,8 +40,9 @@ def test_ten_thousand_random_boxes_converge_from_a_cold_start(mechanism):
 
 
 @pytest.mark.parametrize("mechanism", ["standard", "jacob1983", "lin1994"])
-def test_random_boxes_with_size_classes_converge_from_a_cold_start(mechanism):
-    check_boxes({"mechanism": mechanism, "time.duration": "0 s", "process.drop_spectrum.classes": 5}, 1000, seed=2)
+@pytest.mark.parametrize(("classes", "count", "seed"), [(5, 1000, 2), (40, 300, 5)])
+def test_random_boxes_with_size_classes_converge_from_a_cold_start(mechanism, classes, count, seed):
+    check_boxes({"mechanism": mechanism, "time.duration": "0 s", "process.drop_spectrum.classes": classes}, count, seed)
 
 
 @pytest.mark.parametrize("mechanism", ["standard", "jacob1983", "lin1994"])

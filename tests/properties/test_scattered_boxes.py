@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.scatter import fog_cycle, scattered, worst_errors
+from support.scatter import fog_cycle, scattered, some_of, worst_errors
 from support.small_box import assert_accurate, box, process, steps_of
 
 import aqbox
@@ -28,6 +28,19 @@ def test_no_scattered_box_fails(seed):
 def test_scattered_boxes_have_the_stated_accuracy(seed):
     shares, names = worst_errors(*scattered(seed, 8))
     assert shares.max() <= 1, names[shares.argmax()]
+
+
+@pytest.mark.parametrize(("seed", "classes"), [(147, 6), (430, 30), (616, 30), (829, 30)])
+def test_classes_with_complexes_far_from_their_first_guess_start_cold(seed, classes):
+    scenario, members = scattered(seed, 400)
+    at_once = {"time.duration": "0 s", "air.lwc": "1 g/m3", "process.drop_spectrum.classes": classes}
+    assert aqbox.run(scenario.set(at_once), some_of(members, 100), select=["drops.pH"], workers=1).failures == {}
+
+
+def test_a_fast_rate_that_collapses_at_a_kink_is_booked_right():
+    """Concentrated iron's law falls by four decades at pH 3, which the drops pass in their first second."""
+    scenario, members = scattered(206, 250)
+    assert worst_errors(scenario, some_of(members, 2))[0].max() <= 1
 
 
 def test_an_amount_of_zero_is_the_same_as_none():

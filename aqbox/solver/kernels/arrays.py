@@ -169,10 +169,11 @@ class Iteration(NamedTuple):
 
     outcome: Integers
     taken: Integers
-    radius: Floats
-    last_size: Floats
-    last_step: Floats  # (lane, unknown)
-    by_group: Floats  # scratch
+    last_size: Floats  # before it was shortened; infinite at the start
+    radius: Floats  # (lane, group)
+    went: Floats  # in the last step, likewise
+    heading: Floats  # (lane, unknown): the last step over its size
+    by_group: Floats  # three rows of scratch
 
 
 class System(NamedTuple):

@@ -30,7 +30,7 @@ def solve(machine: Machine, algebra: Algebra, iteration: Iteration, tolerance: f
     lanes, going = machine.cells.shape[1], 0
     for lane in range(lanes):
         iteration.outcome[lane] *= len(algebra.is_bounded) > 0
-        iteration.taken[lane], iteration.radius[lane], iteration.last_size[lane] = 0, LARGEST_STEP, math.inf
+        iteration.taken[lane], iteration.last_size[lane] = 0, math.inf
         going += iteration.outcome[lane] == GOING
     execute(machine, GIVEN, RESIDUALS)
     while going:
@@ -46,14 +46,13 @@ def solve(machine: Machine, algebra: Algebra, iteration: Iteration, tolerance: f
 @inlined
 def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int, tolerance: float, most: int) -> int:
     z, step = machine.cells[algebra.unknowns :], machine.cells[algebra.corrections :]
-    size = turn = everything = bounded_size = 0.0
+    size = everything = bounded_size = 0.0
     for at in range(len(algebra.is_bounded)):
         everything += step[at, lane]
         if algebra.is_bounded[at]:
             bounded_size = max(bounded_size, abs(step[at, lane]))
         else:
             size = max(size, abs(step[at, lane]))
-            turn += step[at, lane] * iteration.last_step[lane, at]
     iteration.taken[lane] += 1
     count, last_size = iteration.taken[lane], iteration.last_size[lane]
     if count > most or (count > RESTART_AFTER and not math.isfinite(everything)):
@@ -63,44 +62,51 @@ def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int
             return LOST
         for at in range(len(algebra.is_bounded)):
             z[at, lane] = 0.0
-        iteration.taken[lane], iteration.radius[lane], iteration.last_size[lane] = RESTART_AFTER, 1.0, math.inf
+        iteration.taken[lane], iteration.last_size[lane] = RESTART_AFTER, math.inf
         return GOING
 
-    # A step that turns back as far as the last one went has jumped over the root, as on a titration curve.
-    radius = iteration.radius[lane]
-    largest = LARGEST_STEP if count < RESTART_AFTER else 1.0 if count < 4 * RESTART_AFTER else 0.3  # to break a cycle
-    overshot = turn < 0 and size > 0.5 * last_size
-    iteration.radius[lane] = radius = 0.5 * last_size if overshot else min(1.3 * radius, largest)
-    damping = radius / size if size > max(radius, ROUNDING) else 1.0
-    for at in range(len(algebra.is_bounded)):
-        iteration.last_step[lane, at] = step[at, lane]
-    if damping < 1.0:
-        _shorten(step, algebra, iteration.by_group, lane, radius)
+    if size > ROUNDING:
+        largest = LARGEST_STEP if count < RESTART_AFTER else 1.0 if count < 4 * RESTART_AFTER else 0.3  # ends a cycle
+        _shorten(step, algebra, iteration, lane, largest)
     for at in range(len(algebra.is_bounded)):
         if z[at, lane] != 0.0 or not algebra.is_bounded[at]:
             z[at, lane] += step[at, lane]
-    iteration.last_size[lane] = damping * size
-    if _revise_bounds(machine, algebra, iteration.by_group, lane, size < NEARLY, count > SINGLY_AFTER):
-        iteration.radius[lane], iteration.last_size[lane] = LARGEST_STEP, math.inf
+    iteration.last_size[lane] = size
+    if _revise_bounds(machine, algebra, iteration.by_group[0], lane, size < NEARLY, count > SINGLY_AFTER):
+        iteration.last_size[lane] = math.inf
         return GOING
     is_noise = count > NOISE_AFTER and 0.5 * last_size < size
     return SETTLED if max(size, bounded_size) < (ROUNDING if is_noise else tolerance) else GOING
 
 
 @inlined
-def _shorten(step: Floats, algebra: Algebra, longest: Floats, lane: int, radius: float) -> None:
-    """Class by class, so that one which is far from its root does not hold the others back.
+def _shorten(step: Floats, algebra: Algebra, iteration: Iteration, lane: int, largest: float) -> None:
+    """Each class has its own radius, so that one which is far from its root does not hold the others back.
 
-    What the classes share answers to all their steps, so it is shortened as the longest is.
+    What the classes share answers to all their steps, so it is shortened as much as any.
     """
-    for group in range(len(longest)):
-        longest[group] = radius
+    size, turn, damping = iteration.by_group[0], iteration.by_group[1], iteration.by_group[2]
+    radius, went = iteration.radius[lane], iteration.went[lane]
+    for group in range(len(size)):
+        size[group] = turn[group] = 0.0
+        if not ROUNDING < iteration.last_size[lane] < math.inf:
+            radius[group], went[group] = largest, math.inf
     for at in range(len(algebra.group)):
         if not algebra.is_bounded[at]:
-            longest[algebra.group[at]] = max(longest[algebra.group[at]], abs(step[at, lane]))
-            longest[-1] = max(longest[-1], abs(step[at, lane]))
+            size[algebra.group[at]] = max(size[algebra.group[at]], abs(step[at, lane]))
+            turn[algebra.group[at]] += step[at, lane] * iteration.heading[lane, at]
+    least = 1.0
+    for group in range(len(size)):
+        # A step that turns back as far as the last one went has jumped over the root, as on a titration curve.
+        overshot = turn[group] < -0.5 * size[group] and size[group] > max(0.5 * went[group], ROUNDING)
+        radius[group] = max(0.5 * went[group], ROUNDING) if overshot else min(1.3 * radius[group], largest)
+        damping[group] = radius[group] / max(size[group], radius[group])
+        least = min(least, damping[group])
+        damping[group] = least if group == len(size) - 1 else damping[group]
+        went[group] = damping[group] * size[group]
     for at in range(len(algebra.group)):
-        step[at, lane] *= radius / longest[algebra.group[at]]
+        iteration.heading[lane, at] = step[at, lane] / max(size[algebra.group[at]], ROUNDING)
+        step[at, lane] *= damping[algebra.group[at]]
 
 
 @inlined

@@ -16,6 +16,8 @@ ERRORS, FLUX_ERRORS, FLOORS, FACTORS = range(4)
 PROBE = 0.75  # of the step; about where its curve is furthest off
 PROBE_WEIGHT = 0.05  # an error in an output does not add up from step to step
 KINK_WEIGHT = 10.0  # the estimate sees little of the error where a step passes from one branch of a formula to another
+COLLAPSE = 0.1  # a rate that falls to this share of itself across a kink has as good as switched off
+DEFECT_WEIGHT = 0.1  # it was wrong for only a part of the step
 SWING_WEIGHT = 0.1  # an unknown that had to be corrected at the end was wrong for only a part of the step
 
 
@@ -97,18 +99,19 @@ def error_at_end(system: System, work: Workspace, track: Track, lane: int) -> fl
     if not has_passed_kink(system, work, lane):
         return error
     # A fast flux that has switched off went on as the Jacobian said, and its estimate was damped as if it were on.
-    errors, rates = lanes.scratch[ERRORS], lanes.rates
+    errors, flux_errors, rates = lanes.scratch[ERRORS], lanes.scratch[FLUX_ERRORS], lanes.rates
     for cell in range(len(new)):
         errors[cell] = 0.0
     for flux in range(system.at.fluxes):
-        if rates[flux] == 0.0 != stages.slopes[0, flux * width + lane]:
-            _charge(
-                system,
-                errors,
-                flux,
-                abs(stages.sums[SQUARE, flux * width + lane]) + abs(stages.sums[CUBE, flux * width + lane]),
-            )
-    return max(KINK_WEIGHT * error, _error_in_point(system, work, track, lane))
+        at = flux * width + lane
+        whole, square, cube = stages.sums[WHOLE, at], stages.sums[SQUARE, at], stages.sums[CUBE, at]
+        if rates[flux] == 0.0 != stages.slopes[0, at]:
+            _charge(system, errors, flux, abs(square) + abs(cube))
+        has_collapsed = abs(rates[flux]) < COLLAPSE * abs(stages.slopes[0, at])
+        # The rate at the end, less the slope there of the curve that was booked.
+        flux_errors[flux] = DEFECT_WEIGHT * (lanes.step[lane] * rates[flux] - whole - square - 2 * cube) * has_collapsed
+    in_ledger = ledger_error(system.control, track.ledger[lanes.member[lane]], lanes.extent[lane], flux_errors)
+    return max(KINK_WEIGHT * error, _error_in_point(system, work, track, lane), in_ledger)
 
 
 @inlined
