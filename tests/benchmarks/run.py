@@ -160,8 +160,8 @@ def large():
         f"{len(mechanism.species)} species: loaded, built and run in {best_times(from_text(mechanism.text()))[0]:.2f} s"
     )
     for no2 in (np.array([20.0]), np.linspace(20, 30, 32)):
-        for rtol in (None, 1e-3):
-            large_against_musica(mechanism, scenario.set({"solver.rtol": rtol}), no2)
+        for one in (scenario, scenario.set({"solver.rtol": 1e-3})):
+            large_against_musica(mechanism, one, no2)
 
 
 def large_against_musica(mechanism, scenario, no2):
