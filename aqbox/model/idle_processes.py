@@ -60,6 +60,8 @@ def _idle_settings(process: Selected, keys: set[str], setup: Setup, obstacles: O
     """`keys` are those that the scenario, its members or a user's mechanism give under the process's name."""
     prefix, law = f"process.{process.name}", process.offer.item.law
     blocked = [(one, obstacles.to(one, process)) for one in process.contributions if not isinstance(one, Note)]
+    if process.contributions and not blocked:  # it only gives notes
+        return
     if all(reason for _, reason in blocked) and not _adds_chemistry(process):
         settings = sorted(key.removeprefix(f"{prefix}.") for key in keys - {prefix, f"{prefix}.enabled"})
         subject = f"neither it nor its {listed(settings, 'or')} has any" if settings else "has no"

@@ -62,18 +62,6 @@ class State(Mapping[str, Array]):
         """Members and their rows of `whole`, a block at a time, for when that may not fit in memory."""
         return ((block.members, self._widened(block)) for block in self._blocks)
 
-    def of_member(self, member: int) -> dict[str, Array]:
-        """As that member would have left it had it run alone; empty if it failed."""
-        block = next((block for block in self._blocks if member in block.members), None)
-        if block is None:
-            return {}
-        row, state = block.table()[block.members == member], {}
-        for (name, classes), first in zip(block.layout.items(), _firsts(block.layout), strict=True):
-            own = np.flatnonzero(~np.isnan(row[0, first : first + _width(classes)]))
-            if len(own):
-                state[name] = row[:, first] if classes is None else row[:, first : first + own[-1] + 1]
-        return state
-
     def __getitem__(self, name: str) -> Array:
         first, classes = self._places[name], self.layout[name]
         return self.whole[:, first] if classes is None else self.whole[:, first : first + classes]

@@ -50,7 +50,7 @@ class Host:
             by_group=np.zeros((3, groups)),
         )  # fmt: skip
         self._workspace: Workspace | None = None
-        self._last: dict[tuple[int, int | None], tuple[bytes, Sequence[Any]]] = {}
+        self._last: dict[tuple[int, object], tuple[bytes, Sequence[Any]]] = {}
 
     @property
     def workspace(self) -> Workspace:
@@ -90,12 +90,27 @@ class Host:
             arguments = [self._cells[one].T.copy() for one in call.arguments]
             value = self._output(call, arguments, None)
             if (at := call.callback.slope_in) is not None:
-                moved = arguments[at] + np.maximum(PERTURBATION * np.abs(arguments[at]), SMALLEST_PERTURBATION)
-                perturbation, arguments[at] = moved - arguments[at], moved
-                value = (self._output(call, arguments, at) - value) / perturbation
+                value = self._slope(call, arguments, at, value)
             self._cells[call.result].T[:] = value
 
-    def _output(self, call: Call, arguments: list[Floats], variant: int | None) -> Any:
+    def _slope(self, call: Call, arguments: list[Floats], at: int, value: Any) -> Any:
+        """From the side that has no kink in it. A slope from across one would hold the steps there."""
+        given = arguments[at]
+        step = np.maximum(PERTURBATION * np.abs(given), SMALLEST_PERTURBATION)
+        has_room = np.abs(given) > step
+
+        def chord(share: float) -> Any:
+            moved = given + step * np.where(has_room, share, abs(share))
+            return (self._output(call, [*arguments[:at], moved, *arguments[at + 1 :]], (at, share)) - value) / (
+                moved - given
+            )
+
+        ahead, behind = chord(1.0), chord(-1.0)
+        if not (np.abs(ahead - behind) > 0.01 * np.abs(ahead)).any():
+            return ahead
+        return np.where(np.abs(chord(-0.5) - behind) < np.abs(chord(0.5) - ahead), behind, ahead)
+
+    def _output(self, call: Call, arguments: list[Floats], variant: object) -> Any:
         """A function is asked for each output and each slope, so its last answer is kept."""
         assert self._function
         switch, function = self._cells[self._program.algebra.parameters], call.callback.function

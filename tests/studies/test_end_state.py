@@ -59,10 +59,7 @@ def test_it_is_kept_in_memory_streamed_saved_and_exported(monkeypatch, limit):
     many(output="streamed.nc").save("saved.nc")
     aqbox.open("saved.nc").export("archive.nc")
     for result in (many(), *map(aqbox.open, ("streamed.nc", "saved.nc", "archive.nc"))):
-        state = contents_of(result).state
-        assert_state(state, WANTED)
-        assert_state(state.of_member(2), {"box": [3], "by class": [[3, 6]], "of 2/classes": [-3]})
-        assert state.of_member(3) == {}
+        assert_state(contents_of(result).state, WANTED)
 
 
 def test_a_resumed_run_has_that_of_its_earlier_chunks(monkeypatch):

@@ -66,3 +66,12 @@ def test_traced_against_called(label, options):
     for name, values in traced.arrays.items():
         peak = np.nanmax(abs(values))
         assert called.arrays[name] == pytest.approx(values, rel=1e-4, abs=1e-6 * peak, nan_ok=True), name
+
+
+def test_a_called_function_that_rests_beside_a_kink_takes_no_more_steps_than_its_trace():
+    air = {key: value for key, value in AIR.items() if "emissions" not in key}
+    setup = setup_of(box(air | {"process.nucleation_scavenging.law": "kohler", "time.duration": "80 s"}))
+    simulation = Simulation(setup, [])
+    traced = simulation.run(setup).steps[0]
+    simulation.distrust(call for call in simulation.plan().functions.traced if call.process == "nucleation_scavenging")
+    assert simulation.run(setup).steps[0] < 1.5 * traced
