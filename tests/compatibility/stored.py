@@ -37,11 +37,6 @@ LABELS = {
 }
 
 
-def with_state():
-    """Stopped in fog, with classes, two populations and a share activated. A later run goes on from `going-on.nc`."""
-    return aqbox.run(aqbox.load(FOLDER / "going-on.toml"), {"gas.SO2 [ppb]": [1, 4]}, select=["drops.pH", "total.S"])
-
-
 def answers(name, result):
     """Numbers that `aqbox.open` works out from a file, by question."""
     found = {label: result[label].values for label in LABELS[name]}
@@ -54,8 +49,6 @@ def answers(name, result):
 
 
 if __name__ == "__main__":
-    if not (FOLDER / "going-on.nc").exists():
-        with_state().save(FOLDER / "going-on.nc")
     for name, run in RUNS.items():
         if not (path := FOLDER / f"{name}.nc").exists():
             result = run()

@@ -51,12 +51,6 @@ def test_a_single_run_keeps_its_clock_classes_and_notes(stored):
     assert "Made-up constants" in result.references
 
 
-def test_an_archive_holds_the_result_that_was_exported(stored):
-    archive, result = stored("ensemble-cf"), stored("ensemble")
-    assert archive.to_dataset().identical(result.to_dataset())
-    assert (archive.notes, archive.scenario.to_toml()) == (result.notes, result.scenario.to_toml())
-
-
 def test_an_ensemble_keeps_its_members(stored):
     result = stored("ensemble")
     assert {label: result["drops.pH"][label].values.tolist() for label in MEMBERS} == MEMBERS

@@ -14,7 +14,9 @@ from aqbox.solver.kernels.rodas import CUBE, ERROR, SQUARE, WHOLE, bounded
 ERRORS, FLUX_ERRORS, FLOORS, FACTORS = range(4)
 
 PROBE = 0.75  # of the step; about where its curve is furthest off
-PROBE_WEIGHT = 0.05  # an error in an output does not add up from step to step
+# An error in an output does not add up from step to step. At the default tolerance, this keeps ln H+ within 5e-4,
+# and so its fourth power within the stated 0.2 %.
+PROBE_WEIGHT = 0.1
 KINK_WEIGHT = 10.0  # the estimate sees little of the error where a step passes from one branch of a formula to another
 COLLAPSE = 0.1  # a rate that falls to this share of itself across a kink has as good as switched off
 DEFECT_WEIGHT = 0.1  # it was wrong for only a part of the step
