@@ -41,7 +41,10 @@ def initial_state(model: Model, setup: Setup, values: dict[str, Floats]) -> tupl
     def add(reservoir: str, parts: dict[str, float], amount: Floats) -> None:
         for part, count in parts.items():
             if slots := layout.slots((reservoir, part)):
-                state[:, slots] += count * amount[:, None] * (share if slots.start >= len(layout.box_places) else 1)
+                if slots.start < len(layout.box_places):
+                    state[:, slots.start] += count * amount
+                else:
+                    state[:, slots] += count * amount[:, None] * share
 
     given: dict[str, list[tuple[Matter, Floats]]] = {}
     for stock in (one for one in setup.composition.stocks if one.role == "initial"):

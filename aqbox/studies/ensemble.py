@@ -119,6 +119,8 @@ class Ensemble:
 
     def arrays_of(self, chunk: Chunk, outcome: Outcome) -> dict[str, Array]:
         own, catalog = outcome.arrays, self.runners[chunk.group].simulation.catalog
+        if len(self.runners) == 1:
+            return own
         return {
             name: own[name] if name in own else assembly.stand_in(name, catalog, own, self._classes)
             for name in self.names

@@ -114,7 +114,8 @@ class OnDisk:
 
     def add(self, chunk: Chunk, outcome: Outcome) -> None:
         state = _end_state(chunk, outcome)
-        arrays = [*self._ensemble.arrays_of(chunk, outcome).values(), state.table()]
+        named = self._ensemble.arrays_of(chunk, outcome)
+        arrays = [*(named[name] for name in self._ensemble.names), state.table()]
         header = {
             "group": chunk.group,
             "members": chunk.members.tolist(),
