@@ -124,12 +124,14 @@ def test_a_condition_of_its_own_comes_from_entries():
     process = faulty(aqbox.transfer("gas", "outside", of="NO2", needs=["air.photolysis [1/s]"])(lambda _, j: j))
     with pytest.raises(AssertionError, match=r"air\.photolysis.*`entries`"):
         check_process(process)
-    check_process(process, entries={"air.photolysis": "1e-3 1/s"}, examples=2)
+    with pytest.warns(UserWarning, match="nothing reads k"):
+        check_process(process, entries={"air.photolysis": "1e-3 1/s"}, examples=2)
 
 
 def test_a_process_may_provide_a_condition():
     cooling = aqbox.diagnostic("air.temperature [K]", needs=["time.elapsed [h]"])(lambda _, hours: 285 - hours)
-    check_process(faulty(cooling), examples=2)
+    with pytest.warns(UserWarning, match="nothing reads k"):
+        check_process(faulty(cooling), examples=2)
 
 
 @pytest.mark.parametrize("arguments", [{"process": "hmsa"}, {"settings": ["k"]}, {"entries": "x"}, {"examples": 0}])
