@@ -9,6 +9,7 @@ import rich.progress
 from support.pulse import MEMBERS, RIGHT, K, e_foldings, loss, pulse, right
 
 import aqbox
+from aqbox.memory import collector_paused
 
 pytestmark = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="it needs a signal timer")
 
@@ -23,7 +24,8 @@ def test_ctrl_c_stops_a_long_run_at_once(write, members):
     start = time.process_time()
     try:
         signal.setitimer(signal.ITIMER_REAL, 0.2)
-        with pytest.raises(KeyboardInterrupt) as caught:
+        # A signal that comes during a collection is raised in Hypothesis's callback, and Python drops it there.
+        with collector_paused(), pytest.raises(KeyboardInterrupt) as caught:
             aqbox.run(scenario, members, workers=1)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
