@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import attrs
 
 from aqbox.model.owners import offered
-from aqbox.model.scheduler import Call, Node, Solve, Unknown
+from aqbox.model.scheduler import Call, Node, Solve
 from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, State, Transfer, Water
 from aqbox.quantities.names import split_unit
 from aqbox.simulation.plan import Plan
@@ -32,8 +32,7 @@ def schedule_of(plan: Plan) -> list[Step]:
     nodes = [node for node in schedule.order(owned) if getattr(node, "process", "")]
     wanted, aqueous = plan.wanted, plan.model.names.aqueous
     rows = [*wanted.excesses, *wanted.initial.values(), *(row for group in wanted.fluxes for row in group.rows)]
-    rows += [aqueous.ph, *(aqueous.activities.gives if aqueous.activities else ())] if aqueous else []
-    rows += [node.wanted for node in schedule.provider.values() if isinstance(node, Unknown)]
+    rows += [*(aqueous.found_together if aqueous else ()), *schedule.awaited()]
     running = {schedule.provider.get(row) for row in schedule.behind(rows)}
     steps = [
         _solve(plan, node) if isinstance(node, Solve) else _call(plan, node, node in running)

@@ -42,3 +42,13 @@ class AqueousPhase:
     def gives(self) -> list[int]:
         groups = (self.concentration, self.gas, self.surface_pressure)
         return [self.ph, self.ionic_strength, *(row for group in groups for row in group.values())]
+
+    @property
+    def found_together(self) -> list[int]:
+        """The pH and the activities, behind which lies all that the solve reads."""
+        return [self.ph, *(self.activities.gives if self.activities else ())]
+
+    @property
+    def activities_displaced_by(self) -> str:
+        """The process that gives them, if it is not the one that asks for the solve."""
+        return self.activities.process if self.activities and self.activities.process != self.process else ""

@@ -8,7 +8,8 @@ from aqbox.model.fog_span import FogSpan
 from aqbox.model.idle_processes import idle_processes
 from aqbox.model.ledger import Flux
 from aqbox.model.names import ASPECTS, Names
-from aqbox.model.owners import offered
+from aqbox.model.obstacles import NO_DROPS
+from aqbox.model.owners import needed_by_name, offered
 from aqbox.model.routes import BACKGROUND, DROPS, GAS
 from aqbox.processes.contributions import Computed, Transfer
 from aqbox.quantities.names import split_unit
@@ -38,13 +39,12 @@ def _conditions(names: Names, fog: FogSpan) -> Iterator[str]:
             yield f"{name}: has no effect, since no process that acts here reads it."
     if "air.lwc_threshold" in setup.portable and not (fog.can_form or fog.least_ignored):
         yield "air.lwc_threshold: has no effect, since there is no water. Give air.lwc."
-    model = names.aqueous and names.aqueous.activities
-    if names.aqueous and model and model.process != names.aqueous.process:
+    if names.aqueous and (other := names.aqueous.activities_displaced_by):
         key = f"process.{names.aqueous.process}.activity"
         if setup.portable.get(key, "ideal") != "ideal":
-            yield f"{key}: has no effect, since {model.process} gives the activities."
+            yield f"{key}: has no effect, since {other} gives the activities."
     if "drops.pH" in setup.inputs and not (fog.can_form and names.aqueous):
-        reason = "no process works out the speciation" if fog.can_form else "there are never any drops"
+        reason = "no process works out the speciation" if fog.can_form else NO_DROPS
         yield f"drops.pH: has no effect, since {reason}."
 
 
@@ -73,9 +73,8 @@ def _constants(names: Names, fog: FogSpan) -> Iterator[str]:
         return
     species = names.aqueous.species if names.aqueous and fog.can_form else []
     used = {setup.system.equilibria[at].name for name in species for at in setup.system.formation[name].equilibria}
-    needs = (split_unit(need)[0] for _, one in offered(setup, Computed) for need in one.needs if "constants." in need)
-    used |= {term.strip().removeprefix("constants.") for need in needs for term in need.split(" + ")}
-    reason = "its species are never in the drops" if fog.can_form else "there are never any drops"
+    used |= {name.removeprefix("constants.") for name in needed_by_name(setup, "constants.")}
+    reason = "its species are never in the drops" if fog.can_form else NO_DROPS
     for name in overrides:
         if name.split(".")[1] not in used:
             yield f"{name}: has no effect, since {reason}."

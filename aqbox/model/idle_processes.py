@@ -7,11 +7,10 @@ from aqbox.model.fog_span import FogSpan
 from aqbox.model.ledger import Flux
 from aqbox.model.names import Names
 from aqbox.model.obstacles import NO_MATTER, SHAPING, Obstacles
-from aqbox.model.owners import offered
+from aqbox.model.owners import needed_by_name
 from aqbox.processes.contributions import Computed, Note, Reaction, Transfer
 from aqbox.processes.parameters import specs
 from aqbox.processes.process import DEFAULT_LAW
-from aqbox.quantities.names import split_unit
 from aqbox.scenario.alternatives import dependence_of, formulas, other_choices
 from aqbox.scenario.selection import Selected
 from aqbox.scenario.setup import Setup
@@ -81,7 +80,7 @@ def _idle_settings(process: Selected, keys: set[str], setup: Setup, obstacles: O
                     unread.pop(name, None)
                 elif name in unread:
                     unread[name] = obstacle
-    for name in sorted(unread.keys() - _needed_by_name(setup) if unread else ()):
+    for name in sorted(unread.keys() - needed_by_name(setup, "process.") if unread else ()):
         yield f"{name}: has no effect, since {unread[name]}."
 
     for field in specs(process.offer.item):
@@ -114,11 +113,6 @@ def _inputs_behind(one: object, process: Selected, reason: str, obstacles: Obsta
     if not reason and any(zero) and (here := dependence_of(one, process, zero)):
         behind |= dict.fromkeys(found.inputs - here.inputs, obstacles.always_zero(one.needs))
     return behind
-
-
-def _needed_by_name(setup: Setup) -> set[str]:
-    needs = (need for _, one in offered(setup, Computed) for need in one.needs if "process." in need)
-    return {term.strip() for need in needs for term in split_unit(need)[0].split(" + ")}
 
 
 def _adds_chemistry(process: Selected) -> bool:

@@ -60,7 +60,7 @@ class Layout:
         # The pooled tracer has a slot of its own, so that no rate depends on a sum over classes.
         homes |= {(reservoir, tracer) for tracer in self.tracers for reservoir in (DROPS, POOLED)}
         states = (one for process in setup.processes for one in process.contributions if isinstance(one, State))
-        homes |= {state_place(one.gives.partition("[")[0].strip()) for one in states}
+        homes |= {state_place(split_unit(one.gives)[0]) for one in states}
         self.box_places = sorted(place for place in homes if place[0] not in BY_CLASS)
         self.class_places = sorted(place for place in homes if place[0] in BY_CLASS)
         self.places = self.box_places + self.class_places

@@ -39,7 +39,7 @@ class Lowering:
         self.functions = Functions(names, self.graph, called)
         self.accounts: list[Account] = []
         self._terms: dict[int, Term] = {ONE: expressions.ONE, ZERO: expressions.ZERO}
-        self._waiting: list[tuple[solver.Unknown, int, float, bool]] = []  # each with its row, weight and logarithm
+        self._waiting: list[tuple[solver.Unknown, int, bool]] = []  # each with its row, and whether in its logarithm
         self._bind_inputs()
         leaves = [self.graph.leaf(VARIES | BY_CLASS * (place[0] in layout.BY_CLASS)) for place in names.layout.places]
         self._terms |= {names.state[place]: leaf for place, leaf in zip(names.layout.places, leaves, strict=True)}
@@ -52,10 +52,10 @@ class Lowering:
         rows = list(rows)
         self._lower_all(rows)
         while self._waiting:
-            unknown, row, weight, in_logarithm = self._waiting.pop()
+            unknown, row, in_logarithm = self._waiting.pop()
             self._lower_all([row])
             wanted = self.graph.apply(op.LOG, self._terms[row]) if in_logarithm else self._terms[row]
-            residual = self.graph.difference(unknown.leaf, scaled(wanted, 1 / weight))
+            residual = self.graph.difference(unknown.leaf, wanted)
             unknown.residual = self.graph.apply(op.WHERE, self._terms[self.names.fog], residual, unknown.leaf)
         return [self._terms[row] for row in rows]
 
@@ -132,7 +132,7 @@ class Lowering:
                 return [self.equations.account(node.by_class)]
             case Unknown():
                 unknown = self.equations.unknown(True)
-                self._waiting.append((unknown, node.wanted, 1.0, True))
+                self._waiting.append((unknown, node.wanted, True))
                 return [graph.apply(op.EXP, unknown.leaf)]
         assert isinstance(node, Solve)
         return self._solve(node)
@@ -175,7 +175,7 @@ class Lowering:
             if graph.traits_of(term) & IMPLICIT:
                 if term[1:] not in shared:
                     shared[term[1:]] = self.equations.unknown(True), term[0]
-                    self._waiting.append((shared[term[1:]][0], row, 1.0, False))
+                    self._waiting.append((shared[term[1:]][0], row, False))
                 unknown, weight = shared[term[1:]]
                 term = scaled(unknown.leaf, term[0] / weight)
             found[key] = term

@@ -8,7 +8,7 @@ from aqbox.errors import Faults, InputError, quote
 from aqbox.model.layout import state_place
 from aqbox.model.names import Names, Plain
 from aqbox.model.scheduler import Traits
-from aqbox.processes.contributions import Diagnostic, State
+from aqbox.processes.contributions import Computed, Diagnostic, State
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import parse_unit
 from aqbox.scenario.selection import Selected
@@ -19,6 +19,12 @@ Kind = TypeVar("Kind")
 
 def offered(setup: Setup, kind: type[Kind]) -> Iterator[tuple[Selected, Kind]]:
     return ((process, one) for process in setup.processes for one in process.contributions if isinstance(one, kind))
+
+
+def needed_by_name(setup: Setup, prefix: str) -> set[str]:
+    """The names in each need that mentions `prefix`."""
+    needs = (need for _, one in offered(setup, Computed) for need in one.needs if prefix in need)
+    return {term.strip() for need in needs for term in split_unit(need)[0].split(" + ")}
 
 
 def sole(setup: Setup, kind: type, value: str, faults: Faults) -> tuple[Selected, Any] | None:

@@ -43,12 +43,7 @@ def process_ranges(process: Selected, fluxes: Sequence[Flux], names: Names) -> I
 def _is_displaced(process: Selected, names: Names) -> bool:
     """The range of the process that asks for the solve is that of its activity model, which another may replace."""
     aqueous = names.aqueous
-    return bool(
-        aqueous
-        and aqueous.process == process.name
-        and aqueous.activities
-        and aqueous.activities.process != process.name
-    )
+    return bool(aqueous and aqueous.process == process.name and aqueous.activities_displaced_by)
 
 
 def equilibrium_ranges(names: Names) -> Iterator[Range]:

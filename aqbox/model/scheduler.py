@@ -143,6 +143,10 @@ class Schedule:
             self._traits[row] = traits._replace(needs_drops=False) if isinstance(node, Total) else traits
         return self._traits[row]
 
+    def awaited(self) -> list[int]:
+        """The rows that the unknowns must come to equal. No edge leads to them, so that there is no cycle."""
+        return [node.wanted for node in self.provider.values() if isinstance(node, Unknown)]
+
     def behind(self, wanted: Iterable[int]) -> set[int]:
         """These rows, and all that they depend on."""
         found, waiting = set(), list(wanted)

@@ -76,8 +76,7 @@ def _behind(names: Names, rows: Iterable[int]) -> set[int]:
     schedule, aqueous = names.schedule, names.aqueous
     found = schedule.behind(rows)
     if aqueous and any(isinstance(schedule.provider.get(row), Solve | Unknown) for row in found):
-        waiting = [node.wanted for node in schedule.provider.values() if isinstance(node, Unknown)]
-        found |= schedule.behind([aqueous.ph, *waiting, *(aqueous.activities.gives if aqueous.activities else ())])
+        found |= schedule.behind([*aqueous.found_together, *schedule.awaited()])
     return found
 
 

@@ -110,7 +110,8 @@ def stand_in(name: str, catalog: Catalog, arrays: Mapping[str, Array], classes: 
             return arrays.get(entry.variable, fog * np.nan)
         value = entry.constant
     except InputError:
-        family = split_request(name)[1] if split_request(name)[0] else name.split(".")[1]
+        section, family, _ = split_request(name)
+        family = family if section else name.split(".")[1]
         value = 0.0 if name.startswith((*ACCOUNTS, "rate.")) and _counts(catalog, family) else np.nan
     needs_drops = name.startswith("drops") and not name.startswith(ACCOUNTS)
     values = np.where(np.isnan(fog) | ((fog == 0) & needs_drops), np.nan, value)

@@ -128,9 +128,8 @@ class Cells:
         changing = self._course.plan.lowering.changing
         if name not in changing:
             return self.setup.inputs[name].scale
-        row, inputs = self._course.track.row, len(changing)
-        level, slope = (self._course.integrator.parameters[:, 1 + changing.index(name) + at] for at in (0, inputs))
-        return level + slope * row[:, 0]
+        integrator, at = self._course.integrator, changing.index(name)
+        return integrator.levels[:, at] + integrator.slopes[:, at] * integrator.track.row[:, 0]
 
     def _unfaithful(self, first: Floats) -> list[Call]:
         course = self._course

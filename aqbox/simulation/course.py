@@ -33,11 +33,9 @@ class Course:
         self.track = self.integrator.track
         if earlier:
             self.integrator.hosts = earlier.integrator.hosts
-        parameters, inputs = self.integrator.parameters, len(lowering.changing)
-        self.wet, self.levels = parameters[:, 0], parameters[:, 1 : 1 + inputs]
-        self._jumps = parameters[:, 1 + 2 * inputs : 1 + 3 * inputs]
+        self.wet, self.levels = self.integrator.switch, self.integrator.levels
         for at, name in enumerate(lowering.by_member):
-            parameters[:, 1 + 3 * inputs + at] = setup.inputs[name].scale
+            self.integrator.constants[:, at] = setup.inputs[name].scale
         self.wet[:] = setup.inputs["air.lwc"].scale > self.forcing.threshold if names.owned_water == ZERO else 1
         self.everyone = np.arange(setup.members)
         self.failures: dict[int, str] = {}
@@ -137,9 +135,9 @@ class Course:
                 self._end_fog(ending)
             self._fire("fog_forms", members[turn > 0])
         if self.forcing.waits_at_jumps:
-            self._jumps[members] = track.jump[members]
+            self.integrator.jumps[members] = track.jump[members]
             self._fire("forcing_jumps", members[track.jump[members].any(axis=1)])
-            self._jumps[members] = 0.0
+            self.integrator.jumps[members] = 0.0
         due = self.forcing.event_time[members] == now[:, None]
         for index in () if is_repeated else np.flatnonzero(due.any(axis=0)).tolist():
             self._apply(index, members[due[:, index]])
@@ -167,12 +165,9 @@ class Course:
     def _apply(self, index: int, members: Integers) -> None:
         members = members[self.track.status[members] != FAILED]
         if len(members):
-            self._visit(members)
+            self.visited.append(self.track.row[members])
             if (impulse := self.plan.impulses[index]) and not self.integrator.apply(impulse, members):
                 self._describe_failures()
-
-    def _visit(self, members: Integers) -> None:
-        self.visited.append(self.track.row[members])
 
     def _describe_failures(self) -> None:
         track = self.track

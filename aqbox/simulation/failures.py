@@ -15,6 +15,7 @@ from aqbox.simulation.callbacks import acts
 from aqbox.simulation.plan import Plan
 from aqbox.solver.integrator import Integrator
 from aqbox.solver.kernels.arrays import NEGATIVE_RATE, NOT_FINITE, NOTHING_LEFT, UNSOLVED, Integers
+from aqbox.solver.kernels.newton import PRECISE
 from aqbox.tape.assembler import Floats
 
 NOT_SOLVED = "the equilibrium solve did not converge."
@@ -54,12 +55,12 @@ def why_unsolved(plan: Plan, integrator: Integrator, row: Floats) -> str:
     """A function that the solve needs is at fault if it has no value even at the first guess."""
     algebra, aqueous, row = plan.program.algebra, plan.model.names.aqueous, row.copy()
     row[:, algebra.unknowns : algebra.parameters] = 0.0
-    rows = [aqueous.ph, *(aqueous.activities.gives if aqueous.activities else ())] if aqueous else []
+    rows = aqueous.found_together if aqueous else []
     return first_not_finite(plan, integrator, row, rows, tolerance=np.inf) or NOT_SOLVED
 
 
 def first_not_finite(
-    plan: Plan, integrator: Integrator, row: Floats, behind: Iterable[int], tolerance: float = 1e-6
+    plan: Plan, integrator: Integrator, row: Floats, behind: Iterable[int], tolerance: float = PRECISE
 ) -> str:
     """Words for the earliest function behind these rows whose value at `row` is not a number, if there is one."""
     names, wet = plan.model.names, row[:, plan.program.algebra.parameters]

@@ -47,7 +47,10 @@ class Integrator:
             fault_point=floats(algebra.parameters), attempts=np.zeros(self.members, np.int64),
             excess=floats(monitors), time_above=floats(monitors),
         )  # fmt: skip
-        self.parameters = self.track.row[:, algebra.parameters :]
+        # Views of each row's parameters, in the order in which `Equations` asks for them.
+        self.switch, given = self.track.row[:, algebra.parameters], self.track.row[:, algebra.parameters + 1 :]
+        self.levels, self.slopes, self.jumps = (given[:, at * inputs : (at + 1) * inputs] for at in range(3))
+        self.constants = given[:, 3 * inputs :]
         self.hosts: dict[int, Host] = {}
 
     def times(self) -> Floats:

@@ -80,7 +80,10 @@ class Ensemble:
             with faults.at():
                 section, family, term = split_request(name)
                 if unit and not name.endswith("*"):
-                    contents.factor(f"total.{family} [{unit}]") if section and not term else contents.values(label)
+                    if section and not term:
+                        contents.factor(f"total.{family} [{unit}]")
+                    else:
+                        contents.values(label)
         faults.raise_any()
 
     @property

@@ -129,14 +129,14 @@ class Bench:
     def evaluate(self, air: Air, *, wet: bool) -> Boxes:
         """Random boxes."""
         layout, random, integrator = self.model.names.layout, np.random.default_rng(air.seed), self._integrator
-        rows, parameters, changing = integrator.track.row, integrator.parameters, self._lowering.changing
-        rows[:], parameters[:, 0] = 0.0, wet
-        for at, name in enumerate(changing):
+        rows = integrator.track.row
+        rows[:], integrator.switch[:] = 0.0, wet
+        for at, name in enumerate(self._lowering.changing):
             value = self._input(name, random) * (wet or name != "air.lwc")
             change = value * random.uniform(-0.5, 0.5, BOXES)
-            parameters[:, 1 + at : 1 + 3 * len(changing) : len(changing)] = np.array([value, change / 3600, change]).T
+            integrator.levels[:, at], integrator.slopes[:, at], integrator.jumps[:, at] = value, change / 3600, change
         for at, name in enumerate(self._lowering.by_member):
-            parameters[:, 1 + 3 * len(changing) + at] = self._input(name, random)
+            integrator.constants[:, at] = self._input(name, random)
 
         state = rows[:, 1 : 1 + layout.size]
         for place in (one for one in layout.places if one[0] not in (BOX_STATE, CLASS_STATE)):
