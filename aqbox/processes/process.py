@@ -27,6 +27,7 @@ class Box:
     populations: tuple[str, ...]  # of aerosol; the first is "default"
     molar_mass: Mapping[str, float]  # g/mol, of each species and gas
     gas_properties: Mapping[str, Mapping[str, float]]  # the mechanism's [gas.X] tables, in SI units
+    processes: Mapping[str, Any] = attrs.field(repr=False)  # those that are on, by name; only their options can be read
     _system: ChemicalSystem = attrs.field(repr=False)
 
     @property
@@ -71,7 +72,8 @@ class Process:
     `name` is how a scenario turns it on: by default the class name in snake case. Classes that share a name are
     alternatives, told apart by `law`; the one with `is_default` serves when neither scenario nor mechanism chooses.
     `reference` is the work to cite. `valid` gives the measured range, as `{"drops.pH": (0, 3)}`; a run that leaves
-    it says so in a note.
+    it says so in a note. `implies` gives other processes new defaults while this one is on, as
+    `{"gas_absorption": {"law": "kinetic"}}`; one that is off stays off unless `"enabled"` is true.
     """
 
     __slots__ = ()
@@ -81,6 +83,7 @@ class Process:
     is_default: ClassVar[bool] = False
     reference: ClassVar[str] = ""
     valid: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    implies: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)

@@ -32,7 +32,8 @@ def declare_chemistry(
     """Fills in each process's contributions and the `inputs` of its tables, and gives the whole chemical system."""
     sound = [process for process in processes if process.instance is not None]
     species, equilibria = dict(mechanism.naming.species), dict(mechanism.equilibria)
-    box = _box(_system(mechanism, species, equilibria), mechanism, populations)
+    on = {process.name: process.instance for process in sound}
+    box = _box(_system(mechanism, species, equilibria), mechanism, populations, on)
     owners: dict[str, str] = {}
     for process in sound:
         with faults.at(f"process.{process.name}"):
@@ -46,7 +47,7 @@ def declare_chemistry(
     fixed = [process for process in sound if process.inherits("contributions")]
     for group in (fixed, [process for process in sound if not process.inherits("contributions")]):
         system = _system(mechanism, species, equilibria)
-        box = _box(system, mechanism, populations)
+        box = _box(system, mechanism, populations, on)
         for process in processes if group is not fixed else ():
             inputs |= read_tables(process, system, populations, values, faults)
         for process in group:
@@ -110,7 +111,7 @@ class _Watched(Mapping[str, Any]):
         return len(self._entries)
 
 
-def _box(system: ChemicalSystem, mechanism: Mechanism, populations: tuple[str, ...]) -> Box:
+def _box(system: ChemicalSystem, mechanism: Mechanism, populations: tuple[str, ...], on: Mapping[str, Any]) -> Box:
     properties: dict[str, dict[str, float]] = {}
     for gas, given in mechanism.gas_properties:
         # A borrowed table may name a gas that this mechanism lacks.
@@ -123,6 +124,7 @@ def _box(system: ChemicalSystem, mechanism: Mechanism, populations: tuple[str, .
         populations=populations,
         molar_mass={split_phase(name)[0]: one.molar_mass for name, one in system.species.items()},
         gas_properties=_Watched(properties),
+        processes=on,
         system=system,
     )
 

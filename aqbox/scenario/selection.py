@@ -87,30 +87,45 @@ def select_processes(
     registry: Registry,
     faults: Faults,
 ) -> list[Selected]:
-    """Each process's settings: the mechanism's, then those of an instance passed directly, then the scenario's."""
+    """Each process's settings: the mechanism's, those that other processes imply, an instance's, the scenario's."""
     passed = {one.name: one for one in direct}
     named: dict[str, Flat] = {}
     for key, value in within(flat, "process").items():
         name, dot, rest = key.partition(".")
         named.setdefault(name, {}).update({rest: value} if dot else {})
-    selected = []
-    for name in sorted(defaults.keys() | passed.keys() | named.keys()):
+
+    def select(name: str, inherited: Flat) -> Selected | None:
+        if (whole := flat.get(f"process.{name}", {})) != {}:
+            raise InputError(f"wanted a table, [process.{name}]; got {quote(whole)}.")
+        own, inherited = dict(named.get(name, {})), dict(inherited)
+        enabled = own.pop("enabled", inherited.pop("enabled", True) or name in named or name in passed)
+        if not isinstance(enabled, bool):
+            raise InputError(f"enabled: wanted true or false; got {quote(enabled)}.")
+        inherited_law = inherited.pop("law", None)
+        offer = registry.process(name, own.pop("law", passed[name].law if name in passed else inherited_law))
+        if inherited:
+            inherited = _still_meant(inherited, registry.process(name, inherited_law).item, offer.item)
+        template: Any = passed[name] if type(passed.get(name)) is offer.item else None
+        return Selected(offer, inherited | _settings_of(template) | own, template) if enabled else None
+
+    chosen: dict[str, Selected | None] = {}
+    for name in (names := sorted(defaults.keys() | passed.keys() | named.keys())):
         with faults.at(f"process.{name}"):
-            if (whole := flat.get(f"process.{name}", {})) != {}:
-                raise InputError(f"wanted a table, [process.{name}]; got {quote(whole)}.")
-            own, inherited = named.get(name, {}), dict(defaults.get(name, {}))
-            enabled = own.pop("enabled", inherited.pop("enabled", True) or name in named or name in passed)
-            if not isinstance(enabled, bool):
-                raise InputError(f"enabled: wanted true or false; got {quote(enabled)}.")
-            inherited_law = inherited.pop("law", None)
-            offer = registry.process(name, own.pop("law", passed[name].law if name in passed else inherited_law))
-            if inherited:
-                inherited = _still_meant(inherited, registry.process(name, inherited_law).item, offer.item)
-            template = passed[name] if type(passed.get(name)) is offer.item else None
-            if enabled:
-                settings = inherited | _settings_of(template) | own
-                selected.append(Selected(offer, settings, template))  # type: ignore[arg-type]
-    return selected
+            chosen[name] = select(name, defaults.get(name, {}))
+    at_fault, defaults = {*names} - chosen.keys(), dict(defaults)
+    for process in [one for one in chosen.values() if one and one.offer.item.implies]:
+        for name, implied in process.offer.item.implies.items():
+            with faults.at(f"process.{process.name}: implies"):
+                if name not in at_fault and (chosen.get(name) or implied.get("enabled")):
+                    defaults[name] = amended(defaults.get(name, {}), implied)
+                    chosen[name] = select(name, defaults[name])
+    return [one for name in sorted(chosen) if (one := chosen[name])]
+
+
+def amended(settings: Flat, changes: Mapping[str, Any]) -> Flat:
+    """A process's default settings under later ones. Those of another law are dropped."""
+    is_same_law = changes.get("law", settings.get("law")) == settings.get("law")
+    return {**(settings if is_same_law else {}), **changes}
 
 
 def _still_meant(settings: Flat, old: type, new: type) -> Flat:
