@@ -1,0 +1,1 @@
+"""Readers of other programs' mechanisms. A file is parsed, and nothing in it is ever executed."""
