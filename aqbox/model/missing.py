@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from aqbox.errors import InputError, suggest
 from aqbox.scenario.conditions import CONDITIONS, EXAMPLES
+from aqbox.scenario.sun import PLACE_EXAMPLE, START_EXAMPLE, SUN
 
 _BEFORE_REMEDY = " provides. "
 
@@ -16,7 +17,12 @@ def needs_speciation(name: str) -> InputError:
 def needs_condition(key: str) -> InputError:
     condition = key.partition(".")[0]
     remedy = f'Add {condition} = "{EXAMPLES.get(condition, "...")}", say, under [air].'
-    if condition not in CONDITIONS and (close := suggest(condition, CONDITIONS).strip()).endswith("?"):
+    if condition == "solar_zenith" and condition != key:
+        remedy = "Add solar_zenith as a series under [air]; one from place and time has only its value."
+    elif condition in ("solar_zenith", "latitude", "longitude"):
+        remedy = f"Add {PLACE_EXAMPLE}, say, under [air], and {START_EXAMPLE} under [time]."
+        remedy += ' Or give solar_zenith = "30 deg" under [air]; "180 deg" is night.' * (condition == "solar_zenith")
+    elif condition not in CONDITIONS and (close := suggest(condition, CONDITIONS | SUN).strip()).endswith("?"):
         remedy = f"{close} If not, a{remedy[1:]}"
     return InputError(f"it needs air.{key}, which neither the scenario nor a process{_BEFORE_REMEDY}{remedy}")
 

@@ -15,9 +15,11 @@ from aqbox.model.layout import BY_CLASS, POOLED, Layout, nuclei_tracer
 from aqbox.model.missing import needs_condition, needs_speciation
 from aqbox.model.routes import DROPS, GAS, Place
 from aqbox.model.scheduler import ONE, ZERO, Schedule, Traits
+from aqbox.model.sunlight import since_midnight_row, zenith_row
 from aqbox.quantities.amounts import ATMOSPHERE, GAS_CONSTANT, Basis, Substance, measure
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import conversion, parse_unit
+from aqbox.scenario import sun
 from aqbox.scenario.composition import Stock
 from aqbox.scenario.setup import Setup
 
@@ -208,12 +210,19 @@ class Names:
         return Plain(self.input(name), self.setup.inputs[name].unit)
 
     def _in_time(self, key: str) -> Plain | None:
+        if f"time.{key}" == sun.SINCE_MIDNIGHT:
+            return Plain(since_midnight_row(self.setup, self.schedule, self.input(ELAPSED)), "s")
         return Plain(self.input(ELAPSED), "s") if key == "elapsed" else None
 
     def _in_air(self, key: str) -> Plain:
         condition, _, aspect = key.partition(".")
         if key == "fog":
             return Plain(self.fog, "1")
+        if f"air.{key}" == sun.ZENITH and sun.has_place(self.setup.inputs):
+            row = self.once(sun.ZENITH, lambda: zenith_row(self.setup, self.schedule, self.input(ELAPSED), self.row))
+            return Plain(row, "deg")
+        if f"air.{key}" == sun.LIGHT and sun.LIGHT not in self.setup.inputs:
+            return Plain(ONE, "1")
         if (name := f"air.{condition}") not in self.setup.inputs or aspect not in ("", *ASPECTS):
             raise needs_condition(key)
         unit = self.setup.inputs[name].unit

@@ -14,6 +14,7 @@ from aqbox.model.catalog import AMOUNT_UNITS, BY_SIZE, Catalog
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
 from aqbox.quantities.units import parse_unit
+from aqbox.scenario.sun import ZENITH, has_place
 
 Weights = Mapping[str, float]
 
@@ -101,6 +102,8 @@ class Variables:
         for name, one in self.model.setup.inputs.items():
             if name.startswith("air.") or (one.varies and name.startswith(("process.", "constants.", "background."))):
                 self.by_name[name] = Variable(one.unit, functools.partial(names.input, name))
+        if has_place(self.model.setup.inputs):
+            self.by_name[ZENITH] = Variable("deg", functools.partial(names.row, ZENITH, "deg"))
         for name, value in names.diagnostics.items():
             if name.startswith("drops."):
                 self._in_drops(name.removeprefix("drops."), value.unit, functools.partial(int, value.row))

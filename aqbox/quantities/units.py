@@ -36,6 +36,8 @@ equivalent = [charge] = eq
 liter = [water] = L = l = litre
 mixing_ratio = [mixing]
 siemens = [conductance] = S
+degree = [angle] = deg
+radian = 57.29577951308232 * degree = rad
 percent = 0.01
 minute = 60 * second = min
 hour = 60 * minute = h = hr
@@ -119,6 +121,7 @@ _BY_LOWER_CASE = {symbol.lower(): symbol for symbol in _SYMBOLS if not symbol.lo
 }
 _OFFSET_SCALES = {"c": (1.0, 273.15), "f": (5 / 9, 459.67 * 5 / 9)}
 _OFFSET_SCALE = re.compile(r"(?:deg(?:rees?)?[ _]?|° ?|o)?(c|f)|(c)elsius|(f)ahrenheit", re.IGNORECASE)
+_DEGREES = re.compile(r"(?:°|deg(?:rees?)?)(?:[ _]?(?:N|E|north|east))?", re.IGNORECASE)
 _FACTOR = re.compile(r"([A-Za-z]+|%)(?:\^?([+-]?\d(?:\.\d+)?))?", re.ASCII)
 _MASS_AS_ELEMENT = re.compile(r"^([kmunp]?g)[ _-]?([NSC])(?=[/ ])")
 _AS_ELEMENT_LAST = re.compile(r"^([kmunp]?g)([/ ].*) as ([NSC])$")
@@ -176,6 +179,8 @@ def parse_unit(text: str) -> Unit:
     if match := _OFFSET_SCALE.fullmatch(plain):
         scale, offset = _OFFSET_SCALES["".join(match.groups("")).lower()]
         return Unit(text, scale, frozenset({("temperature", 1.0)}), offset)
+    if _DEGREES.fullmatch(plain):
+        return Unit(text, 1.0, frozenset({("angle", 1.0)}))
     if match := _MOLE_FRACTION.fullmatch(plain):
         return Unit(text, _symbol(match[1])[0], frozenset({("mixing", 1.0)}))
     if plain.isupper():  # in G/M3 and CM/S, the M is not molar and the S is not siemens

@@ -35,6 +35,7 @@ class Contents:
     failures: Mapping[int, str] = attrs.field(factory=dict)
     plugins: tuple[Any, ...] = ()  # those passed directly; code is never stored in a file
     selected: tuple[str, ...] = ()  # the labels asked for, which head the columns of a table
+    first_start: dt.datetime | None = None  # the scenario's, where the clock went on from an earlier run's
     state: State = attrs.field(factory=State)  # at the end; empty in a file from before it was stored
 
     @property

@@ -45,6 +45,7 @@ def attributes(contents: Contents) -> dict[str, Any]:
         "notes": json.dumps(contents.notes),
         "failures": json.dumps(contents.failures),
         "start": contents.start.isoformat() if contents.start else "",
+        **({"first_start": contents.first_start.isoformat()} if contents.first_start else {}),
         "catalog": json.dumps(contents.catalog.to_plain()),
     }
 

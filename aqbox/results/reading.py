@@ -47,6 +47,7 @@ def _read(file: Any, path: Path) -> Contents:
         catalog=catalog,
         times=variables["time"][:],
         start=dt.datetime.fromisoformat(own["start"]) if own["start"] else None,
+        first_start=dt.datetime.fromisoformat(own["first_start"]) if "first_start" in own else None,
         title=own["title"],
         scenario_source=own["scenario"],
         versions=json.loads(own["versions"]),

@@ -24,6 +24,7 @@ _BASES: dict[str, Factors] = {
     "substance": [("mol", 1)],
     "charge": [("mol", 1)],
     "mixing": [("mol", 1), ("mol", -1)],
+    "angle": [("degree", 1)],
     "conductance": [("S", 1)],
     "temperature": [("K", 1)],
     "water": [("L", 1)],

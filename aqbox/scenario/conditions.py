@@ -7,6 +7,7 @@ from aqbox.errors import Faults, InputError, suggest
 from aqbox.processes.parameters import Spec
 from aqbox.scenario.documents import Flat
 from aqbox.scenario.inputs import Input
+from aqbox.scenario.sun import in_degrees, sun_specs
 from aqbox.scenario.values import ValueReader
 
 CONDITIONS = {
@@ -31,7 +32,7 @@ def read_conditions(
     table: Flat, needed: Mapping[str, str], provided: set[str], reader: ValueReader, faults: Faults
 ) -> dict[str, Input]:
     """`needed` gives the unit of each condition that a process asks for; `provided` are those a process computes."""
-    specs = {key: Spec("parameter", "", unit=unit) for key, unit in needed.items()} | CONDITIONS
+    specs = {key: Spec("parameter", "", unit=unit) for key, unit in needed.items()} | CONDITIONS | sun_specs(needed)
     unusable = [key for key in table if key.casefold().startswith("vis") and key not in specs]
     for key in unusable:
         faults.add(f"air.{key}", "unknown key. Fog is given as lwc; docs/site-budgets.md estimates it from visibility.")
@@ -43,6 +44,7 @@ def read_conditions(
         value = table.get(key, None if key in provided else spec.default)
         if value is not None:
             with faults.at(f"air.{key}"):
+                value = in_degrees(key, value) if spec.unit == "deg" else value
                 inputs[f"air.{key}"] = reader.read(f"air.{key}", value, spec, can_change=key != "lwc_threshold")
     return inputs
 

@@ -24,6 +24,7 @@ from aqbox.scenario.from_sample import expand_samples
 from aqbox.scenario.inputs import Input, Members
 from aqbox.scenario.mechanism import DEFAULT_MECHANISM, Mechanism, check_names, load_mechanism
 from aqbox.scenario.selection import Selected, read_parameters, select_processes
+from aqbox.scenario.sun import SUN, check_place
 from aqbox.scenario.timing import SolverSettings, Timing, read_solver, read_timing
 from aqbox.scenario.values import ValueReader
 
@@ -91,6 +92,7 @@ def build_setup(
             check_names(mechanism, system)
     else:
         check_amounts(flat, faults)
+    values.notes += check_place(within(flat, "air"), inputs, values.start, faults)
     if faults.problems and values.start and "time.start" not in flat:
         # A dated file gave the start, perhaps after a series that needed it.
         return build_setup({**as_given, "time.start": values.start}, origin, folder, registry, direct)
@@ -139,7 +141,7 @@ def _section_of(key: str) -> str | None:
     """Where a key that stands in no table most likely belongs."""
     if key in ("duration", "output_every", "start"):
         return "time"
-    if key in CONDITIONS:
+    if key in CONDITIONS or key in SUN:
         return "air"
     return "gas" if re.fullmatch(r"[A-Z][A-Z\d]{1,6}", key) and key.lower() not in (*TOP_KEYS, *SECTIONS) else None
 

@@ -20,7 +20,7 @@ from aqbox.scenario.scenario import Scenario, direct_plugins, setup_of
 from aqbox.scenario.variation import Columns, Group, standing_alone, vary
 from aqbox.simulation.simulation import Outcome, Simulation
 from aqbox.studies.chunks import Chunk, Runner
-from aqbox.studies.going_on import going_on
+from aqbox.studies.going_on import going_on, on_the_clock
 
 CHUNK_MEMBERS = 500
 CHUNK_BYTES = 300_000_000
@@ -34,6 +34,7 @@ class Ensemble:
     def __init__(
         self, scenario: Scenario, columns: Columns, select: list[str] | None, earlier: Contents | None = None
     ) -> None:
+        scenario, self._first_start = on_the_clock(scenario, earlier)
         self.scenario, self.origin = scenario, setup_of(scenario).origin
         groups = vary(scenario, columns) if columns else [Group(np.arange(1), scenario, setup_of(scenario))]
         groups = going_on(groups, earlier) if earlier else groups
@@ -152,6 +153,7 @@ class Ensemble:
             self.outline,
             arrays=arrays,
             state=state,
+            first_start=self._first_start,
             plugins=direct_plugins(self.scenario),
             selected=self._selected,
             notes=tuple(notes),

@@ -1,5 +1,6 @@
 """An earlier result as the start of a run."""
 
+import datetime as dt
 import os
 from typing import Any
 
@@ -8,7 +9,9 @@ import numpy as np
 
 from aqbox.errors import InputError, quote
 from aqbox.model import carried
+from aqbox.model.sunlight import follows_the_sun
 from aqbox.results.contents import Contents
+from aqbox.scenario.scenario import Scenario, setup_of
 from aqbox.scenario.variation import Group
 from aqbox.simulation.continuation import starting_inputs
 from aqbox.studies.result import Result, contents_of, open_result
@@ -31,6 +34,32 @@ def read_start(start: Any) -> Contents | None:
     return earlier
 
 
+def on_the_clock(scenario: Scenario, earlier: Contents | None) -> tuple[Scenario, dt.datetime | None]:
+    """A sunlit scenario that still has an earlier run's start begins where that ended. With the first start, if so."""
+    setup = setup_of(scenario)
+    if not (earlier and earlier.start and setup.timing.start and follows_the_sun(setup)):
+        return scenario, None
+    if setup.timing.start not in (earlier.start, earlier.first_start):
+        return scenario, None
+    return scenario.set({"time.start": _end_of(earlier)}), earlier.first_start or earlier.start
+
+
+def _end_of(earlier: Contents) -> dt.datetime:
+    return earlier.clock(earlier.times[-1:])[0]
+
+
+def _clock_notes(group: Group, earlier: Contents) -> list[str]:
+    if not follows_the_sun(group.setup):
+        return []
+    if not (start := group.setup.timing.start) or not earlier.start:
+        return ["time.start: without it in both runs, the sun does not go on from where the earlier run left it."]
+    if start == _end_of(earlier):
+        return [f"time.start: the clock and the sun go on from {start.isoformat()}, where the earlier run ended."]
+    return [
+        f"time.start: the sun starts at {start.isoformat()}; the earlier run ended at {_end_of(earlier).isoformat()}."
+    ]
+
+
 def going_on(groups: list[Group], earlier: Contents) -> list[Group]:
     """Each member goes on from the member of its number, or all from a single run."""
     size, had = sum(len(group.members) for group in groups), earlier.members or 1
@@ -40,7 +69,7 @@ def going_on(groups: list[Group], earlier: Contents) -> list[Group]:
     for group in groups:
         rows = group.members if had > 1 else np.zeros(1, dtype=int)
         inputs = starting_inputs(group.setup, {name: values[rows] for name, values in earlier.state.items()})
-        notes = (*group.setup.notes, NOTE, *_passed_over(group, earlier))
+        notes = (*group.setup.notes, NOTE, *_clock_notes(group, earlier), *_passed_over(group, earlier))
         setup = attrs.evolve(group.setup, inputs={**group.setup.inputs, **inputs}, notes=notes)
         continued.append(attrs.evolve(group, setup=setup, varied=tuple(dict.fromkeys((*group.varied, *inputs)))))
     return continued

@@ -18,7 +18,7 @@ from aqbox.scenario.scenario import Scenario, setup_of, with_plugins
 from aqbox.scenario.timing import MAX_DURATION
 from aqbox.scenario.variation import Group, vary
 from aqbox.simulation.cells import Cells
-from aqbox.studies.going_on import going_on, read_start
+from aqbox.studies.going_on import going_on, on_the_clock, read_start
 from aqbox.studies.host_values import HostValues, amounts_of
 from aqbox.studies.member_tables import members_of
 from aqbox.studies.members import MAX_MEMBERS
@@ -46,6 +46,7 @@ class Stepper:
         start: Result | str | os.PathLike[str] | None = None,
     ) -> None:
         scenario, earlier = with_plugins(scenario, plugins), read_start(start)
+        scenario = on_the_clock(scenario, earlier)[0]
         if earlier and earlier.members and members is None:
             members = earlier.member_inputs
         group = _group_of(scenario, members)

@@ -1,0 +1,31 @@
+"""The sun's angle and clock as rows of the schedule."""
+
+import functools
+from collections.abc import Callable
+
+from aqbox.model.scheduler import ONE, Schedule
+from aqbox.processes.contributions import Computed
+from aqbox.scenario import sun
+from aqbox.scenario.setup import Setup
+
+
+def zenith_row(setup: Setup, schedule: Schedule, elapsed: int, row: Callable[[str, str], int]) -> int:
+    """In degrees, for a setup that has a place."""
+    assert setup.timing.start
+    position = functools.partial(sun.solar_zenith, setup.timing.start)
+    return schedule.call(sun.ZENITH, position, elapsed, row(sun.LATITUDE, "deg"), row(sun.LONGITUDE, "deg"))
+
+
+def since_midnight_row(setup: Setup, schedule: Schedule, elapsed: int) -> int:
+    start = setup.timing.start
+    return schedule.linear([(elapsed, 1.0), (ONE, sun.seconds_of_day(start) if start else 0.0)])
+
+
+def follows_the_sun(setup: Setup) -> bool:
+    """Whether it has a sun, or a process that reads the time of day."""
+    contributions = (one for process in setup.processes for one in process.contributions)
+    return (
+        sun.has_place(setup.inputs)
+        or (sun.ZENITH in setup.inputs and setup.inputs[sun.ZENITH].unit == "deg")
+        or any(sun.SINCE_MIDNIGHT in need for one in contributions if isinstance(one, Computed) for need in one.needs)
+    )
