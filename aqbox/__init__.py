@@ -23,7 +23,7 @@ from aqbox.processes.contributions import (
     transfer,
     water,
 )
-from aqbox.processes.parameters import Table, option, parameter, table
+from aqbox.processes.parameters import Table, option, parameter, size_table, table
 from aqbox.processes.process import Box, Process
 from aqbox.quantities.units import magnitude
 from aqbox.scenario.scenario import Scenario, example, load, loads
@@ -73,6 +73,7 @@ __all__ = [
     "sample_members",
     "samples",
     "sensitivity",
+    "size_table",
     "species",
     "state",
     "table",

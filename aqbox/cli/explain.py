@@ -11,7 +11,7 @@ from aqbox.cli.process_reference import as_typed, default_of, measured_range, pa
 from aqbox.cli.schedule import Step, schedule_of
 from aqbox.errors import Faults
 from aqbox.figures import SUFFIXES
-from aqbox.processes.parameters import Table, specs
+from aqbox.processes.parameters import ALL, Table, specs
 from aqbox.processes.process import DEFAULT_LAW
 from aqbox.results.assembly import references
 from aqbox.results.columns import aligned
@@ -103,6 +103,10 @@ def _process(process: Selected, setup: Setup) -> Iterator[str]:
         if isinstance(named, Table):
             prefix = f"process.{process.name}."
             rows += [(one.removeprefix(prefix), _value(setup.inputs[one]), "", spec.doc) for one in named.values()]
+        elif spec.kind == "sizes":
+            for key, (edges, number) in getattr(process.instance, field).items():
+                shown = f"{number.sum():.4g} 1/cm3 in {len(number)} bins, radii {edges[0]:.3g} to {edges[-1]:.3g} um"
+                rows.append((field if key == ALL else f"{field}.{key}", shown, "", spec.doc))
         elif field not in process.settings:
             rows.append((field, default_of(spec), "(default)", spec.doc))
         else:

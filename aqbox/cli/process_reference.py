@@ -32,7 +32,7 @@ def as_typed(value: object) -> str:
 
 
 def default_of(spec: Spec) -> str:
-    if spec.kind == "table" or (spec.kind == "option" and spec.default in (None, "", ())):
+    if spec.keys or (spec.kind == "option" and spec.default in (None, "", ())):
         return "none"
     return "required" if spec.default is None else as_typed(spec.default)
 
@@ -54,6 +54,8 @@ def _paragraphs(kind: Any) -> list[str]:
 def _allowed(spec: Spec) -> str:
     if spec.choices:
         return ", ".join(map(as_typed, spec.choices))
+    if spec.kind == "sizes":
+        return "a size table"
     if spec.kind == "option" and type(spec.default) is not int:
         return ""
     unit = f" {spec.unit}" if spec.unit not in (None, "1") else ""

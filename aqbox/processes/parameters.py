@@ -1,4 +1,4 @@
-"""The three kinds of field that a process declares, and that a scenario may set."""
+"""The kinds of field that a process declares, and that a scenario may set."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -17,7 +17,7 @@ _SPECS = "__aqbox_specs__"
 
 @attrs.frozen
 class Spec:
-    kind: Literal["parameter", "option", "table"]
+    kind: Literal["parameter", "option", "table", "sizes"]
     doc: str
     default: Any = None
     unit: str | None = None
@@ -138,6 +138,15 @@ def table(
 
     spec = Spec("table", doc, unit=unit, minimum=minimum, maximum=maximum, keys=keys)
     return attrs.field(factory=Table, converter=convert, kw_only=True, metadata={Spec: spec})
+
+
+def size_table(doc: str = "") -> Any:
+    """Measured size tables by aerosol population, written `size_table.fine = { file = "smps.csv" }`.
+
+    The value is a `Table` of pairs of arrays: the dry radii at the bins' `edges`, rising and in um, and the `number` in
+    each bin in 1/cm3, which is zero in an empty one. It is fixed for a run, so it may shape the model.
+    """
+    return attrs.field(factory=Table, kw_only=True, metadata={Spec: Spec("sizes", doc, keys="population")})
 
 
 def with_defaults(process: type, defaults: Mapping[str, str], body: Mapping[str, Any]) -> Any:

@@ -132,13 +132,18 @@ def flat_items(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     depth = name.count(".") + 1
     is_section = depth == 1 or (depth == 2 and name.startswith(("process.", "background.")))
     is_table = isinstance(value, Mapping) and value and name != "mechanism" and depth < MAX_DEPTH
-    if is_table and (is_section or not VALUE_KEYS & value.keys()):
+    if is_table and (is_section or not (VALUE_KEYS & value.keys() or _is_columns(name, value))):
         for key, inner in value.items():
             yield from flat_items(f"{name}.{key}", inner)
     elif (unit := split_unit(name)[1]) and isinstance(value, int | float):
         yield split_unit(name)[0], f"{value} {unit}"
     else:
         yield name, value
+
+
+def _is_columns(name: str, table: Mapping[str, Any]) -> bool:
+    """A size table that is written out is one value too."""
+    return name.startswith("process.") and any(isinstance(inner, list) for inner in table.values())
 
 
 def nested(flat: Flat) -> dict[str, Any]:

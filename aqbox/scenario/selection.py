@@ -15,7 +15,7 @@ from aqbox.processes.registry import Offer, Registry
 from aqbox.quantities.amounts import measure
 from aqbox.quantities.units import magnitude, on_offset_scale
 from aqbox.scenario.composition import aerosol_name, gas_name
-from aqbox.scenario.documents import Flat, within
+from aqbox.scenario.documents import Flat, flat_items, within
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.values import VALUE_HINT, ValueReader
 
@@ -145,6 +145,9 @@ def _settings_of(instance: Any) -> Flat:
         if spec.kind == "table":
             for key, number in value.items():
                 settings[field if key == ALL else f"{field}.{key}"] = f"{number} {value.units[key]}"
+        elif spec.kind == "sizes":
+            prefix = f"process.{instance.name}"
+            settings |= within(dict(flat_items(f"{prefix}.{field}", value)), prefix) if value else {}
         elif value is not None:
             settings[field] = value if spec.kind == "option" else f"{value} {spec.unit}"
     return settings
@@ -162,7 +165,7 @@ def read_parameters(process: Selected, reader: ValueReader, faults: Faults) -> d
         if field not in fields:
             law = f" with law {kind.law!r}" * (kind.law != "default")
             faults.add(f"{prefix}.{key}", f"unknown key{law}." + suggest(field, [*fields, "law", "enabled"]))
-        elif field != key and fields[field].kind != "table":
+        elif field != key and not fields[field].keys:
             faults.add(f"{prefix}.{key}", f"unknown key. {VALUE_HINT}")
     for field, spec in fields.items():
         with faults.at(f"{prefix}.{field}"):
@@ -170,6 +173,8 @@ def read_parameters(process: Selected, reader: ValueReader, faults: Faults) -> d
                 if isinstance(value := process.settings[field], int) and abs(value) >= 2**63:
                     raise InputError(f"is too large; got {quote(value)}.")
                 arguments[field] = spec.check_option(value)
+            elif spec.kind == "sizes":
+                arguments[field] = Table()  # filled with the other tables
             elif spec.kind == "parameter":
                 if (value := process.settings.get(field, spec.default)) is None:
                     raise InputError(f'missing. Add {field} = "... {spec.unit}" ({spec.doc}) under [{prefix}].')
@@ -207,7 +212,7 @@ def read_tables(
 ) -> dict[str, Input]:
     inputs = {}
     for field, spec in specs(process.offer.item).items():
-        if spec.kind != "table":
+        if not spec.keys:
             continue
         prefix, table = f"process.{process.name}.{field}", Table()
         whole = {ALL: process.settings[field]} if process.settings.get(field, {}) != {} else {}
@@ -225,9 +230,15 @@ def read_tables(
                 if key in table:
                     raise InputError(f"is {key} again, under another spelling.")
                 name = prefix if key == ALL else f"{prefix}.{key}"
+                if spec.kind == "sizes":
+                    table[key] = reader.sizes(name, value)
+                    continue
                 inputs[name] = reader.read(name, value, spec)
                 if spec.unit is None and measure(inputs[name].unit, matter.substance, per_time=True).basis == "water":
                     raise InputError("wanted a rate in air or per area, such as ppb/h, ug/m3/s or umol/m2/h.")
                 table[key], table.units[key] = name, inputs[name].unit
-        process.inputs[field] = table
+        if spec.kind == "table":
+            process.inputs[field] = table
+        elif process.instance is not None:
+            getattr(process.instance, field).update(table)
     return inputs

@@ -1,9 +1,9 @@
-"""Reads one value of a scenario: a constant, a series, a cycle or a column of a file."""
+"""Reads one value of a scenario: a constant, a series, a cycle, a column of a file or a size table."""
 
 import datetime as dt
 import functools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,8 @@ from aqbox.scenario.inputs import Curve, Input
 from aqbox.scenario.timing import MAX_DURATION, clock_time
 from aqbox.tables.forcing import Forcing, read_forcing
 from aqbox.tables.options import OPTION_KEYS, TableOptions, without_flags
+from aqbox.tables.reader import read_table
+from aqbox.tables.sizes import SizeBins, read_sizes, table_of
 
 FILE_KEYS = ("file", "column", "unit", "steps", "max_gap")
 MAX_POINTS = 2_000_000  # in all the series of a scenario
@@ -117,15 +119,42 @@ class ValueReader:
             raise InputError(*map(without_flags, error.problems)) from None
         # Every dated file must count from one moment.
         self.start = self.start or forcing.start
-        # Results are shared, so their notes name the file as the scenario does.
-        shown = path.name if Path(table["file"]).is_absolute() else table["file"]
-        notes = (note.replace(str(path), shown) for note in forcing.notes)
-        self.notes += [f"{name}: {without_flags(note)}" for note in notes]
+        self._note(name, table["file"], forcing.notes)
         points = zip(forcing.times.tolist(), forcing.values.tolist(), strict=True)
         at = {f"{time!r} s": f"{value!r} {forcing.unit}" for time, value in points}
         self.from_files[id(table)] = {"at": at, "steps": table.get("steps") is True}
         self.places[id(table)] = forcing.place
         return forcing
+
+    def sizes(self, name: str, value: Any) -> SizeBins:
+        """From a file, or from a list for each column."""
+        if not isinstance(value, Mapping) or not value:
+            example = '{ "diameter [nm]" = [50, 100], "number [1/cm3]" = [900, 400] }'
+            raise InputError(f'wanted {{ file = "sizes.csv" }}, or columns such as {example}; got {quote(value)}.')
+        notes: list[str] = []
+        try:
+            if "file" in value:
+                _check_keys(value, ("file", *OPTION_KEYS))
+                if not isinstance(value["file"], str):
+                    raise InputError("file is text in quotes.")
+                options = TableOptions.from_mapping({key: value[key] for key in value if key != "file"})
+                bins = read_sizes(read_table(beside(self.folder, value["file"]), options), notes)
+                self.from_files[id(value)] = bins.columns()
+            else:
+                options = TableOptions.from_mapping({key: value[key] for key in value if key in OPTION_KEYS})
+                bins = read_sizes(
+                    table_of({key: value[key] for key in value if key not in OPTION_KEYS}, options), notes
+                )
+        except InputError as error:
+            raise InputError(*map(without_flags, error.problems)) from None
+        self._note(name, value.get("file", ""), notes)
+        return bins
+
+    def _note(self, name: str, file: str, notes: Iterable[str]) -> None:
+        """Results are shared, so their notes name the file as the scenario does."""
+        path = beside(self.folder, file)
+        shown = path.name if Path(file).is_absolute() else file
+        self.notes += [f"{name}: {without_flags(note.replace(str(path), shown))}" for note in notes]
 
     def _points(self, name: str, table: Mapping[str, Any], spec: Spec) -> tuple[Array, Array, str]:
         _check_keys(table, ("at", "steps", "repeat", "file"))

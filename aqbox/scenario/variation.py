@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import Faults, InputError, quote, suggest
-from aqbox.processes.parameters import Spec
+from aqbox.processes.parameters import Spec, specs
+from aqbox.processes.registry import installed
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, parse_quantity
 from aqbox.scenario.documents import VALUE_KEYS
@@ -115,10 +116,19 @@ def standing_alone(scenario: Scenario, columns: Columns) -> Columns:
             reader = ValueReader(scenario._folder, timing.duration, timing.start)
             value = as_value(cell)
             if isinstance(table := _bare(value), Mapping) and "file" in table:
-                reader.read(label, table, Spec("parameter", ""))
+                if _is_size_table(scenario, label):
+                    reader.sizes(label, table)
+                else:
+                    reader.read(label, table, Spec("parameter", ""))
             texts[cell] = as_text(reader.portable(value))
         written[label] = np.array([texts[cell] for cell in column], dtype=object)
     return written
+
+
+def _is_size_table(scenario: Scenario, label: str) -> bool:
+    offers = (*(process.offer for process in setup_of(scenario).processes), *installed().processes)
+    fields = ((one.item.name, *field) for one in offers for field in specs(one.item).items())
+    return any(spec.kind == "sizes" and f"{label}.".startswith(f"process.{name}.{key}.") for name, key, spec in fields)
 
 
 def _inputs(columns: Columns) -> Columns:

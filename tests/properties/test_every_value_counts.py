@@ -49,6 +49,8 @@ def other_value(spec):
     if spec.kind == "option":
         others = [one for one in spec.choices if one != spec.default]
         return {bool: not spec.default, int: 2, tuple: ["SO2"]}.get(type(spec.default), next(iter(others), None))
+    if spec.kind == "sizes":
+        return {"radius [um]": [0.05, 0.1], "number [1/cm3]": [200, 100]}
     if spec.unit is None:
         return "1 ppb/h"
     usual = magnitude(spec.default, spec.unit) if spec.default is not None else 0.0
