@@ -103,8 +103,9 @@ def _provider(plan: Plan, name: str) -> str:
     names = plan.model.names
     if name.removesuffix(".tendency") in plan.model.owned:
         return STATE
-    if name in ("air.lwc", "drops.water", "drops.water_share") and (owner := next(offered(names.setup, Water), None)):
-        return owner[0].name
+    for owner, water in offered(names.setup, Water):
+        if name in ("air.liquid_water", "drops.water", "drops.water_share", *["air.lwc"] * (not water.includes_fog)):
+            return owner.name
     if name in names.diagnostics:
         return getattr(names.schedule.provider.get(names.diagnostics[name].row), "process", STATE)
     if name.startswith(("air.", "time.", "constants.", "drops.radius", "drops.water_share", "drops.nuclei_share")):

@@ -23,6 +23,7 @@ _PLACES = {
 }
 _NAMES = {
     "air.lwc": "liquid water",
+    "air.liquid_water": "all liquid water",
     "drops.pH": "pH",
     "drops_by_size.pH": "pH",
     "ground.water_flux": "water flux",

@@ -10,6 +10,7 @@ from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GROUND, OUTSIDE, in_box
 from aqbox.model.rows import COLUMN
 from aqbox.model.scheduler import Account, Traits
+from aqbox.model.water import CLOCK_RATE, FOG_CLOCK
 
 Terms = list[tuple[int, float]]
 
@@ -55,6 +56,11 @@ class Accounts:
                 term = flux.process if by_size else f"{flux.process}.{flux.step}"
                 booked.setdefault(f"{section}.{family}.{term}", []).append((entry, gain))
         return {name: functools.partial(self._booked, terms, False, by_size) for name, terms in booked.items()}
+
+    def fog_hours(self) -> Terms:
+        """Nothing where the fog is prescribed."""
+        clocks = (entry for entry, flux in enumerate(self._ledger) if flux.process == FOG_CLOCK)
+        return self._booked([(entry, 1 / (3600 * CLOCK_RATE)) for entry in clocks], per_area=False)
 
     def _fluxes_of(self, weights: Mapping[str, float]) -> list[tuple[int, Flux]]:
         entries = sorted({entry for part in weights for entry in self._entries_of.get(part, ())})

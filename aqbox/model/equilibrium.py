@@ -37,7 +37,7 @@ class Equilibria:
         self._equations, self._graph, self._system = equations, equations.graph, names.system
         self._layout, self._given, self._log_activity = names.layout, given, log_activity
         aqueous, graph = names.solved("drops.pH"), equations.graph
-        self._givens, self._wet = aqueous.givens, given[names.fog]
+        self._givens, self._wet = aqueous.givens, given[names.wet]
         self._water = given[self._givens.water]
         self._total = {part: given[row] for part, row in self._givens.totals.items()}
         self._parts = {name: self._system.formation[name].components for name in aqueous.species}

@@ -28,7 +28,7 @@ def initial_rows(model: Model) -> dict[str, int]:
     if names.owned_water != ZERO and not any(one.reservoir == DROPS for one in initial):
         # Nothing is shared out, and such water may itself depend on the amounts.
         share = names.schedule.linear([(ONE, 1 / names.layout.classes)])
-    return rows | {"share": share, "fog": names.fog}
+    return rows | {"share": share, "fog": names.wet}
 
 
 def initial_state(model: Model, setup: Setup, values: dict[str, Floats]) -> tuple[Floats, list[str]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from aqbox.model.carried import carried_by, place_of
 from aqbox.model.routes import BACKGROUND, DROPS, GAS, Place, Route, in_box
-from aqbox.processes.contributions import Diagnostic, State
+from aqbox.processes.contributions import Diagnostic, State, Water
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.setup import Setup
 
@@ -53,6 +53,8 @@ class Layout:
         self.classes, self.shared = classes, shared
         stocks = setup.composition.stocks
         self.held = {part: one for one in stocks if one.role == "held" for part in one.matter.components}
+        has_owner = any(isinstance(one, Water) for process in setup.processes for one in process.contributions)
+        self.can_dry = setup.inputs["air.lwc"].varies_in_time and not has_owner
         self.reached = self._reachable(setup, routes)
         self.tracers = {nuclei_tracer(name): f"aerosol.{name}" for name in sorted({*traced, *residue_takers(setup)})}
 
@@ -106,7 +108,6 @@ class Layout:
         reached = {(stock.reservoir, part) for stock in own for part in stock.matter.components}
         reached |= {(at, part) for at, ion in composition.balance.items() for part in system.matter(ion).components}
         reached |= {place for place in map(place_of, carried_by(setup)) if place and not is_tracer(place[1])}
-        fog_can_end = setup.inputs["air.lwc"].varies_in_time
         takers = {composition.residue, *residue_takers(setup)}
         leaves_residue = {
             part
@@ -127,7 +128,7 @@ class Layout:
             reached.add(place)
             if reservoir in (GAS, DROPS) and part in self.shared:
                 new += [(GAS, part), (DROPS, part)]
-            if reservoir == DROPS and fog_can_end:
+            if reservoir == DROPS and self.can_dry:
                 new += [(f"aerosol.{name}", part) for name in takers if part in leaves_residue]
                 new += [(GAS, part)] * (system.species[part].phase == "g")
             new += [one for route in waiting.get(place, ()) if _can_run(route, reached) for one in route.counts]

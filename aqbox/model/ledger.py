@@ -9,7 +9,7 @@ from aqbox.model.names import Names
 from aqbox.model.routes import BACKGROUND, DROPS, GROUND, Place, Route
 from aqbox.model.scheduler import ONE, ZERO
 
-ALWAYS, IN_FOG, IN_CLEAR_AIR = range(3)
+ALWAYS, IN_FOG, IN_CLEAR_AIR = range(3)  # the last two: with drops, be they haze, and with none
 DRYING = "drying"  # what the ledger calls the emptying of the drops, which belongs to no process
 
 
@@ -53,6 +53,8 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
         source = next((reservoir for (reservoir, _), count in route.counts.items() if count < 0), "")
         share = f"nuclei_share.{source.removeprefix('aerosol.')}" if source.startswith("aerosol.") else "water_share"
         weight = linear([(weight, 1.0)], names.row(f"drops.{share}", "1"))
+    if during == "fog" and names.fog != names.wet:
+        weight = linear([(weight, 1.0)], names.fog)
     when = IN_CLEAR_AIR if during == "clear" else IN_FOG if during == "fog" else ALWAYS
     if in_drops or traits(rate).needs_drops:
         when, rate = IN_FOG, ZERO if when == IN_CLEAR_AIR else rate
@@ -78,8 +80,8 @@ def nuclei_lost(like: Flux, names: Names) -> Iterator[Flux]:
 
 
 def while_it_acts(names: Names, row: int, during: int, otherwise: float = 0.0) -> int:
-    """The row, in fog or in clear air alone."""
+    """The row, with drops or without them alone."""
     if during == ALWAYS or (row == ZERO and not otherwise):
         return row
-    flag = names.fog if during == IN_FOG else names.schedule.linear([(ONE, 1.0), (names.fog, -1.0)])
+    flag = names.wet if during == IN_FOG else names.schedule.linear([(ONE, 1.0), (names.wet, -1.0)])
     return names.schedule.gate(row, flag, otherwise)

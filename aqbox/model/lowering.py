@@ -56,7 +56,7 @@ class Lowering:
             self._lower_all([row])
             wanted = self.graph.apply(op.LOG, self._terms[row]) if in_logarithm else self._terms[row]
             residual = self.graph.difference(unknown.leaf, wanted)
-            unknown.residual = self.graph.apply(op.WHERE, self._terms[self.names.fog], residual, unknown.leaf)
+            unknown.residual = self.graph.apply(op.WHERE, self._terms[self.names.wet], residual, unknown.leaf)
         return [self._terms[row] for row in rows]
 
     def sums(self, sums: Sequence[Terms]) -> list[Term]:
@@ -103,9 +103,7 @@ class Lowering:
             self._terms[row] = {"value": value, "tendency": slope, "jump": jump}[aspect]
         water, threshold = inputs["air.lwc"], inputs["air.lwc_threshold"]
         is_fixed = not water.varies and not threshold.varies
-        self._terms[names.fog] = constant(water.scale[0] > threshold.scale[0]) if is_fixed else equations.switch
-        if names.owned_water != ZERO:
-            self._terms[names.fog] = expressions.ONE
+        self._terms[names.switch] = constant(water.scale[0] > threshold.scale[0]) if is_fixed else equations.switch
 
     def _lower_all(self, rows: Sequence[int]) -> None:
         if any(row not in self._terms for row in rows):
@@ -140,7 +138,7 @@ class Lowering:
     def _as_tendency(self, row: int, pooled: bool) -> Term:
         traits, term = self.names.schedule.traits(row), self._terms[row]
         if traits.needs_drops:
-            term = self.graph.apply(op.WHERE, self._terms[self.names.fog], term, expressions.ZERO)
+            term = self.graph.apply(op.WHERE, self._terms[self.names.wet], term, expressions.ZERO)
         return self.graph.pool(term) if pooled and traits.by_class else term
 
     def _variable(self, place: Place, leaf: Term, share: Term) -> solver.Variable:
@@ -154,7 +152,7 @@ class Lowering:
 
     def _solve(self, node: Solve) -> list[Term]:
         aqueous = self.names.solved("drops.pH")
-        if self._terms[self.names.fog] == expressions.ZERO:
+        if self._terms[self.names.wet] == expressions.ZERO:
             rows = {row: self._terms[aqueous.givens.totals[part]] for part, row in aqueous.gas.items()}
         else:
             log_activity = self._activities(node, aqueous.activities) if aqueous.activities else {}

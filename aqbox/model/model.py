@@ -22,7 +22,7 @@ from aqbox.model.saturation import saturation_ranges
 from aqbox.model.scheduler import ZERO
 from aqbox.model.speciation import connect_solve
 from aqbox.model.states import Owned, add_state, add_tendency, add_total_tendency, tendency_flux
-from aqbox.model.water import add_water, claim_water, connect_water
+from aqbox.model.water import add_water, claim_water, connect_water, fog_clock
 from aqbox.processes.contributions import (
     TRIGGERS,
     Activities,
@@ -94,7 +94,8 @@ def build_model(setup: Setup) -> Model:
         with faults.at(f"process.{process.name}"):
             if isinstance(one, Reaction | Transfer):
                 _add_fluxes(model, process, one, routes[process.name, id(one)])
-    if setup.inputs["air.lwc"].varies_in_time:
+    model.fluxes += fog_clock(names)
+    if layout.can_dry:
         model.events.append(Impulse(DRIES, tuple(drying_fluxes(names))))
     for process in setup.processes:
         with faults.at(f"process.{process.name}: valid"):
@@ -112,7 +113,7 @@ def _add_values(model: Model, solver: tuple[Selected, Speciation] | None, faults
     names, setup = model.names, model.setup
     diagnostics = claim_diagnostics(names, faults)
     if owner := sole(setup, Water, "the water", faults):
-        claim_water(names, owner[0], faults)
+        claim_water(names, *owner, faults)
     for process, one, row in diagnostics:
         with faults.at(f"process.{process.name}"):
             if isinstance(one, State):

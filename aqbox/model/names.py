@@ -47,7 +47,8 @@ class Names:
         self.setup, self.system, self.layout = setup, setup.system, layout
         self.processes = {one.name: one for one in setup.processes}
         self.schedule = Schedule()
-        self.fog = self.schedule.new_row(Traits(changes=True))
+        self.switch = self.schedule.new_row(Traits(changes=True))  # 1 while the prescribed water is fog
+        self.fog = self.wet = self.switch  # air.fog, and 1 while there are drops; an owner of the water parts them
         self.state = {
             at: self.schedule.new_row(Traits(by_class=at[0] in BY_CLASS, changes=True)) for at in layout.places
         }
@@ -218,6 +219,10 @@ class Names:
         condition, _, aspect = key.partition(".")
         if key == "fog":
             return Plain(self.fog, "1")
+        if key == "liquid_water" and self.owned_water != ZERO:
+            return Plain(self.pooled(self.owned_water), "g/m3")
+        if key == "liquid_water":
+            return Plain(self.schedule.linear([(self.row("air.lwc", "g/m3"), 1.0)], self.wet), "g/m3")
         if f"air.{key}" == sun.ZENITH and sun.has_place(self.setup.inputs):
             row = self.once(sun.ZENITH, lambda: zenith_row(self.setup, self.schedule, self.input(ELAPSED), self.row))
             return Plain(row, "deg")

@@ -25,6 +25,7 @@ _NEED_FOG = ("fog_forms", "fog_ends", "air_clears")
 class Obstacles:
     def __init__(self, names: Names, fog: FogSpan) -> None:
         self._names, self._setup, self._fog = names, names.setup, fog
+        self._is_owned = names.owned_water != ZERO
         self.is_zero: Callable[[str], bool] = functools.cache(lambda need: names.need(need) == ZERO)
 
     def can_act(self, flux: Flux) -> bool:
@@ -70,9 +71,9 @@ class Obstacles:
         if not self._fog.can_form and (in_drops or during == "fog" or when in _NEED_FOG):
             return NO_DROPS
         if during == "clear" and not self._fog.can_clear:
-            return "it acts in clear air, and there is always fog"
+            return "it acts in clear air, and there " + ("are always drops" if self._is_owned else "is always fog")
         if when in _NEED_FOG[1:] and not self._fog.can_end:
-            return "no fog ends in this run"
+            return "the drops never dry" if self._is_owned else "no fog ends in this run"
         if isinstance(name := process.inputs.get(when), str):
             seconds = convert(self._setup.inputs[name].scale, self._setup.inputs[name].unit, "s").min()
         else:

@@ -51,7 +51,7 @@ def claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diag
             (name, unit), is_state = split_unit(diagnostic.gives), isinstance(diagnostic, State)
             if not re.fullmatch(r"[A-Za-z]\w*(\.[\w()+-]+)+", name, re.ASCII):
                 raise InputError(f"a diagnostic has a dotted name such as 'drops.my_value'; got {quote(name)}.")
-            if name in ("air.lwc", "air.fog", "air.lwc_threshold"):
+            if name in ("air.lwc", "air.liquid_water", "air.fog", "air.lwc_threshold"):
                 raise InputError(
                     f"{name} can only come from the scenario, since steps must end where fog does. "
                     "A plugin gives water with @aqbox.water."

@@ -50,7 +50,7 @@ def wanted_rows(model: Model) -> Wanted:
         "excess": _by_class(excesses),
     }
     for name, one in model.owned.items():
-        readings[f"first {name}"] = [([(one.first_value, 1.0)], name.startswith("drops.")), ([(names.fog, 1.0)], False)]
+        readings[f"first {name}"] = [([(one.first_value, 1.0)], name.startswith("drops.")), ([(names.wet, 1.0)], False)]
     handed_on = _carried(model)
     readings["carried"] = [([(row, 1.0)], by_class) for row, by_class in handed_on.values()]
     order = (
@@ -70,7 +70,7 @@ def _carried(model: Model) -> dict[str, tuple[int, bool]]:
     rows = {carried.name_of(place): (names.amount(place), place[0] == DROPS) for place in places}
     for name, one in model.owned.items():
         rows[carried.state_name(name, one.unit)] = (names.diagnostics[name].row, name.startswith("drops."))
-    return rows | {carried.FOG: (names.fog, False)}
+    return rows | {carried.FOG: (names.wet, False)}
 
 
 def _rates(names: Names, fluxes: Sequence[Flux]) -> Rates:

@@ -14,6 +14,7 @@ _CONDITIONS = (
     "air.temperature",
     "air.pressure",
     "air.lwc",
+    "air.liquid_water",
     "air.mixing_height",
     "air.fog",
     FOG_TIME,

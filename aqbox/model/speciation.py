@@ -25,7 +25,7 @@ def connect_solve(names: Names, process: Selected, settings: Speciation, faults:
     aqueous = names.solved("drops.pH")
     with faults.at(f"process.{process.name}"):
         aqueous.givens = givens = _givens(names)
-        needs = [givens.water, givens.pressure, names.fog, *givens.log_constants.values(), *givens.totals.values()]
+        needs = [givens.water, givens.pressure, names.wet, *givens.log_constants.values(), *givens.totals.values()]
         needs += [] if givens.held_ph is None else [givens.held_ph]
         names.schedule.add(Solve(f"{process.name} (equilibrium solve)", aqueous.gives, needs, process.name))
     owner, model = activity_model(names.setup, process.name, faults) or (process, _from_settings(names, settings))

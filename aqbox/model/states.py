@@ -61,7 +61,7 @@ def add_tendency(names: Names, process: Selected, tendency: Tendency, owned: dic
 
 def add_total_tendency(names: Names, name: str, rows: list[int], into: int) -> None:
     """What other functions get as `<name>.tendency`."""
-    names.schedule.add(Total("", (into,), (*rows, names.fog), not name.startswith("drops.")))
+    names.schedule.add(Total("", (into,), (*rows, names.wet), not name.startswith("drops.")))
 
 
 def tendency_flux(names: Names, process: str, name: str, row: int) -> Flux:

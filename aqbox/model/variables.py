@@ -57,6 +57,7 @@ class Variables:
         self.schedule = model.names.schedule
         self.by_name: dict[str, Variable] = {}
         self._accounts = Accounts(model)
+        self.fog_hours = self._accounts.fog_hours
         self.supplied: list[str] = []  # families that a held gas is part of
         self._families, self._stands_for = stored_families(self.system)
         self._conditions()
@@ -99,6 +100,7 @@ class Variables:
     def _conditions(self) -> None:
         names = self.names
         self.by_name["air.fog"] = Variable("1", lambda: names.fog)
+        self.by_name["air.liquid_water"] = Variable("g/m3", lambda: names.row("air.liquid_water", "g/m3"))
         for name, one in self.model.setup.inputs.items():
             if name.startswith("air.") or (one.varies and name.startswith(("process.", "constants.", "background."))):
                 self.by_name[name] = Variable(one.unit, functools.partial(names.input, name))

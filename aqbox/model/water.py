@@ -1,4 +1,4 @@
-"""The water of each class, where a plugin owns it in place of the scenario. There are then always drops."""
+"""The water of each class, and when it counts as fog. Where a plugin owns the water, there are always drops."""
 
 import functools
 from typing import Any
@@ -8,25 +8,42 @@ import numpy as np
 
 from aqbox.errors import Faults
 from aqbox.model.calls import add_call
+from aqbox.model.ledger import ALWAYS, Flux
 from aqbox.model.names import Names, Plain
 from aqbox.model.owners import rivals
-from aqbox.model.scheduler import Traits, Unknown
+from aqbox.model.scheduler import ONE, Traits, Unknown
 from aqbox.processes.contributions import Water
 from aqbox.quantities.units import convert
 from aqbox.scenario.selection import Selected
 
+FOG_CLOCK = ""  # in the ledger, in place of a process
+CLOCK_RATE = 1e-18  # for each second; the least amount whose error counts is then worth 1000 s
 
-def claim_water(names: Names, process: Selected, faults: Faults) -> None:
-    """The total and the shares follow from it."""
-    for key in ("air.lwc", "air.lwc_threshold"):
-        if key in names.setup.portable:
-            faults.add(key, f"{process.name} works the water out, so the scenario cannot give it. Leave {key} out.")
+
+def claim_water(names: Names, process: Selected, water: Water, faults: Faults) -> None:
+    """The total and the shares follow from it. So does the fog, unless the water is added to the scenario's."""
     if "drops.water_share" in names.diagnostics:
         faults.add("", rivals("the water of each class", process.name, "the process that gives drops.water_share"))
-    names.owned_water = row = names.schedule.new_row(Traits(by_class=True))
-    names.diagnostics["air.lwc"] = Plain(total := names.pooled(row), "g/m3")
+    names.owned_water = row = names.schedule.new_row(Traits(by_class=True, changes=True))
+    names.wet, total = ONE, names.pooled(row)
     if names.layout.classes > 1:
         names.diagnostics["drops.water_share"] = Plain(names.schedule.linear([(row, 1.0)], over=total), "1")
+    if water.includes_fog:
+        return
+    if "air.lwc" in names.setup.portable:
+        faults.add("air.lwc", f"{process.name} works the water out, so the scenario cannot give it. Leave air.lwc out.")
+    names.diagnostics["air.lwc"] = Plain(total, "g/m3")
+    names.fog = names.schedule.call("fog", _is_above, total, names.input("air.lwc_threshold"))
+
+
+def _is_above(water: Any, threshold: Any) -> Any:
+    return np.where(water > threshold, 1.0, 0.0)
+
+
+def fog_clock(names: Names) -> list[Flux]:
+    """Fog that is worked out has no breakpoints, so its time is booked in the ledger as if it were matter."""
+    is_prescribed = names.fog == names.switch
+    return [] if is_prescribed else [Flux(FOG_CLOCK, {}, names.fog, ONE, CLOCK_RATE, False, ALWAYS, reversible=True)]
 
 
 def add_water(names: Names, process: Selected, water: Water) -> int:
@@ -48,6 +65,6 @@ def connect_water(names: Names, wanted: int) -> None:
     row, schedule = names.owned_water, names.schedule
     if row in schedule.behind([wanted]):
         names.solved("water that depends on itself")
-        schedule.add(Unknown("", (row,), (names.fog,), wanted))
+        schedule.add(Unknown("", (row,), (), wanted))
     else:
         schedule.linear([(wanted, 1.0)], into=row)

@@ -76,6 +76,11 @@ class Tendency(Computed):
 class Water(Computed):
     unit: str
 
+    @property
+    def includes_fog(self) -> bool:
+        """Whether the scenario still prescribes the fog, of which this water then takes account."""
+        return any(split_unit(need)[0] == "air.lwc" for need in self.needs)
+
 
 @attrs.frozen(kw_only=True)
 class Reaction(Computed):
@@ -188,6 +193,7 @@ def water(*, needs: Sequence[str] = (), unit: str = "g/m3") -> Callable[[Functio
     """The liquid water of each class, in place of the scenario's `air.lwc`. It must stay above zero.
 
     It may need `drops.water`, which is itself, and the drops' concentrations. It is then solved together with them.
+    Among its needs, `air.lwc` is the scenario's fog, which it must then include. Otherwise its sum is `air.lwc`.
     """
     _check_text("water", 'unit="g/m3"', unit)
     return lambda function: Water(function=function, needs=needs, unit=unit)

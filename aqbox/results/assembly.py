@@ -103,18 +103,18 @@ def stand_in(name: str, catalog: Catalog, arrays: Mapping[str, Array], classes: 
 
     What this model knows but never makes, or a process that it lacks, is zero. What it does not know is missing.
     """
-    fog = arrays["air.fog"]
+    water = arrays["air.liquid_water"]
     try:
         entry = catalog.find(name)
         if entry.variable:
-            return arrays.get(entry.variable, fog * np.nan)
+            return arrays.get(entry.variable, water * np.nan)
         value = entry.constant
     except InputError:
         section, family, _ = split_request(name)
         family = family if section else name.split(".")[1]
         value = 0.0 if name.startswith((*ACCOUNTS, "rate.")) and _counts(catalog, family) else np.nan
     needs_drops = name.startswith("drops") and not name.startswith(ACCOUNTS)
-    values = np.where(np.isnan(fog) | ((fog == 0) & needs_drops), np.nan, value)
+    values = np.where(np.isnan(water) | ((water == 0) & needs_drops), np.nan, value)
     return np.repeat(values[:, :, None], classes, axis=2) if name.startswith(BY_SIZE) else values
 
 

@@ -70,7 +70,7 @@ def close_budget(period: Period, label: str) -> Budget:
     unit, processes = unit or _PER_AIR, processes_of(contents.catalog, family)
     factor = period.at_times(contents.factor(f"total.{family} [{unit}]"))
     basis = measure(unit, _substance(contents.catalog, family)).basis
-    if basis == "water" and ((period.fog_share < 1).any() or (period.values("air.fog") < 1).any()):
+    if basis == "water" and _is_ever_dry(period):
         raise InputError(
             f"{quote(label)}: the air is clear for part of the period, so its budget cannot be counted per "
             "litre. Use ppb or nmol/m3, or a start and an end within one fog."
@@ -95,7 +95,7 @@ def fitting_unit(period: Period, family: str) -> tuple[str, str]:
         return "ppb", " (per mole of air, as the air's density changes)"
     if (period.fog_share < 1).any() or (period.values("air.fog") < 1).any():
         return "nmol/m3", ""
-    if varies(period.values("air.lwc")):
+    if varies(period.at_times(contents.water)):
         return "nmol/m3", " (of air, as the water changes)"
     stored = f"drops.{contents.catalog.stored_family(family)}"
     if contents.has(stored):
@@ -135,6 +135,15 @@ def oxidised_family(catalog: Catalog, family: str) -> str:
     """The family whose oxidation rate goes with a budget: for sulfate, that of S(IV)."""
     is_product = catalog.stored_family(family) == featured.PRODUCT and featured.PRECURSOR in catalog.counted
     return featured.PRECURSOR if is_product else family
+
+
+def _is_ever_dry(period: Period) -> bool:
+    """Haze leaves water at an output with no fog; without haze, fog may have ended between two outputs."""
+    water = period.contents.water
+    has_haze = ((water > 0) & (period.contents.values("air.fog")[0] == 0)).any()
+    if has_haze:
+        return bool((period.at_times(np.sign(water)) < 1).any())
+    return bool((period.fog_share < 1).any() or (period.values("air.fog") < 1).any())
 
 
 def varies(values: Array) -> bool:

@@ -43,6 +43,18 @@ class Contents:
         """As TOML that stands alone."""
         return self.scenario_source() if callable(self.scenario_source) else self.scenario_source
 
+    @property
+    def water(self) -> Array:
+        """All that holds solutes, in g/m3: (member, time)."""
+        return np.broadcast_to(self._water, (self.members or 1, len(self.times)))
+
+    @property
+    def _water(self) -> Array:
+        """Early files lack the name, and have water only in fog."""
+        if "air.liquid_water" in self.arrays:
+            return self.arrays["air.liquid_water"]
+        return self.arrays["air.lwc"] * self.arrays["air.fog"]
+
     def values(self, label: str) -> tuple[Array, str]:
         """A named quantity at its full shape, in the unit asked for or else as stored; and that unit."""
         name, unit = split_unit(label)
@@ -86,9 +98,7 @@ class Contents:
     def _stored(self, entry: Entry) -> Array:
         if entry.variable is None:
             missing_when_dry = entry.name.startswith("drops")
-            values = np.where(
-                self.arrays["air.fog"] == 0, np.nan if missing_when_dry else entry.constant, entry.constant
-            )
+            values = np.where(self._water == 0, np.nan if missing_when_dry else entry.constant, entry.constant)
             values = np.where(np.isnan(self.arrays["air.fog"]), np.nan, values)
             return values[:, :, None] if entry.name.startswith(BY_SIZE) else values
         if entry.variable not in self.arrays:
@@ -111,7 +121,7 @@ class Contents:
         if wanted.basis == "water" and entry.name.startswith(("gas.", "aerosol.")):
             what = entry.name.rpartition(".")[2]
             raise InputError(f"only what is in drops is counted per litre; use ppb or ug/m3, or drops.{what}.")
-        dry = self.arrays["air.fog"] == 0
+        dry = self._water == 0
         dry = dry[:, :, None] if by_size else dry
         with np.errstate(divide="ignore", invalid="ignore"):
             values = values * self.per_air(held.basis, by_size) / self.per_air(wanted.basis, by_size)
@@ -131,7 +141,7 @@ class Contents:
         temperature = convert(condition("air.temperature"), self.catalog.units["air.temperature"], "K")
         volume = 1 / air_density(temperature, pressure)
         if basis == "water":
-            litres = volume * condition("air.lwc") * 1e-3
+            litres = volume * self._water * 1e-3
             return litres[:, :, None] * self.arrays[f"{BY_SIZE}.water_share"] if by_size else litres
         if basis == "area":
             factor = volume / convert(condition("air.mixing_height"), self.catalog.units["air.mixing_height"], "m")

@@ -4,8 +4,9 @@ from aqbox.model.catalog import BY_REACTION, BY_SIZE, Catalog, split_request
 
 _NAMES = {
     "air.lwc": "liquid water content",
-    "air.fog": "1 while there are drops, and otherwise 0",
-    "air.fog_time": "time with drops so far",
+    "air.liquid_water": "all the water that holds solutes, in fog and in haze",
+    "air.fog": "1 while the liquid water content is above its threshold, and otherwise 0",
+    "air.fog_time": "time in fog so far",
     "air.temperature": "air temperature",
     "air.pressure": "air pressure",
     "drops.pH": "pH of the water-weighted mean H+ activity in drops",

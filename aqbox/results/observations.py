@@ -91,7 +91,7 @@ def modelled(contents: Contents, observed: Observed) -> Array:
     values, is_ph = contents.values(label)[0], observed.name == "drops.pH"
     weights = np.isfinite(values).astype(float)
     if observed.name.startswith("drops.") and _is_of_water(contents, observed):
-        weights = weights * contents.values("air.lwc")[0]
+        weights = weights * contents.water
 
     def integral(at_outputs: Array) -> Array:
         pieces = midpoints(interpolated(contents.times, at_outputs, times)) * np.diff(times)

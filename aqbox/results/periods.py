@@ -96,7 +96,7 @@ def period_of(contents: Contents, start: Moment = None, end: Moment = None, duri
 
 def fog_shares(contents: Contents) -> Array:
     """The part of each interval between outputs that had fog: (member, interval)."""
-    return np.round(np.diff(contents.values("air.fog_time [s]")[0]) / np.diff(contents.times), 7)
+    return np.clip(np.round(np.diff(contents.values("air.fog_time [s]")[0]) / np.diff(contents.times), 7), 0, 1)
 
 
 def midpoints(values: Array) -> Array:

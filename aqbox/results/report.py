@@ -22,7 +22,7 @@ _aligned = functools.partial(aligned, left=1, gap=3)
 
 def summary_text(contents: Contents) -> str:
     lines = [printable(" ".join(contents.title.split()))] if contents.title else []
-    lines += _aligned([*_extent(contents), *_fog_facts(contents)], left=2)
+    lines += _aligned([*_extent(contents), *_fog_facts(contents), *_haze_facts(contents)], left=2)
     lines += ["  Each number is the median of the members."] if contents.members else []
     for table in (_ion_rows(contents), _gas_rows(contents)):
         lines += ["", *_aligned(table)] if len(table) > 1 else []
@@ -50,7 +50,7 @@ def _facts(contents: Contents) -> list[tuple[str, str]]:
     sections = collections.Counter(name.partition(".")[0] for name in contents.arrays)
     facts = [
         *_extent(contents),
-        *(() if contents.members else _fog_facts(contents)),  # an ensemble may be too large to read at once
+        *(() if contents.members else (*_fog_facts(contents), *_haze_facts(contents))),  # too much to read
         ("Quantities", ", ".join(f"{count} {one}" for one, count in sections.items())),
     ]
     facts += [("Varied", ", ".join(contents.member_inputs))] if contents.member_inputs else []
@@ -85,7 +85,7 @@ def _fog_facts(contents: Contents) -> Iterator[tuple[str, str]]:
         flux = np.where(fog == 1, contents.values("ground.water_flux [mm/h]")[0], np.nan)
         yield "Water flux", f"{number(mean(median(flux)))} mm/h to the ground, on average in fog"
     if contents.has("drops.pH"):
-        each = contents.values("drops.pH")[0]
+        each = np.where(fog == 1, contents.values("drops.pH")[0], np.nan)
         ph = median(each)[np.isfinite(median(each))]
         if len(ph) < len(contents.times):
             pooled = -np.log10(_in_all_water(contents, 10**-each))
@@ -94,6 +94,17 @@ def _fog_facts(contents: Contents) -> Iterator[tuple[str, str]]:
         course = f"{ph[0]:.2f} at first, {ph[-1]:.2f} at last" if len(ph) > 1 else f"{ph[0]:.2f}"
         turns = ph.min() < min(ph[0], ph[-1]) - 0.01 or ph.max() > max(ph[0], ph[-1]) + 0.01
         yield "pH", course + (f", range {_span(ph, '.2f')}" if turns else "")
+
+
+def _haze_facts(contents: Contents) -> Iterator[tuple[str, str]]:
+    """Of the outputs that have water but no fog."""
+    if not (is_haze := (contents.values("air.fog")[0] == 0) & (contents.water > 0)).any():
+        return
+    water = median(np.where(is_haze, 1e6 * contents.water, np.nan))
+    yield "Haze", " to ".join(dict.fromkeys(map(number, (np.nanmin(water), np.nanmax(water))))) + " ug/m3 of water"
+    if contents.has("drops.pH"):
+        ph = median(np.where(is_haze, contents.values("drops.pH")[0], np.nan))
+        yield "pH in haze", f"{_span(ph, '.2f')}, of the H+ activity"
 
 
 def budget_text(
@@ -168,8 +179,8 @@ def _ion_rows(contents: Contents) -> list[list[str]]:
 
 
 def _in_all_water(contents: Contents, values: Array) -> Array:
-    """The mean over outputs, weighted by water: the first and the last drops of a fog are far from typical."""
-    water = np.where(np.isfinite(values), contents.values("air.lwc")[0], 0.0)
+    """The mean over outputs in fog, weighted by water: the first and the last drops of a fog are far from typical."""
+    water = np.where(np.isfinite(values) & (contents.values("air.fog")[0] == 1), contents.water, 0.0)
     in_all = water.sum(axis=1)
     return median(np.nansum(water * values, axis=1) / np.where(in_all > 0, in_all, np.nan))
 

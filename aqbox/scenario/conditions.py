@@ -14,7 +14,7 @@ CONDITIONS = {
     "temperature": Spec("parameter", "air and drop temperature", None, "K", 200, 350),
     "pressure": Spec("parameter", "air pressure", "1 atm", "Pa", 5e3, 2e5),
     "lwc": Spec("parameter", "liquid water content", "0 g/m3", "g/m3", 0, 100),
-    "lwc_threshold": Spec("parameter", "no drops at or below this", "0.001 g/m3", "g/m3", 1e-6, 1),
+    "lwc_threshold": Spec("parameter", "no fog at or below this", "0.001 g/m3", "g/m3", 1e-6, 1),
     "mixing_height": Spec("parameter", "depth of the mixed layer", None, "m", 0.1, 2e4),
     "drop_radius": Spec("parameter", "radius of drops of one size", None, "um", 0.01, 5e3),
     "relative_humidity": Spec("parameter", "relative humidity", None, "%", 0, 110),

@@ -154,7 +154,7 @@ def _conditions_of(processes: Iterable[Selected]) -> tuple[dict[str, Any], set[s
         for one in process.contributions:
             with contextlib.suppress(InputError):  # the scheduler reports a malformed need
                 for name, unit in map(split_unit, one.needs if isinstance(one, Computed) else ()):
-                    if name.startswith("air.") and name != "air.fog":
+                    if name.startswith("air.") and name not in ("air.fog", "air.liquid_water"):
                         plain = name.count(".") == 1
                         needed[name.split(".")[1]] = (unit or "1") if plain else needed.get(name.split(".")[1])
                 if isinstance(one, Diagnostic) and one.displaces.startswith("air."):

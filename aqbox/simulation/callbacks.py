@@ -17,8 +17,9 @@ class PluginFailure(Exception):
     """A process's function raised, or returned something unusable."""
 
 
-def acts(names: Names, call: Call, wet: Floats) -> Any:
+def acts(names: Names, call: Call, switch: Floats) -> Any:
     """Where its value is used. Elsewhere it is not asked for, and may be anything."""
+    wet = switch if names.wet == names.switch else np.ones(len(switch))
     if call.during == "fog" or names.schedule.traits(call.gives[0]).needs_drops:
         return wet != 0
     return wet == 0 if call.during == "clear" else np.ones(len(wet), dtype=bool)

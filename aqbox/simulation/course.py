@@ -33,17 +33,17 @@ class Course:
         self.track = self.integrator.track
         if earlier:
             self.integrator.hosts = earlier.integrator.hosts
-        self.wet, self.levels = self.integrator.switch, self.integrator.levels
+        self.foggy, self.levels = self.integrator.switch, self.integrator.levels  # by the prescribed water
         for at, name in enumerate(lowering.by_member):
             self.integrator.constants[:, at] = setup.inputs[name].scale
-        self.wet[:] = setup.inputs["air.lwc"].scale > self.forcing.threshold if names.owned_water == ZERO else 1
+        self.foggy[:] = setup.inputs["air.lwc"].scale > self.forcing.threshold
         self.everyone = np.arange(setup.members)
         self.failures: dict[int, str] = {}
         self.stalled: set[int] = set()
         self.notes: list[str] = []
         self.visited: list[Floats] = []  # rows at which events happened, or members failed
         self.state = self.track.row[:, 1 : 1 + names.layout.size]
-        self.was_wet = np.zeros(setup.members)
+        self.was_wet, self.was_foggy = np.zeros((2, setup.members))
         self.fog_edges: list[tuple[Integers, Floats, Floats]] = []  # members, times, and +1 for forming or -1
 
     def read(self, name: str, rows: Floats) -> list[Floats]:
@@ -56,7 +56,6 @@ class Course:
         self.notes += fill_start(self.plan, self.setup, self.state, lambda name: self.read(name, self.track.row))
         if given := carried.carried_by(self.setup):
             self.was_wet[:] = given[carried.FOG]
-            self.fog_edges.append((self.everyone, np.full(len(self.wet), now), np.nan_to_num(self.was_wet)))
             for member in np.flatnonzero(np.isnan(self.was_wet)).tolist():
                 self.fail(member, "as it had in the result that it was to go on from.")
 
@@ -87,7 +86,7 @@ class Course:
 
     def checkpoint(self) -> Callable[[], None]:
         """What puts every member back where it is now."""
-        arrays, edges = [(one, one.copy()) for one in (*self.track, self.was_wet)], len(self.fog_edges)
+        arrays, edges = [(one, one.copy()) for one in (*self.track, self.was_wet, self.was_foggy)], len(self.fog_edges)
 
         def restore() -> None:
             for one, saved in arrays:
@@ -110,12 +109,12 @@ class Course:
             above = np.array([one.max(axis=1) > 0 for one in self.read("excess", self.track.row)]).T * AN_INSTANT / 2
         return above[:, 0::2] + above[:, 1::2]
 
-    def fog_time(self, times: Floats, wet: Floats) -> Floats:
-        """Seconds in fog so far. It and `wet` are (member, time)."""
-        offset = np.zeros(wet.shape)
+    def fog_time(self, times: Floats, foggy: Floats) -> Floats:
+        """Seconds in prescribed fog so far. It and `foggy` are (member, time)."""
+        offset = np.zeros(foggy.shape)
         for members, edges, signs in self.fog_edges:
             offset[members, np.searchsorted(times, edges)] -= signs * edges
-        return offset.cumsum(axis=1) + wet * times
+        return offset.cumsum(axis=1) + foggy * times
 
     def fail(self, member: int, reason: str) -> None:
         self.track.status[member] = FAILED
@@ -126,11 +125,13 @@ class Course:
         members = members[self.track.status[members] != FAILED]
         track, now = self.track, self.track.stretch[members, 0]
         track.status[members] = RUNNING
-        turn = self.wet[members] - self.was_wet[members]
+        if (edge := self.foggy[members] - self.was_foggy[members]).any():
+            self.fog_edges.append((members[edge != 0], now[edge != 0], edge[edge != 0]))
+            self.was_foggy[members] = self.foggy[members]
+        turn = (self.foggy[members] if self.model.names.owned_water == ZERO else 1) - self.was_wet[members]
         changed = members[turn != 0]
         if len(changed):
-            self.fog_edges.append((changed, now[turn != 0], turn[turn != 0]))
-            self.was_wet[changed], track.next_step[changed] = self.wet[changed], 0.0
+            self.was_wet[members], track.next_step[changed] = self.was_wet[members] + turn, 0.0
             if len(ending := members[turn < 0]):
                 self._end_fog(ending)
             self._fire("fog_forms", members[turn > 0])
@@ -147,14 +148,14 @@ class Course:
         """The last drops hold the threshold's water, even when the forcing falls in one jump."""
         layout, water = self.model.names.layout, self.forcing.switching
         after = self.levels[ending, water]
-        self.wet[ending], self.levels[ending, water] = 1, self.forcing.threshold[ending]
+        self.foggy[ending], self.levels[ending, water] = 1, self.forcing.threshold[ending]
         self._fire("fog_ends", ending)
         self._fire(DRIES, ending)
         # What rounding leaves, about 1e-16 of what was there, must not be dissolved in no water.
         self.state[np.ix_(ending, np.array(layout.slots_in(DROPS), dtype=np.int64))] = 0.0
         algebra = self.plan.program.algebra
         self.track.row[ending, algebra.unknowns : algebra.parameters] = 0.0
-        self.wet[ending], self.levels[ending, water] = 0, after
+        self.foggy[ending], self.levels[ending, water] = 0, after
         self._fire("air_clears", ending)
 
     def _fire(self, trigger: str, members: Integers) -> None:

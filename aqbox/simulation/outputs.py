@@ -37,6 +37,7 @@ class Outputs:
             return [(while_it_acts(names, schedule.linear(variable.terms()), IN_FOG, math.nan), 1.0)]
 
         rows = {name: terms_of(one) for name, one in variables.by_name.items() if name in wanted}
+        rows[FOG_TIME] = variables.fog_hours()
         self._pooled = [name for name in rows if not name.startswith(BY_SIZE)]
         self._by_size = [name for name in rows if name.startswith(BY_SIZE)]
         self._unselected = (wanted | {FOG_TIME}) - {*selected}
@@ -81,7 +82,8 @@ class Outputs:
         arrays.update(
             zip(self._by_size, by_size.reshape(-1, self._classes, members, count).transpose(0, 2, 3, 1), strict=True)
         )
-        arrays[FOG_TIME] = course.fog_time(times, rows[:, :, course.plan.program.algebra.parameters]) / 3600
+        prescribed = course.fog_time(times, rows[:, :, course.plan.program.algebra.parameters]) / 3600
+        arrays[FOG_TIME] = arrays[FOG_TIME] + prescribed
         return arrays
 
     def chosen(self, arrays: dict[str, Floats], first_totals: dict[str, Floats]) -> dict[str, Floats]:

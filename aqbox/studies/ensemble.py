@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from aqbox.errors import Faults, InputError, SolverError, quote
 from aqbox.model.catalog import BY_SIZE, Catalog, split_request
 from aqbox.model.ranges import Range, range_notes
+from aqbox.model.scheduler import ONE
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results import assembly
@@ -99,9 +100,10 @@ class Ensemble:
 
     def bytes_of(self, name: str) -> int:
         """The most that one variable of the result can take."""
-        source = "air.lwc" if name == "air.fog" else name
+        source = "air.lwc" if name in ("air.fog", "air.liquid_water") else name
         given = [runner.group.setup.inputs.get(source) for runner in self.runners]
         is_owned = any(source in runner.simulation.model.names.diagnostics for runner in self.runners)
+        is_owned |= name == "air.liquid_water" and any(one.simulation.model.names.wet == ONE for one in self.runners)
         is_steady = not is_owned and all(one and not one.varies_in_time for one in given)
         each = (1 if is_steady else len(self.outline.times)) * (self._classes if name.startswith(BY_SIZE) else 1)
         return 8 * self.size * each

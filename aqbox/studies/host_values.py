@@ -109,7 +109,7 @@ class HostValues:
         self._claim(label, name)
         self.inputs[name] = values
         if name.startswith("air."):
-            self._conditions[name] = values[:, None]
+            self._conditions["air.liquid_water" if name == "air.lwc" else name] = values[:, None]
 
     def _set_amount(self, label: str, name: str, numbers: Array, unit: str) -> None:
         place, substance = self._place_of(name)
@@ -151,6 +151,8 @@ class HostValues:
         return before - dissolved + values * np.where(whole > 0, dissolved / np.where(whole > 0, whole, 1), water)
 
     def _is_clear(self) -> Any:
+        if self._model.names.owned_water != ZERO:
+            return np.zeros(1, dtype=bool)
         if "air.lwc" in self.inputs:
             return self.inputs["air.lwc"] <= self._setup.inputs["air.lwc_threshold"].scale
         return self.state[carried.FOG] == 0

@@ -14,8 +14,8 @@ def leaving_room(entries: Flat, setup: Setup) -> Flat:
     prefixes = ["process.drop_spectrum."] * any(
         process.name != "drop_spectrum" for process, _ in offered(setup, SizeClasses)
     )
-    if any(offered(setup, Water)):
-        prefixes += ["air.lwc", "process.drop_spectrum.", "drops."]
+    for _, water in offered(setup, Water):
+        prefixes += ["process.drop_spectrum.", "drops.", *["air.lwc"] * (not water.includes_fog)]
     return {
         name: next(iter(value["at"].values())) if name in started and isinstance(value, dict) else value
         for name, value in entries.items()

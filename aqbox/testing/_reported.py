@@ -22,7 +22,8 @@ class Reported:
         self.contents = contents_of(result)
         self.catalog = catalog = self.contents.catalog
         self.document = tomllib.loads(self.contents.scenario)
-        self.wet = self["air.fog"] == 1
+        self.water = self.contents.water[:, :, None]
+        self.wet = self.water > 0
         self.air_density = self["air.pressure [Pa]"] / (GAS_CONSTANT * self["air.temperature [K]"])  # mol/m3
         self.drops = BY_SIZE if catalog.has_classes else "drops"
         self.is_speciated = self.has("drops.pH")
@@ -64,7 +65,7 @@ class Reported:
         return np.where(self.wet, self[f"{self.drops}.{name} [uM]"] * 1e-6, 0.0)
 
     def dissolved(self, name: str) -> Array:
-        litres = self["air.lwc [g/m3]"] * 1e-3 / self.air_density
+        litres = self.water * 1e-3 / self.air_density
         share = self[f"{BY_SIZE}.water_share"] if self.catalog.has_classes else 1.0
         return 1e9 * litres * (self.molar(name) * share).sum(axis=2, keepdims=True)
 

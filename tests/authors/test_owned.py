@@ -85,6 +85,36 @@ def test_drops_grow_warm_the_air_and_keep_their_solutes():
     assert last(result, "air.fog_time [min]") == pytest.approx(10)
 
 
+def test_owned_water_is_fog_only_above_the_threshold():
+    rising = process("rising", water=water(lambda _, time: 1e-3 + time / 1000, needs="time.elapsed [s]"))
+    scenario = box(NO_WATER | SALTY | {"air.lwc_threshold": "0.151 g/m3"}, rising)
+    result = aqbox.run(scenario)
+    assert (result["air.fog"] == (result["air.fog"].time > 150)).all()
+    assert last(result, "air.fog_time [s]") == pytest.approx(450, abs=0.1)
+    assert (result["air.liquid_water"] == result["air.lwc"]).all()
+    assert np.isfinite(result["drops.pH"]).all()
+    np.testing.assert_allclose(result["drops.Na+ [umol/m3]"], 10)
+    stepper = aqbox.Stepper(scenario)
+    for _ in range(3):
+        stepper.step("100 s")
+    assert stepper["air.fog_time [s]"] == pytest.approx(150, abs=0.1)
+
+
+def test_owned_water_may_add_to_the_scenarios_fog():
+    adding = process(
+        "adding",
+        water=water(lambda _, fog: fog + 1e-4, needs="air.lwc [g/m3]"),
+        source=aqbox.transfer("outside", "gas", of="SO2(g)", unit="ppb/min", during="fog")(lambda _: 1.0),
+    )
+    fog = stepping({"0 min": "0 g/m3", "2 min": "0.3 g/m3", "7 min": "0 g/m3"})
+    result = run({"air.lwc": fog} | SALTY, adding)
+    np.testing.assert_allclose(result["air.liquid_water"], result["air.lwc"] + 1e-4)
+    np.testing.assert_allclose(result["drops.Na+ [umol/m3]"], 10)
+    assert last(result, "air.fog_time [min]") == pytest.approx(5)
+    assert last(result, "total.S") == pytest.approx(5)
+    assert "100 ug/m3 of water" in repr(result)
+
+
 def test_every_aqueous_process_runs_in_water_that_a_plugin_owns():
     settings = POLLUTED | FALLING | {"process.gas_absorption.law": "kinetic", "air.drop_radius": "8 um"}
     assert_accurate(
