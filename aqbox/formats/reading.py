@@ -6,6 +6,7 @@ from pathlib import Path
 import attrs
 
 from aqbox.errors import InputError, listed
+from aqbox.formats import musica
 from aqbox.formats.scheme import Scheme
 from aqbox.formats.source import Source, read_source
 
@@ -18,7 +19,7 @@ class Format:
 
 
 # A file is of the first format that recognises it.
-FORMATS: tuple[Format, ...] = ()
+FORMATS: tuple[Format, ...] = (Format("MUSICA", musica.recognises, musica.read),)
 
 
 def read_scheme(paths: Sequence[Path]) -> Scheme:

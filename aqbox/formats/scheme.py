@@ -55,6 +55,7 @@ class Scheme:
     reactions: list[Reaction] = attrs.field(factory=list)
     definitions: dict[str, str] = attrs.field(factory=dict)  # named expressions, which a scenario may replace
     wanted: dict[str, str] = attrs.field(factory=dict)  # names left to the host, each with its first place
+    units: dict[str, str] = attrs.field(factory=dict)  # of a bare number that is given for one of those
     initial: dict[str, float] = attrs.field(factory=dict)  # molecule/cm3, or mol/L
     nuclei: dict[str, float] = attrs.field(factory=dict)  # dissolved at the start, in mol per m3 of air
     emissions: dict[str, float] = attrs.field(factory=dict)  # molecule/cm3/s
