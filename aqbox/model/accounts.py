@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping
 
 from aqbox.chemistry.formulas import PROTON
 from aqbox.model.catalog import BUDGET_BY_SIZE
+from aqbox.model.layout import BY_CLASS
 from aqbox.model.ledger import DRYING, Flux, while_it_acts
 from aqbox.model.model import Model
-from aqbox.model.routes import DROPS, GROUND, OUTSIDE, in_box
+from aqbox.model.routes import GROUND, OUTSIDE, in_box
 from aqbox.model.rows import COLUMN
 from aqbox.model.scheduler import Account, Traits
 from aqbox.model.water import CLOCK_RATE, FOG_CLOCK
@@ -51,7 +52,9 @@ class Accounts:
         """What each reaction, transfer and event has added to the box; or each process to each class of drops."""
         by_size, booked = section == BUDGET_BY_SIZE, dict[str, Terms]()
         for entry, flux in self._fluxes_of(weights):
-            counted = ((part, n) for (at, part), n in flux.counts.items() if (at == DROPS if by_size else in_box(at)))
+            counted = (
+                (part, n) for (at, part), n in flux.counts.items() if (at in BY_CLASS if by_size else in_box(at))
+            )
             if abs(gain := sum(count * weights.get(part, 0.0) for part, count in counted)) > 1e-12:
                 term = flux.process if by_size else f"{flux.process}.{flux.step}"
                 booked.setdefault(f"{section}.{family}.{term}", []).append((entry, gain))

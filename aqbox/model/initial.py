@@ -16,7 +16,7 @@ BALANCED = 1e-6  # of all the ions; a gap below this is rounding in the scenario
 
 
 def initial_rows(model: Model) -> dict[str, int]:
-    """The conversions that the initial amounts need, by basis."""
+    """The conversions that the initial amounts need, by basis; and any factor on a reservoir's, by its name."""
     setup, names = model.setup, model.names
     initial = [stock for stock in setup.composition.stocks if stock.role == "initial"]
     bases: set[Basis] = {
@@ -28,6 +28,9 @@ def initial_rows(model: Model) -> dict[str, int]:
     if names.owned_water != ZERO and not any(one.reservoir == DROPS for one in initial):
         # Nothing is shared out, and such water may itself depend on the amounts.
         share = names.schedule.linear([(ONE, 1 / names.layout.classes)])
+    for reservoir in names.reservoirs:
+        if (scale := f"{reservoir}.initial_scale") in names.diagnostics:
+            rows[reservoir] = names.row(scale, "1")
     return rows | {"share": share, "fog": names.wet}
 
 
@@ -52,6 +55,7 @@ def initial_state(model: Model, setup: Setup, values: dict[str, Floats]) -> tupl
         found = measure(entry.unit, stock.matter.substance)
         per_air = values[found.basis]
         amount = entry.scale * found.scale * (per_air.sum(axis=1) if found.basis == "water" else per_air[:, 0])
+        amount = amount * values[stock.reservoir][:, 0] if stock.reservoir in values else amount
         if stock.reservoir == DROPS and not values["fog"].all():
             raise InputError(
                 f"{setup.origin}: {stock.name}: there are no drops at the start. Raise air.lwc above air.lwc_threshold."

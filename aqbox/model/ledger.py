@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 import attrs
 
-from aqbox.model.layout import POOLED
+from aqbox.model.layout import CLASS_STATE, POOLED
 from aqbox.model.names import Names
-from aqbox.model.routes import BACKGROUND, DROPS, GROUND, Place, Route
+from aqbox.model.routes import BACKGROUND, DROPS, GAS, GROUND, OUTSIDE, Place, Route
 from aqbox.model.scheduler import ONE, ZERO
 
 ALWAYS, IN_FOG, IN_CLEAR_AIR = range(3)  # the last two: with drops, be they haze, and with none
 DRYING = "drying"  # what the ledger calls the emptying of the drops, which belongs to no process
+REACTING = "drops.reacting_share"  # if a process gives it, a factor on each class's reactions and uptake
+_LAST_TRACE = 1e-50  # mol/mol
 
 
 @attrs.frozen
@@ -34,13 +36,17 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
     per_class = route.basis == "water"
     if route.share_of:
         kind, name = route.share_of
-        per_class = kind in (DROPS, "species")
+        per_class = kind in (DROPS, "species", CLASS_STATE)
         if kind == BACKGROUND:
-            weight = names.stock(next(stock for stock in names.setup.composition.stocks if stock.name == name))
+            weight = names.row(name, "mol/mol")
         elif kind == "species":
             weight = linear([(names.solved(name).concentration.get(name, ZERO), 1.0)], names.per_air("water"))
         else:
             weight = names.amount(route.share_of)
+        if per_class and route.reservoirs & {GROUND, OUTSIDE}:
+            weight = linear([(weight, 1.0)], _not_yet_empty(names))
+    if REACTING in names.diagnostics and DROPS in route.reservoirs and route.reservoirs <= {GAS, DROPS}:
+        weight = linear([(weight, 1.0)], names.row(REACTING, "1"))
     if route.over_height:
         rate = linear([(rate, 1.0)], over=names.row("air.mixing_height", "m"))
     if GROUND in route.reservoirs:
@@ -60,6 +66,14 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
         when, rate = IN_FOG, ZERO if when == IN_CLEAR_AIR else rate
     counts = route.counts | _nuclei_gained(route, names)
     return Flux(process, counts, rate, weight, route.scale, by_class, when, route.reversible)
+
+
+def _not_yet_empty(names: Names) -> int:
+    """1, until a class that settles out has so little left that the ratios of its conserved states would be lost."""
+    rows = [one.row for name, one in names.amounts.items() if name.startswith(f"{DROPS}.")]
+    if not rows:
+        return ONE
+    return names.schedule.linear([(rows[0], 1.0)], over=names.schedule.linear([(rows[0], 1.0), (ONE, _LAST_TRACE)]))
 
 
 def _nuclei_gained(route: Route, names: Names) -> dict[Place, float]:

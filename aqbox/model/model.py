@@ -9,6 +9,7 @@ import attrs
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.model.aqueous import AqueousPhase
 from aqbox.model.calls import add_call
+from aqbox.model.conserved import routes_along_with
 from aqbox.model.drying import drying_fluxes
 from aqbox.model.effects import inputs_without_effect
 from aqbox.model.layout import Layout
@@ -42,7 +43,7 @@ from aqbox.quantities.units import convert, magnitude
 from aqbox.scenario.selection import Selected
 from aqbox.scenario.setup import Setup
 
-MAX_CLASSES = 1000
+MAX_CLASSES = 2000
 DRIES = "dries"  # between the triggers fog_ends and air_clears
 
 
@@ -123,9 +124,9 @@ def _add_values(model: Model, solver: tuple[Selected, Speciation] | None, faults
     tendencies = []
     for process, tendency in offered(setup, Tendency):
         with faults.at(f"process.{process.name}"):
-            tendencies.append((process.name, *add_tendency(names, process, tendency, model.owned)))
+            tendencies.append(add_tendency(names, process, tendency, model.owned))
     for name, total in names.tendencies.items():
-        add_total_tendency(names, name, [row for _, state, row in tendencies if state == name], total.row)
+        add_total_tendency(names, name, tendencies, total.row)
     if solver:
         connect_solve(names, *solver, faults)
     for process, _ in () if solver else offered(setup, Activities):
@@ -134,12 +135,12 @@ def _add_values(model: Model, solver: tuple[Selected, Speciation] | None, faults
         if owner:
             connect_water(names, add_water(names, *owner))
     try:
-        names.schedule.order([*(row for _, _, row in (*diagnostics, *tendencies)), names.owned_water])
+        names.schedule.order([*(row for _, _, row in diagnostics), *(one.row for one in tendencies), names.owned_water])
     except InputError as cycle:
         # Nothing further can be worked out on a graph with a cycle.
         faults.add("", str(cycle))
         faults.raise_any()
-    model.fluxes += [tendency_flux(names, *one) for one in tendencies]
+    model.fluxes += [tendency_flux(names, one) for one in tendencies]
 
 
 def _routes(process: Selected, one: Computed, setup: Setup, faults: Faults) -> list[Route]:
@@ -173,7 +174,7 @@ def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) 
     call = add_call(names, process, one, (rate,), moved or one.equation)
     call.may_differ_by_class = all(DROPS in route.reservoirs for route in routes)
     fluxes = []
-    for route in routes:
+    for route in (*routes, *(routes_along_with(one, names) if isinstance(one, Transfer) else ())):
         is_open = names.layout.is_open(route)
         if is_open or not route.share_of:
             flux = flux_along(route, process.name, rate, getattr(one, "during", "always"), names)

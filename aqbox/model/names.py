@@ -9,6 +9,7 @@ import numpy as np
 
 from aqbox.chemistry.equilibria import REFERENCE_TEMPERATURE
 from aqbox.chemistry.formulas import split_phase
+from aqbox.chemistry.system import Matter
 from aqbox.errors import InputError, quote, suggest
 from aqbox.model.aqueous import AqueousPhase
 from aqbox.model.layout import BY_CLASS, POOLED, Layout, nuclei_tracer
@@ -55,6 +56,8 @@ class Names:
         self.inputs: dict[tuple[str, str], int] = {}
         self.diagnostics: dict[str, Plain] = {}
         self.tendencies: dict[str, Plain] = {}  # of the states that plugins own
+        self.conserved: dict[str, list[str]] = {}  # those of them that are amounts, by what they are amounts of
+        self.amounts: dict[str, Amount] = {}  # of each of those, and their totals
         self.owned_water = ZERO  # g/m3 in each class, if a plugin gives it
         self.aqueous: AqueousPhase | None = None
         self._needs: dict[str, int] = {}
@@ -145,7 +148,7 @@ class Names:
         return terms
 
     def stock(self, stock: Stock) -> int:
-        """A held or background amount, per mole of air."""
+        """An amount that the scenario gives, per mole of air."""
         found = measure(self.setup.inputs[stock.name].unit, stock.matter.substance)
         return self.schedule.linear([(self.input(stock.name), found.scale)], self.per_air(found.basis))
 
@@ -188,8 +191,8 @@ class Names:
         return self.aqueous
 
     def _resolve(self, name: str) -> Plain | Amount:
-        if name in self.diagnostics:
-            return self.diagnostics[name]
+        if owned := self.amounts.get(name) or self.diagnostics.get(name):
+            return owned
         if (state := self.tendencies.get(name.rpartition(".")[0])) and name.endswith((".tendency", ".jump")):
             return state if name.endswith(".tendency") else Plain(ZERO, state.unit.removesuffix("/s"))
         section, _, rest = name.partition(".")
@@ -233,6 +236,33 @@ class Names:
         unit = self.setup.inputs[name].unit
         return Plain(self.input(name, aspect or "value"), f"{unit}/s" if aspect == "tendency" else unit)
 
+    def _in_initial(self, key: str) -> Plain | Amount | None:
+        """What the scenario gives for a condition or an aerosol population, whatever a process makes of it."""
+        if key.startswith("air."):
+            if key not in self.setup.inputs:
+                raise needs_condition(key.removeprefix("air."))
+            if self.setup.inputs[key].varies_in_time:
+                raise InputError(f"it works {key} out, so the scenario gives only its first value, and not a series.")
+            return self._given(key)
+        reservoir, _, what = key.rpartition(".")
+        if reservoir not in self.reservoirs[2:]:
+            return None
+        family, composition = self.system.family(what), self.setup.composition
+        closing = self.system.matter(composition.balance[reservoir]) if reservoir in composition.balance else None
+
+        def share(matter: Matter) -> float:
+            return sum(count * matter.components.get(part, 0.0) for part, count in family.components.items())
+
+        terms = [
+            (
+                self.stock(one),
+                share(one.matter) - (share(closing) * one.matter.charge / closing.charge if closing else 0),
+            )
+            for one in composition.stocks
+            if (one.reservoir, one.role) == (reservoir, "initial")
+        ]
+        return Amount(self.schedule.linear(terms), "air", family.substance)
+
     def _in_constants(self, key: str) -> Plain | None:
         for index, one in enumerate(self.system.equilibria):
             if one.name == key:
@@ -253,6 +283,10 @@ class Names:
         return Amount(row, "pressure", self.system.matter(name).substance)
 
     def _in_drops(self, key: str) -> Plain | Amount | None:
+        if key.startswith("total."):
+            family = self.system.family(key.removeprefix("total."))
+            terms = [(self.amount((DROPS, part)), weight) for part, weight in family.components.items()]
+            return Amount(self.schedule.linear(terms), "air", family.substance)
         if key == "water_share":
             return Plain(ONE, "1")
         if key.startswith("nuclei_share"):
@@ -271,8 +305,7 @@ class Names:
         if family := self.system.families.get(key):
             if self.aqueous:
                 return Amount(self.schedule.linear(self.in_solution(family.components)), "water", family.substance)
-            terms = [(self.amount((DROPS, part)), weight) for part, weight in family.components.items()]
-            return Amount(self.schedule.linear(terms), "air", family.substance)
+            return self._in_drops(f"total.{key}")
         return None
 
     def _in_aerosol(self, key: str) -> Amount | None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, TypeVar
 
 from aqbox.errors import Faults, InputError, quote
+from aqbox.model.conserved import claim_conserved
 from aqbox.model.layout import state_place
 from aqbox.model.names import Names, Plain
 from aqbox.model.scheduler import Traits
@@ -45,7 +46,7 @@ def claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diag
     owners |= {f"drops.{name}": names.aqueous.process if names.aqueous else "the engine" for name in solved}
     owners |= {f"gas.{name}": "the engine" for name in setup.system.gases}
     owners |= {f"{at}.{name}": "the engine" for at in ("total", "aerosol", "ground") for name in setup.system.families}
-    claimed = []
+    claimed, started = [], needed_by_name(setup, "initial.air.")
     for process, diagnostic in offered(setup, Diagnostic):
         with faults.at(f"process.{process.name}"):
             (name, unit), is_state = split_unit(diagnostic.gives), isinstance(diagnostic, State)
@@ -56,14 +57,18 @@ def claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diag
                     f"{name} can only come from the scenario, since steps must end where fog does. "
                     "A plugin gives water with @aqbox.water."
                 )
-            if name in owners and (diagnostic.displaces or name not in setup.inputs):
+            if name in owners and (
+                name not in setup.inputs or (diagnostic.displaces and f"initial.{name}" not in started)
+            ):
                 if is_state and owners[name] == "the scenario":
                     raise InputError(
                         f"the scenario gives {name}. To start the state from that, put it among its needs."
                     )
                 raise InputError(rivals(name, owners[name], process.name))
             parse_unit(unit or "1")
-            if is_state and name in names.diagnostics:
+            if diagnostic.summed and name.startswith("drops."):
+                raise InputError(f"{name} is summed over the classes, so it cannot be named under drops.")
+            if name in names.diagnostics:
                 raise InputError(rivals(name, owners[name], process.name))
             owners[name] = process.name
             row = names.schedule.new_row(Traits(by_class=name.startswith("drops.")))
@@ -71,5 +76,12 @@ def claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diag
             if is_state:
                 per_second = f"{'K' if parse_unit(unit or '1').offset else unit or '1'}/s"
                 names.tendencies[name] = Plain(names.schedule.new_row(), per_second)
+            if isinstance(diagnostic, State) and diagnostic.conserved:
+                claim_conserved(names, diagnostic)
+            if diagnostic.summed:
+                names.schedule.linear(
+                    [(each := names.schedule.new_row(Traits(by_class=True)), 1.0)], pooled=True, into=row
+                )
+                row = each
             claimed.append((process, diagnostic, row))
     return claimed

@@ -4,10 +4,12 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import attrs
+import numpy as np
 
 from aqbox.model import carried
 from aqbox.model.initial import initial_rows
-from aqbox.model.ledger import Flux, while_it_acts
+from aqbox.model.layout import state_place
+from aqbox.model.ledger import REACTING, Flux, while_it_acts
 from aqbox.model.model import Model
 from aqbox.model.names import Names
 from aqbox.model.routes import DROPS, GROUND
@@ -39,7 +41,9 @@ class Wanted:
 def wanted_rows(model: Model) -> Wanted:
     names, linear = model.names, model.names.schedule.linear
     excesses = [
-        while_it_acts(names, linear([(one.row, sign), (ONE, -sign * bound)]), one.during, otherwise=-1.0)
+        while_it_acts(
+            names, _where_it_reacts(names, linear([(one.row, sign), (ONE, -sign * bound)])), one.during, otherwise=-1.0
+        )
         for one in model.ranges
         for sign, bound in ((-1.0, one.low), (1.0, one.high))
     ]
@@ -60,6 +64,14 @@ def wanted_rows(model: Model) -> Wanted:
     return Wanted([_rates(names, group) for group in groups], excesses, initial, order, list(handed_on), readings)
 
 
+def _where_it_reacts(names: Names, excess: int) -> int:
+    """No law is out of its range in a class whose chemistry is fading out."""
+    if REACTING not in names.diagnostics or not names.schedule.traits(excess).needs_drops:
+        return excess
+    in_full = names.once("in full", lambda: names.schedule.call("in full", np.floor, names.row(REACTING, "1")))
+    return names.schedule.gate(excess, in_full, -1.0)
+
+
 def _by_class(rows: Iterable[int]) -> Sums:
     return [([(row, 1.0)], True) for row in rows]
 
@@ -69,7 +81,7 @@ def _carried(model: Model) -> dict[str, tuple[int, bool]]:
     places = [*sorted(layout.reached), *((DROPS, tracer) for tracer in layout.tracers)]
     rows = {carried.name_of(place): (names.amount(place), place[0] == DROPS) for place in places}
     for name, one in model.owned.items():
-        rows[carried.state_name(name, one.unit)] = (names.diagnostics[name].row, name.startswith("drops."))
+        rows[carried.state_name(name, one.unit)] = (names.state[state_place(name)], name.startswith("drops."))
     return rows | {carried.FOG: (names.wet, False)}
 
 

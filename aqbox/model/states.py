@@ -6,10 +6,12 @@ from typing import NamedTuple
 import networkx as nx
 
 from aqbox.errors import InputError, quote, suggest
+from aqbox.model import conserved
 from aqbox.model.calls import add_call
-from aqbox.model.layout import state_place
+from aqbox.model.layout import CLASS_STATE, state_place
 from aqbox.model.ledger import ALWAYS, IN_FOG, Flux
-from aqbox.model.names import Names, Plain
+from aqbox.model.names import Names
+from aqbox.model.routes import Place
 from aqbox.model.scheduler import ONE, Solve, Total, Unknown
 from aqbox.processes.contributions import State, Tendency
 from aqbox.quantities.names import split_unit
@@ -24,6 +26,15 @@ class Owned(NamedTuple):
     positive: bool
     unit: str
     first_value: int  # its row
+    remedy: str  # for a first value that cannot be used
+
+
+class Push(NamedTuple):
+    """What one tendency adds to some states each second."""
+
+    process: str
+    counts: dict[Place, float]
+    row: int
 
 
 def add_state(names: Names, process: Selected, state: State, row: int) -> Owned:
@@ -35,40 +46,54 @@ def add_state(names: Names, process: Selected, state: State, row: int) -> Owned:
             return names.need(label)
         if name not in names.setup.inputs:
             raise InputError(f"it starts {name} from the scenario's value, and the scenario gives none.")
-        if names.setup.inputs[name].varies_in_time:
-            raise InputError(f"it works {name} out, so the scenario gives only its first value, and not a series.")
-        return names.converted(Plain(names.input(name), names.setup.inputs[name].unit), split_unit(label)[1] or "1")
+        return names.need(f"initial.{label.strip()}")
 
     add_call(names, process, state, (row,), f"first {name}", need)
-    return Owned(state.scale, state.positive, unit or "1", row)
+    remedy = " ".join((state.function.__doc__ or "").split())
+    if not state.conserved:
+        return Owned(state.scale, state.positive, unit or "1", row, remedy)
+    first = conserved.per_air(names, name, row, unit or "1")
+    names.schedule.linear([(names.row(name, unit or "1"), 1.0)], into=names.diagnostics[name].row)
+    return Owned(None, state.positive, conserved.PER_AIR, first, remedy)
 
 
-def add_tendency(names: Names, process: Selected, tendency: Tendency, owned: dict[str, Owned]) -> tuple[str, int]:
-    """The state's name, and the row of what this adds to it each second."""
+def add_tendency(names: Names, process: Selected, tendency: Tendency, owned: dict[str, Owned]) -> Push:
     name, unit = split_unit(tendency.of)
     if name not in owned:
         hint = suggest(name, owned) or " Declare one with @aqbox.state; matter moves by a reaction or a transfer."
         raise InputError(f"it gives a tendency of {quote(name)}, which is not a state of any process.{hint}")
-    given, own = parse_unit(unit or "1"), parse_unit(owned[name].unit)
+    row, counts = names.schedule.new_row(), {state_place(name): 1.0}
+    if source := conserved.source_of(names, tendency):
+        per_second, counts[source] = conserved.per_air(names, name, row, unit or "1", per_time=True), -1.0
+    else:
+        per_second = names.schedule.linear([(row, _per_second(name, unit or "1", owned[name].unit))])
+    add_call(names, process, tendency, (row,), f"tendency of {name}").may_differ_by_class = name.startswith("drops.")
+    return Push(process.name, counts, per_second)
+
+
+def _per_second(name: str, unit: str, own_unit: str) -> float:
+    given, own = parse_unit(unit), parse_unit(own_unit)
     powers = dict(own.dimensions) | {"time": dict(own.dimensions).get("time", 0.0) - 1}
     if given.dimensions != {item for item in powers.items() if item[1]}:
-        like = "K" if own.offset else owned[name].unit
-        raise InputError(f"its tendency of {name} is in {unit or '1'}; wanted a unit like {like}/s.")
-    row = names.schedule.new_row()
-    add_call(names, process, tendency, (row,), f"tendency of {name}").may_differ_by_class = name.startswith("drops.")
-    return name, names.schedule.linear([(row, given.scale / own.scale)])
+        raise InputError(
+            f"its tendency of {name} is in {unit}; wanted a unit like {'K' if own.offset else own_unit}/s."
+        )
+    return given.scale / own.scale
 
 
-def add_total_tendency(names: Names, name: str, rows: list[int], into: int) -> None:
+def add_total_tendency(names: Names, name: str, pushes: Iterable[Push], into: int) -> None:
     """What other functions get as `<name>.tendency`."""
+    place, size = state_place(name), parse_unit(conserved.RATE).scale if name in names.amounts else 1.0
+    rows = [names.schedule.linear([(one.row, one.counts[place] / size)]) for one in pushes if place in one.counts]
     names.schedule.add(Total("", (into,), (*rows, names.wet), not name.startswith("drops.")))
 
 
-def tendency_flux(names: Names, process: str, name: str, row: int) -> Flux:
+def tendency_flux(names: Names, push: Push) -> Flux:
     """Only once the schedule is known to have no cycle."""
-    traits = names.schedule.traits(row)
-    by_class, during = traits.by_class or name.startswith("drops."), IN_FOG if traits.needs_drops else ALWAYS
-    return Flux(process, {state_place(name): 1.0}, row, ONE, 1.0, by_class, during, reversible=True)
+    traits = names.schedule.traits(push.row)
+    by_class = traits.by_class or any(reservoir == CLASS_STATE for reservoir, _ in push.counts)
+    during = IN_FOG if traits.needs_drops else ALWAYS
+    return Flux(push.process, push.counts, push.row, ONE, 1.0, by_class, during, reversible=True, step="tendency")
 
 
 def _behind(names: Names, rows: Iterable[int]) -> set[int]:

@@ -13,6 +13,7 @@ from aqbox.model.accounts import Accounts, Terms
 from aqbox.model.catalog import AMOUNT_UNITS, BY_SIZE, Catalog
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
+from aqbox.quantities.amounts import measure
 from aqbox.quantities.units import parse_unit
 from aqbox.scenario.sun import ZENITH, has_place
 
@@ -67,6 +68,8 @@ class Variables:
             self._reservoirs(family, weights)
             for name, terms in self._accounts.of(family, weights).items():
                 self._amount(name, terms)
+        for family, states in model.names.conserved.items():
+            self._conserved(family, states)
 
     def request(self, section: str, family: str) -> None:
         """Add the terms of a budget that is made only on request. The family has its stored name."""
@@ -77,6 +80,7 @@ class Variables:
         setup, system = self.model.setup, self.system
         substance = {name: system.matter(name).substance for name in system.species}
         counted = {name: one.substance for name, one in system.families.items()}
+        conserved = {name: (name, self.names.amounts[f"total.{name}"].substance) for name in self.names.conserved}
         constants = {
             name: (float(one.scale[0]), one.unit)
             for name, one in setup.inputs.items()
@@ -88,7 +92,8 @@ class Variables:
             | {f"budget.{family}.held": AMOUNT_UNITS["budget"] for family in self.supplied},
             constants=constants,
             species=substance,
-            counted={name: (family, counted.get(name) or substance[name]) for name, family in self._stands_for.items()},
+            counted={name: (family, counted.get(name) or substance[name]) for name, family in self._stands_for.items()}
+            | conserved,
             families=tuple(system.families),
             forms={name: system.forms(family.components) for name, family in system.families.items()},
             aliases=system.spellings.aliases,
@@ -112,6 +117,22 @@ class Variables:
             else:
                 needs_drops = self.schedule.traits(value.row).needs_drops
                 self.by_name[name] = Variable(value.unit, functools.partial(self._mean, value.row), needs_drops)
+
+    def _conserved(self, family: str, states: list[str]) -> None:
+        """The classes' amounts add up, and a deposit is weighed or counted."""
+        names, total = self.names, self.names.amounts[f"total.{family}"]
+        self._families[family] = weights = dict.fromkeys(states, 1.0)
+        self._amount(f"total.{family}", lambda: [(total.row, 1.0)])
+        for name in (one for one in states if one.startswith("drops.")):
+            value = names.diagnostics[name]
+            self.by_name[name] = Variable(value.unit, functools.partial(names.pooled, value.row))
+        unit = "g/m2" if total.substance.molar_mass else "1/m2"
+        size = measure(unit, total.substance).scale
+        for name, terms in self._accounts.of(family, weights).items():
+            if name.startswith("ground."):
+                self.by_name[name] = Variable(unit, lambda terms=terms: [(row, n / size) for row, n in terms()])  # type: ignore[misc]
+            else:
+                self._amount(name, terms)
 
     def _mean(self, row: int) -> int:
         """Weighted by the water of each class."""

@@ -49,6 +49,7 @@ class Computed:
 @attrs.frozen(kw_only=True)
 class Diagnostic(Computed):
     gives: str
+    summed: bool = False
 
     @property
     def displaces(self) -> str:
@@ -60,6 +61,7 @@ class Diagnostic(Computed):
 class State(Diagnostic):
     scale: float | None
     positive: bool
+    conserved: str = ""
 
     @property
     def displaces(self) -> str:
@@ -70,6 +72,7 @@ class State(Diagnostic):
 @attrs.frozen(kw_only=True)
 class Tendency(Computed):
     of: str
+    source: str = ""
 
 
 @attrs.frozen(kw_only=True)
@@ -160,33 +163,44 @@ def _check_text(decorator: str, example: str, *arguments: object) -> None:
             raise InputError(f"aqbox.{decorator} got {quote(argument)}; write @aqbox.{decorator}({example}).")
 
 
-def diagnostic(gives: str, *, needs: Sequence[str] = ()) -> Callable[[Function], Diagnostic]:
-    """A named value with one owner, such as `"drops.settling_speed [m/s]"`. Others may need it; results hold it."""
+def diagnostic(gives: str, *, needs: Sequence[str] = (), summed: bool = False) -> Callable[[Function], Diagnostic]:
+    """A named value with one owner, such as `"drops.settling_speed [m/s]"`. Others may need it; results hold it.
+
+    A `summed` one is of the box: the sum of what its function gives for each class.
+    """
     _check_text("diagnostic", '"drops.my_value [unit]"', gives)
-    return lambda function: Diagnostic(function=function, needs=needs, gives=gives)
+    return lambda function: Diagnostic(function=function, needs=needs, gives=gives, summed=summed)
 
 
 def state(
-    gives: str, *, needs: Sequence[str] = (), scale: float | None = None, positive: bool = False
+    gives: str, *, needs: Sequence[str] = (), scale: float | None = None, positive: bool = False, conserved: str = ""
 ) -> Callable[[Function], State]:
     """A value that is integrated in time, such as `"air.temperature [K]"`. The function gives its first value.
 
     One under `drops.` has a value for each class. Among the function's needs, its own name is the scenario's value.
     Its error is held to a share of itself, or else of `scale`, in its unit. A `positive` one never reaches zero.
+
+    `conserved` names what it is an amount of, such as "water". It then has a budget under that name, each tendency
+    needs a source, and it goes along with any transfer of all the drops, or of all the gas, out of the box.
     """
-    _check_text("state", '"air.my_value [unit]"', gives)
+    _check_text("state", '"air.my_value [unit]"', gives, conserved)
+    if conserved and scale is not None:
+        raise InputError(f"{gives} is conserved, so its error is held to a share of itself. Leave scale out.")
     if scale is not None and not (isinstance(scale, int | float) and 0 < scale < np.inf):
         raise InputError(f"the scale of {gives} is a number above zero, in that unit; got {quote(scale)}.")
-    return lambda function: State(function=function, needs=needs, gives=gives, scale=scale, positive=positive)
+    return lambda function: State(
+        function=function, needs=needs, gives=gives, scale=scale, positive=positive, conserved=conserved
+    )
 
 
-def tendency(of: str, *, needs: Sequence[str] = ()) -> Callable[[Function], Tendency]:
+def tendency(of: str, *, needs: Sequence[str] = (), source: str = "") -> Callable[[Function], Tendency]:
     """A rate of change of any process's state, such as `"air.temperature [K/h]"`. Those of all processes add up.
 
-    If it differs by class and the state is the box's, it is summed over the classes.
+    If it differs by class and the state is the box's, it is summed over the classes. A conserved state takes what it
+    gains from `source`: another state of its kind, or "outside".
     """
-    _check_text("tendency", '"air.my_value [unit/s]"', of)
-    return lambda function: Tendency(function=function, needs=needs, of=of)
+    _check_text("tendency", '"air.my_value [unit/s]"', of, source)
+    return lambda function: Tendency(function=function, needs=needs, of=of, source=source)
 
 
 def water(*, needs: Sequence[str] = (), unit: str = "g/m3") -> Callable[[Function], Water]:

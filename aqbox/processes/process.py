@@ -35,6 +35,14 @@ class Box:
         """Of each species in drops."""
         return {name: self._system.species[name].charge for name in self.species}
 
+    @property
+    def solutes(self) -> Mapping[str, str | None]:
+        """One species for each total that drops and particles keep, with the gas that it can leave as."""
+        system = self._system
+        gases = {part: split_phase(part)[0] for part in system.components if system.species[part].phase == "g"}
+        counted = ((part, one.name) for part, one in system.counted_as.items() if part in system.soluble)
+        return {split_phase(name)[0] if part in gases else name: gases.get(part) for part, name in counted}
+
     def gas(self, text: str) -> str:
         """The standard spelling of a gas that a user named; an InputError if there is none."""
         return split_phase(self._system.gas(text))[0]

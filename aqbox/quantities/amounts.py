@@ -65,6 +65,8 @@ def _counts(of_unit: Dimensions, per_time: bool) -> tuple[str, Basis] | None:
         return "substance", "air"
     if dimensions == parse_unit("atm").dimensions:
         return "substance", "pressure"
+    if dimensions in _DENOMINATORS:
+        return "things", _DENOMINATORS[dimensions]
     for counted in ("substance", "mass", "charge"):
         if (counted, 1.0) in dimensions and (basis := _DENOMINATORS.get(dimensions - {(counted, 1.0)})):
             return counted, basis
@@ -74,6 +76,8 @@ def _counts(of_unit: Dimensions, per_time: bool) -> tuple[str, Basis] | None:
 def _per_mole(counted: str, unit: Unit, substance: Substance) -> float:
     if counted == "substance":
         return 1.0
+    if counted == "things":
+        return 1 / parse_unit("molec").scale
     if counted == "charge":
         size, lack = substance.equivalents, "it has no single charge"
     elif unit.as_element:

@@ -149,14 +149,16 @@ def _section_of(key: str) -> str | None:
 def _conditions_of(processes: Iterable[Selected]) -> tuple[dict[str, Any], set[str]]:
     """The unit of each condition that a process needs, and the conditions that one provides."""
     needed: dict[str, Any] = {}
-    provided = set()
+    provided, started = set(), set()
     for process in processes:
         for one in process.contributions:
             with contextlib.suppress(InputError):  # the scheduler reports a malformed need
                 for name, unit in map(split_unit, one.needs if isinstance(one, Computed) else ()):
+                    if name.startswith("initial.air."):
+                        started.add((name := name.removeprefix("initial.")).removeprefix("air."))
                     if name.startswith("air.") and name not in ("air.fog", "air.liquid_water"):
                         plain = name.count(".") == 1
                         needed[name.split(".")[1]] = (unit or "1") if plain else needed.get(name.split(".")[1])
                 if isinstance(one, Diagnostic) and one.displaces.startswith("air."):
                     provided.add(one.displaces.removeprefix("air."))
-    return needed, provided
+    return needed, provided - started

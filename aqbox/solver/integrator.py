@@ -96,7 +96,7 @@ class Integrator:
         not_finite, negative = ~np.isfinite(extents), (extents < 0) & (matrix.reversible == 0)
         overdrawn = np.empty_like(before)
         apply_extents(matrix, rows, extents, overdrawn, np.empty((2, max(len(found), rows.shape[1]))))
-        lacking = overdrawn > OVERDRAFT * before + 1e-30
+        lacking = overdrawn > OVERDRAFT * np.abs(before) + 1e-30
         is_sound = not (unsolved.any() or not_finite.any() or negative.any() or lacking.any())
         if not is_sound:
             faults = np.zeros((len(members), 3), np.int64)
