@@ -11,7 +11,7 @@ from aqbox.errors import InputError, listed, quote, suggest
 from aqbox.formats import musica_rates as rates
 from aqbox.formats.musica_rates import LAWS, PER_MOLE, Table
 from aqbox.formats.nested import as_table, list_at, number_at, read_nested, text_at
-from aqbox.formats.scheme import CONDITIONS, Reaction, Scheme, Side, Species
+from aqbox.formats.scheme import RESERVED, Reaction, Scheme, Side, Species
 from aqbox.formats.source import Source, check_within, read_source
 
 MOST_REACTANTS = 10
@@ -148,7 +148,7 @@ class _Reader:
         self._properties: dict[str, dict[str, Any]] = {}
         self._constant: dict[str, str] = {}  # the amount of each species that is a factor in rates and no more
         self._variables: dict[tuple[str, str], str] = {}
-        self._taken = {*CONDITIONS, *FUNCTIONS, "pi", "inf", "nan", *scheme.definitions, *scheme.wanted}
+        self._taken = {*RESERVED, *FUNCTIONS, "pi", "inf", "nan", *scheme.definitions, *scheme.wanted}
         self._shared: set[str] = set()  # names that reactions of more than one kind have
 
     def declare(self, table: Table, place: str) -> None:

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import attrs
 
-from aqbox.errors import InputError, quote
+from aqbox.errors import Faults, InputError, quote
 from aqbox.tables.text import read_text
 
 MAX_BYTES = 20_000_000
+MAX_FAULTS = 20
 # What word processors and web pages put in place of spaces and minus signs.
 _LOOK_ALIKES = re.compile("[\u00a0\u2009\u202f\u3000\u200b\ufeff\f\v]")
 
@@ -53,3 +54,12 @@ def check_within(path: Path, folder: Path) -> None:
     """A mechanism from elsewhere must not pull in a file that its user never saw."""
     if "\0" in str(path) or not Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)):
         raise InputError(f"{quote(path.name)} lies outside the mechanism's folder. Copy it into that folder.")
+
+
+class Problems(Faults):
+    """Gathers the faults of a file, and stops reading one that has many."""
+
+    def add(self, key: str, problem: str) -> None:
+        super().add(key, problem)
+        if len(self.problems) >= MAX_FAULTS:
+            raise InputError(*self.problems[:MAX_FAULTS], "reading stopped there.")
