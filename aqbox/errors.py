@@ -4,6 +4,8 @@ import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+MOST_SHOWN = 200  # of the problems in one message
+
 
 class InputError(ValueError):
     """Bad input. `problems` holds one sentence for each fault found."""
@@ -15,7 +17,9 @@ class InputError(ValueError):
     def __str__(self) -> str:
         if len(self.problems) == 1:
             return self.problems[0]
-        return f"{len(self.problems)} problems:\n" + "\n".join(f"- {problem}" for problem in self.problems)
+        shown, rest = self.problems[:MOST_SHOWN], len(self.problems) - MOST_SHOWN
+        lines = [f"{len(self.problems)} problems:", *(f"- {problem}" for problem in shown)]
+        return "\n".join(lines + [f"- and {rest} more."] * (rest > 0))
 
 
 class SolverError(RuntimeError):
@@ -28,10 +32,12 @@ class Faults:
     def __init__(self, origin: str = "") -> None:
         self.origin = origin
         self.problems: list[str] = []
+        self._seen: set[str] = set()
 
     def add(self, key: str, problem: str) -> None:
         line = ": ".join(part for part in (self.origin, key, problem) if part)
-        if line not in self.problems:
+        if line not in self._seen or line not in self.problems:
+            self._seen.add(line)
             self.problems.append(line)
 
     @contextmanager
@@ -44,7 +50,7 @@ class Faults:
                 self.add(key, problem)
 
     def check_keys(self, prefix: str, given: Iterable[str], known: Iterable[str]) -> None:
-        known = list(known)
+        known = known if isinstance(known, tuple) else list(known)
         for key in given:
             if key not in known:
                 self.add(f"{prefix}.{key}" if prefix else key, "unknown key." + suggest(key, known))

@@ -21,6 +21,7 @@ class Equation:
     text: str
     terms: tuple[tuple[str, float], ...]
     reversible: bool
+    lumped: bool = False  # it need not balance
 
 
 def parse_equation(text: str) -> Equation:
@@ -49,8 +50,18 @@ def rate_constant_unit(order: float, *, of_gases: bool) -> str:
 
 def check_balance(equation: Equation, lookup: Callable[[str], Species]) -> None:
     """Refuse an equation whose sides differ in any element or in charge."""
-    if gaps := imbalances(equation, lookup):
+    if not equation.lumped and (gaps := imbalances(equation, lookup)):
         raise InputError(f"the equation {quote(equation.text)} is unbalanced: {'; '.join(gaps)}.")
+
+
+def remainder(equation: Equation, lookup: Callable[[str], Species]) -> dict[str, float]:
+    """The moles of each element, and of "charge", that vanish in a mole of it."""
+    lost: dict[str, float] = {}
+    for name, count in equation.terms:
+        species = lookup(name)
+        for key, each in (*species.elements.items(), ("charge", species.charge)):
+            lost[key] = lost.get(key, 0.0) - count * each
+    return {key: moles for key, moles in lost.items() if abs(moles) > 1e-12}
 
 
 def imbalances(equation: Equation, lookup: Callable[[str], Species]) -> list[str]:

@@ -280,3 +280,20 @@ def with_indexed_names(tree: Node) -> Node:
         return node
 
     return rewritten(tree, checked)
+
+
+def read_expression(value: object, key: str = "") -> Node:
+    """A mechanism's number or expression. A fault starts with the `key`."""
+    try:
+        if isinstance(value, str):
+            return _checked(value)
+        if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e308:
+            raise InputError(f"wanted a finite number, or an expression in quotes; got {quote(value)}.")
+    except InputError as error:
+        raise InputError(f"{key}: {error}" if key else str(error)) from None
+    return number(value)
+
+
+@functools.lru_cache(maxsize=2**16)
+def _checked(text: str) -> Node:
+    return with_indexed_names(parse_expression(text))

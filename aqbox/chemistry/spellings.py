@@ -18,18 +18,20 @@ from aqbox.chemistry.formulas import (
     with_phase,
 )
 from aqbox.chemistry.salts import split_salt
-from aqbox.errors import Faults, InputError, quote
+from aqbox.errors import Faults, InputError, listed, quote, suggest
 
 Keyed = Sequence[tuple[str, Equation]]  # each with the key under which its faults are reported
 
+_MOST_NAMED = 100
 _OXIDE = "O-2"  # in water it is OH-, which the charge balance supplies
 
 
 class Spellings:
-    """Finds the standard name of a species, however it is spelt."""
+    """Finds the standard name of a species, however it is spelt. A `closed` list has only those that it is given."""
 
-    def __init__(self, species: Iterable[Species], aliases: Mapping[str, str]) -> None:
-        self.species = {one.name: one for one in (*map(parse_species, (WATER, PROTON, HYDROXIDE)), *species)}
+    def __init__(self, species: Iterable[Species], aliases: Mapping[str, str], *, closed: bool = False) -> None:
+        of_water = () if closed else map(parse_species, (WATER, PROTON, HYDROXIDE))
+        self.species, self.closed = {one.name: one for one in (*of_water, *species)}, closed
         self.aliases = dict(aliases)
         self._declared = {split_phase(name)[0]: one for name, one in self.species.items()}
         self._ions: dict[str, list[Species]] = {}
@@ -41,6 +43,8 @@ class Spellings:
     def as_written(self, text: str) -> Species:
         """By its name, or else by the likeliest reading of its formula. A name serves in every phase."""
         bare, phase = split_phase(text.strip())
+        if bare not in self.aliases and (known := self.species.get(text)):
+            return known
         for spelling in (bare, ion_name(*readings(bare)[0])):
             name = self.aliases.get(spelling, spelling)
             if (declared := self._declared.get(name)) is not None:
@@ -51,6 +55,8 @@ class Spellings:
 
     def salt(self, formula: str) -> dict[str, float] | None:
         """Its ions, without oxide or water of crystallisation."""
+        if self.closed:
+            return None
         if not self._ions:
             ions = {"O": {_OXIDE: parse_species(_OXIDE)}}
             for spelling in (*self.species, *self.aliases):
@@ -70,6 +76,8 @@ class Spellings:
         A new formula that is a salt stands for its ions. Where it takes the reactions' own ions to make it one, it is
         a species all the same if it reacts, or is a radical as HO2 is.
         """
+        if self.closed:
+            return self._check_declared(equations, faults)
         new = {name: entry for name, entry in self._named_by(equations, faults).items() if name not in self.species}
         neutral = {name for name, (_, one) in new.items() if one.phase == "aq" and not one.charge}
         neutral -= self._declared.keys()
@@ -81,6 +89,18 @@ class Spellings:
         self._add(new)
         self._check_isomers(new, distinct, faults)
         self._check(equations, faults)
+
+    def _check_declared(self, equations: Keyed, faults: Faults) -> None:
+        texts = dict.fromkeys(text for _, equation in equations for text, _ in equation.terms)
+        if not (unknown := [text for text in texts if not self.find(_dissolved(text))]):
+            return self._check(equations, faults)
+        names, hint = listed([*map(quote, unknown)], most=_MOST_NAMED), suggest(unknown[0], self.species)
+        faults.add("mechanism", f"its reactions name {names}, not in `species` or [named_species].{hint}")
+
+    def lookup(self, text: str) -> Species:
+        """Of a term in an equation, which may be a salt."""
+        name = self.find(_dissolved(text))
+        return self.species[name] if name else self.as_written(_dissolved(text))
 
     def _drop_salts(self, new: dict[str, tuple[str, Species]], names: Iterable[str], faults: Faults) -> None:
         for name in sorted(names):
@@ -131,15 +151,11 @@ class Spellings:
                 faults.add(key, f"{quote(name)} has the atoms of {old!r}. Spell it so, or declare it as a species.")
 
     def _check(self, equations: Keyed, faults: Faults) -> None:
-        def lookup(text: str) -> Species:
-            name = self.find(_dissolved(text))
-            return self.species[name] if name else self.as_written(_dissolved(text))
-
         for key, equation in equations:
             try:
-                check_balance(equation, lookup)
+                check_balance(equation, self.lookup)
             except InputError as error:
-                faults.add(key, str(error) + _respelling(equation, lookup))
+                faults.add(key, str(error) + _respelling(equation, self.lookup))
 
 
 def _dissolved(text: str) -> str:

@@ -14,12 +14,13 @@ from aqbox.chemistry.formulas import (
     WATER,
     Species,
     composition,
+    parse_species,
     readings,
     split_phase,
     with_phase,
 )
 from aqbox.chemistry.spellings import Spellings
-from aqbox.chemistry.tableau import Irreducible, reduce_to_components
+from aqbox.chemistry.tableau import Formation, Irreducible, reduce_to_components
 from aqbox.chemistry.unsupported import refusal
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.quantities.amounts import Substance
@@ -35,7 +36,10 @@ class Matter:
 
 
 class ChemicalSystem:
-    """Species and equilibria reduced to components. A component is named for its basis species."""
+    """Species and equilibria reduced to components. A component is named for its basis species.
+
+    `as_written`, there are no equilibria, and every species is a component, even H+ and water.
+    """
 
     def __init__(
         self,
@@ -43,23 +47,17 @@ class ChemicalSystem:
         equilibria: Sequence[Equilibrium],
         aliases: Mapping[str, str],
         families: Mapping[str, Sequence[str]],
+        as_written: bool = False,
     ) -> None:
-        self.spellings = Spellings(species, aliases)
+        self.spellings, self.as_written = Spellings(species, aliases, closed=as_written), as_written
         self.species = self.spellings.species
         self.equilibria = tuple(equilibria)
-        faults = Faults()
-        self.spellings.add_equilibria([(f"equilibrium.{one.name}", one.equation) for one in equilibria], faults)
-        faults.raise_any()
-        equations = [self._standard_terms(one.equation) for one in equilibria]
-        try:
-            self.formation = reduce_to_components(self.species, equations)
-        except Irreducible as fault:
-            raise refusal(fault, self.species, equilibria, equations) from None
-        if HYDROXIDE in self.formation[HYDROXIDE].components:
-            raise InputError("the mechanism has no equilibrium for water. Add H2O = H+ + OH-, or extend another.")
+        self.formation = self._formations()
         self.components = tuple(sorted(name for name in self.species if name in self.formation[name].components))
         self.gases = tuple(split_phase(name)[0] for name in self.components if self.species[name].phase == "g")
-        self.in_drops = tuple(name for name, one in self.species.items() if one.phase != "g" and name != WATER)
+        self.in_drops = tuple(
+            name for name, one in self.species.items() if one.phase != "g" and (as_written or name != WATER)
+        )
         self._forms_of: dict[str, list[tuple[int, str, float]]] = {}
         for at, name in enumerate(self.in_drops):
             for part, count in self.formation[name].components.items():
@@ -70,6 +68,26 @@ class ChemicalSystem:
         declared = self._declared_families(families)
         self.elements = self._elements()
         self.families = declared | self.elements
+
+    def _formations(self) -> dict[str, Formation]:
+        if self.as_written and self.equilibria:
+            name = self.equilibria[0].name
+            raise InputError(f"equilibrium.{name}: as_written allows none. Write it as a reaction with a `reverse`.")
+        if self.as_written:
+            return {name: Formation({name: 1.0}, {}) for name in self.species}
+        faults = Faults()
+        self.spellings.add_equilibria([(f"equilibrium.{one.name}", one.equation) for one in self.equilibria], faults)
+        faults.raise_any()
+        equations = [self._standard_terms(one.equation) for one in self.equilibria]
+        try:
+            formation = reduce_to_components(self.species, equations)
+        except Irreducible as fault:
+            raise refusal(fault, self.species, self.equilibria, equations) from None
+        if HYDROXIDE in formation[HYDROXIDE].components:
+            raise InputError(
+                "the mechanism has no equilibrium for water. Add H2O = H+ + OH-, extend another, or set as_written."
+            )
+        return formation
 
     def _standard_terms(self, equation: Equation) -> list[tuple[str, float]]:
         if any(split_phase(name)[1] == "p" for name, _ in equation.terms):
@@ -104,7 +122,7 @@ class ChemicalSystem:
     def acidity(self) -> Matter:
         """Anions less cations, with each component as the ion it is counted as. Negative for alkaline matter."""
         weights = {name: -float(one.charge) for name, one in self.counted_as.items() if one.charge}
-        return Matter(weights, self.species[PROTON].substance)
+        return Matter(weights, parse_species(PROTON).substance)
 
     def forms(self, family: Mapping[str, float]) -> dict[str, float]:
         """The moles of a family in a mole of each species in drops that has any."""
@@ -167,7 +185,7 @@ class ChemicalSystem:
         if text in self.families:
             return self.families[text]
         name = self.spellings.find(text) or self.spellings.find(with_phase(text, "g"))
-        if name == PROTON:
+        if name == PROTON and not self.as_written:
             return self.acidity
         if name and self.sole_component(name):
             return self.matter(name)

@@ -144,7 +144,7 @@ class Speciator:
             def chemistry(self, box: Box) -> tuple[Species, ...]:
                 return added
 
-        processes = {*self._mechanism.processes, *(one.name for one in self._mechanism.reactions.values())}
+        processes = set(self._mechanism.processes)
         kept = {"speciation", "hmsa"} if binds else {"speciation"}
         entries: dict[str, Any] = {f"process.{name}.enabled": False for name in sorted(processes - kept)}
         entries |= {"process.hmsa.law": "munger"} if binds else {}

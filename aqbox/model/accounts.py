@@ -60,6 +60,14 @@ class Accounts:
                 booked.setdefault(f"{section}.{family}.{term}", []).append((entry, gain))
         return {name: functools.partial(self._booked, terms, False, by_size) for name, terms in booked.items()}
 
+    def lumped(self, remainder: Callable[[Flux], Mapping[str, float]]) -> dict[str, Callable[[], Terms]]:
+        """What has vanished in reactions that need not balance, by element and "charge"."""
+        booked: dict[str, Terms] = {}
+        for entry, flux in enumerate(self._ledger):
+            for what, moles in remainder(flux).items() if flux.equation else ():
+                booked.setdefault(what, []).append((entry, moles))
+        return {what: functools.partial(self._booked, booked[what], False) for what in sorted(booked)}
+
     def fog_hours(self) -> Terms:
         """Nothing where the fog is prescribed."""
         clocks = (entry for entry, flux in enumerate(self._ledger) if flux.process == FOG_CLOCK)

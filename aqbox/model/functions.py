@@ -36,6 +36,8 @@ class Functions:
 
     def lower(self, call: Call, needs: dict[int, Term]) -> list[Term]:
         graph = self._graph
+        if call.takes_terms:
+            return [call.function(graph, *[needs[row] for row in call.needs])]
         by_class = call.may_differ_by_class or self._names.schedule.traits(call.gives[0]).by_class
         if call not in self.reasons:
             try:

@@ -63,6 +63,8 @@ def initial_state(model: Model, setup: Setup, values: dict[str, Floats]) -> tupl
         add(stock.reservoir, dict(stock.matter.components), amount)
         given.setdefault(stock.reservoir, []).append((stock.matter, amount))
 
+    if system.as_written:
+        return state, []
     notes, none = [], np.zeros(setup.members)
     for reservoir in dict.fromkeys(one for one in (*given, *setup.composition.balance) if one != GAS):
         name, closing = reservoir.removesuffix(".default"), setup.composition.balance.get(reservoir)

@@ -28,6 +28,7 @@ class Flux:
     during: int
     reversible: bool
     step: str = ""  # which reaction, transfer or event of the process
+    equation: str = ""  # of a mechanism's own reaction
 
 
 def flux_along(route: Route, process: str, rate: int, during: str, names: Names) -> Flux:

@@ -27,6 +27,11 @@ def needs_condition(key: str) -> InputError:
     return InputError(f"it needs air.{key}, which neither the scenario nor a process{_BEFORE_REMEDY}{remedy}")
 
 
+def needs_vapour() -> InputError:
+    remedy = 'Add relative_humidity = "85 %" or water_vapour = "1 %", say, under [air].'
+    return InputError(f"it needs the water vapour, which neither the scenario nor a process{_BEFORE_REMEDY}{remedy}")
+
+
 def one_for_each_remedy(problems: list[str]) -> Iterator[str]:
     """One missing input fails every need of it, and the user has only one thing to do."""
     groups: dict[str, list[str]] = {}

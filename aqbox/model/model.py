@@ -12,6 +12,7 @@ from aqbox.model.calls import add_call
 from aqbox.model.conserved import routes_along_with
 from aqbox.model.drying import drying_fluxes
 from aqbox.model.effects import inputs_without_effect
+from aqbox.model.kinetics import Kinetics
 from aqbox.model.layout import Layout
 from aqbox.model.ledger import Flux, flux_along, nuclei_lost
 from aqbox.model.missing import needs_speciation, one_for_each_remedy
@@ -38,6 +39,7 @@ from aqbox.processes.contributions import (
     Transfer,
     Water,
 )
+from aqbox.processes.mass_action import MassAction
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, magnitude
 from aqbox.scenario.selection import Selected
@@ -59,6 +61,7 @@ class Impulse:
 class Model:
     setup: Setup
     names: Names
+    kinetics: Kinetics
     has_spectrum: bool
     fluxes: list[Flux] = attrs.field(factory=list)
     events: list[Impulse] = attrs.field(factory=list)
@@ -86,10 +89,12 @@ def build_model(setup: Setup) -> Model:
     solver = sole(setup, Speciation, "drops.pH", faults)
     spectrum = sole(setup, SizeClasses, "the size classes", faults)
     layout = _layout(setup, [route for group in routes.values() for route in group], solver, spectrum, faults)
+    for gas in sorted(part for at, part in layout.reached if part in setup.composition.fixed):
+        faults.add(f"mechanism: fixed.{gas}", "never changes, yet a process adds to it. Leave it out there.")
     names = Names(setup, layout)
     names.aqueous = AqueousPhase(names.schedule, setup.system, layout, solver[0].name) if solver else None
 
-    model = Model(setup, names, spectrum is not None)
+    model = Model(setup, names, Kinetics(names), spectrum is not None)
     _add_values(model, solver, faults)
     for process, one in offered(setup, Computed):
         with faults.at(f"process.{process.name}"):
@@ -146,7 +151,7 @@ def _add_values(model: Model, solver: tuple[Selected, Speciation] | None, faults
 def _routes(process: Selected, one: Computed, setup: Setup, faults: Faults) -> list[Route]:
     with faults.at(f"process.{process.name}"):
         if isinstance(one, Reaction):
-            return [reaction_route(one, setup.system)]
+            return [reaction_route(one, setup.system, setup.composition.fixed)]
         if isinstance(one, Transfer):
             return transfer_routes(one, setup.system, setup.composition)
     return []
@@ -154,6 +159,8 @@ def _routes(process: Selected, one: Computed, setup: Setup, faults: Faults) -> l
 
 def _layout(setup: Setup, routes: list[Route], solver: Any, spectrum: Any, faults: Faults) -> Layout:
     shared: set[str] = set()
+    if solver and setup.system.as_written:
+        raise InputError(f"{setup.origin}: process.{solver[0].name}: a mechanism as written has no equilibria.")
     for process, uptake in offered(setup, InstantUptake):
         with faults.at(f"process.{process.name}"):
             if not solver:
@@ -169,9 +176,12 @@ def _layout(setup: Setup, routes: list[Route], solver: Any, spectrum: Any, fault
 
 def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) -> None:
     names = model.names
-    rate = names.schedule.new_row()
     moved = f"{one.of or 'all'}: {one.source} -> {one.destination}" if isinstance(one, Transfer) else ""
-    call = add_call(names, process, one, (rate,), moved or one.equation)
+    if not isinstance(one, MassAction):
+        call = add_call(names, process, one, (names.schedule.new_row(),), moved or one.equation)
+    elif not (call := model.kinetics.rate(process, one)):  # type: ignore[assignment]
+        return
+    rate = call.gives[0]
     call.may_differ_by_class = all(DROPS in route.reservoirs for route in routes)
     fluxes = []
     for route in (*routes, *(routes_along_with(one, names) if isinstance(one, Transfer) else ())):
@@ -185,8 +195,8 @@ def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) 
     from_drops = [flux for flux in fluxes if any(at == DROPS and n < 0 for (at, _), n in flux.counts.items())]
     if from_drops and isinstance(one, Transfer) and one.of is None:
         fluxes += nuclei_lost(from_drops[0], names)
-    step = _step_name(process, one)
-    fluxes = [attrs.evolve(flux, step=step) for flux in fluxes]
+    step, equation = _step_name(process, one), one.equation if isinstance(one, MassAction) else ""
+    fluxes = [attrs.evolve(flux, step=step, equation=equation) for flux in fluxes]
     if not isinstance(one, Event):
         model.fluxes += fluxes
     else:
@@ -195,6 +205,8 @@ def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) 
 
 def _step_name(process: Selected, one: Computed) -> str:
     """Its function's name, and a number where the process has several of that name."""
+    if isinstance(one, MassAction):
+        return one.step
 
     def plain(each: Computed) -> str:
         name = getattr(each.function, "__name__", "").strip("_")

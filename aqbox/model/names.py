@@ -3,12 +3,13 @@
 import functools
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import attrs
 import numpy as np
 
 from aqbox.chemistry.equilibria import REFERENCE_TEMPERATURE
-from aqbox.chemistry.formulas import split_phase
+from aqbox.chemistry.formulas import PROTON, split_phase
 from aqbox.chemistry.system import Matter
 from aqbox.errors import InputError, quote, suggest
 from aqbox.model.aqueous import AqueousPhase
@@ -28,6 +29,10 @@ ELAPSED = "time.elapsed"
 ASPECTS = ("value", "tendency", "jump")  # what can be asked of an input that changes with time
 
 _GRAMS = Substance(molar_mass=1.0)
+
+
+def _ph(molar: Any) -> Any:
+    return -np.log10(molar)
 
 
 @attrs.frozen
@@ -60,6 +65,7 @@ class Names:
         self.amounts: dict[str, Amount] = {}  # of each of those, and their totals
         self.owned_water = ZERO  # g/m3 in each class, if a plugin gives it
         self.aqueous: AqueousPhase | None = None
+        self.supplied: dict[str, Callable[[str], Plain | Amount]] = {}  # by name or fixed species, given a unit
         self._needs: dict[str, int] = {}
         self._made: dict[str, int] = {}
 
@@ -87,7 +93,7 @@ class Names:
         return self._needs[label]
 
     def row(self, name: str, unit: str) -> int:
-        value = self._resolve(name)
+        value = self.value(name, unit)
         if name.endswith(".jump") and parse_unit(unit).offset:
             raise InputError(f"it needs {name} in {unit}, but that is a difference. Ask for it in K.")
         try:
@@ -96,6 +102,9 @@ class Names:
             if isinstance(value, Amount):
                 raise InputError(f"it needs {name}, but that need {error}") from None
             raise InputError(f"it needs {name} in {unit}, but that {error}") from None
+
+    def value(self, name: str, unit: str = "1") -> Plain | Amount:
+        return self.supplied[name](unit) if name in self.supplied else self._resolve(name)
 
     def converted(self, value: Plain | Amount, unit: str) -> int:
         if isinstance(value, Plain):
@@ -270,11 +279,12 @@ class Names:
                 return Plain(self.schedule.call(f"constants.{key}", np.exp, logarithm), one.unit)
         return None
 
-    def _in_gas(self, key: str) -> Amount:
-        name = self.system.gas(key)
+    def _in_gas(self, key: str) -> Plain | Amount:
+        if (name := self.system.gas(key)) in self.supplied:
+            return self.value(name)
         return Amount(self.amount((GAS, name)), "air", self.system.matter(name).substance)
 
-    def _in_surface(self, key: str) -> Amount:
+    def _in_surface(self, key: str) -> Plain | Amount:
         """The pressure of a gas that a class would be in equilibrium with."""
         name = self.system.gas(key)
         if name in self.layout.shared:
@@ -295,11 +305,17 @@ class Names:
             return Plain(self.schedule.linear([(self.per_air("water"), 1e3)], over=self.per_air("volume")), "g/m3")
         if key == "radius":
             return self._in_air("drop_radius")
+        if key == "pH" and self.system.as_written:
+            return Plain(self.once("pH", lambda: self.schedule.call("pH", _ph, self.row(f"drops.{PROTON}", "M"))), "1")
         if key == "pH":
             return Plain(self.solved("drops.pH").ph, "1")
         if key == "ionic_strength":
             return Plain(self.solved("drops.ionic_strength").ionic_strength, "M")
         if (species := self.system.spellings.find(key)) and split_phase(species)[1] != "g":
+            if species in self.supplied:
+                return self.value(species)
+            if self.system.as_written:
+                return Amount(self.amount((DROPS, species)), "air", self.system.species[species].substance)
             row = self.solved(f"drops.{key}").concentration.get(species, ZERO)
             return Amount(row, "water", self.system.species[species].substance)
         if family := self.system.families.get(key):

@@ -52,7 +52,7 @@ class Obstacles:
 
     def _routes(self, one: Reaction | Transfer) -> list[Route]:
         if isinstance(one, Reaction):
-            return [reaction_route(one, self._setup.system)]
+            return [reaction_route(one, self._setup.system, self._setup.composition.fixed)]
         return transfer_routes(one, self._setup.system, self._setup.composition)
 
     def _moves_matter(self, counts: Mapping[Place, float]) -> bool:

@@ -1,6 +1,6 @@
 """Where each reaction, transfer and event takes matter from, and where it puts it."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import attrs
 
@@ -9,6 +9,7 @@ from aqbox.chemistry.formulas import PROTON, WATER, split_phase
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import InputError, quote, suggest
 from aqbox.processes.contributions import Event, Reaction, Transfer
+from aqbox.processes.mass_action import MassAction
 from aqbox.quantities.amounts import Basis, Substance, measure
 from aqbox.quantities.units import parse_unit
 from aqbox.scenario.composition import DEFAULT_POPULATION, Composition
@@ -44,8 +45,10 @@ def in_box(reservoir: str) -> bool:
     return reservoir not in (GROUND, OUTSIDE)
 
 
-def reaction_route(reaction: Reaction, system: ChemicalSystem) -> Route:
-    equation = parse_equation(reaction.equation)
+def reaction_route(reaction: Reaction, system: ChemicalSystem, fixed: Container[str] = ()) -> Route:
+    """What it takes from a `fixed` species, or gives to one, is outside the box."""
+    is_own = isinstance(reaction, MassAction)
+    equation = reaction.parsed if isinstance(reaction, MassAction) else parse_equation(reaction.equation)
     counts: dict[Place, float] = {}
     in_water = from_water = False
     for text, count in equation.terms:
@@ -55,14 +58,16 @@ def reaction_route(reaction: Reaction, system: ChemicalSystem) -> Route:
         from_water = from_water or (reservoir == DROPS and bare != WATER and (count < 0 or equation.reversible))
         parts = system.matter(bare if phase == "p" else text).components
         for part, share in parts.items():
-            counts[reservoir, part] = counts.get((reservoir, part), 0.0) + share * count
+            place = (OUTSIDE if part in fixed else reservoir, part)
+            counts[place] = counts.get(place, 0.0) + share * count
     # Where only products are dissolved, the rate may be per amount of air, and the classes share it as they do water.
     wanted = "M/s" if from_water else "ppb/s"
     try:
         found = measure(reaction.unit, Substance(), per_time=True)
     except InputError:
         found = None
-    if found is None or found.basis == "area" or (not in_water if found.basis == "water" else from_water):
+    is_unfit = found is None or found.basis == "area" or (not in_water if found.basis == "water" else from_water)
+    if found is None or (is_unfit and not is_own):
         raise InputError(f"the rate of {quote(equation.text)} is in {reaction.unit}; wanted a unit like {wanted}.")
     changes = {place: float(count) for place, count in counts.items() if abs(count) > 1e-12}
     return Route(changes, found.scale, found.basis, reversible=equation.reversible)

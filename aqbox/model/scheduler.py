@@ -1,5 +1,6 @@
 """The dependency graph. Every value has a number, its row, and every node gives rows from other rows."""
 
+import functools
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -20,6 +21,15 @@ class Traits(NamedTuple):
     changes: bool = False  # with time
     needs_drops: bool = False
     by_member: bool = False
+
+
+_NO_TRAITS = Traits()
+_DEEPEST = 10  # times the number of rows; a search that goes further is looked at for a cycle
+
+
+@functools.cache
+def _joined(traits: frozenset[Traits]) -> Traits:
+    return Traits(*map(any, zip(*traits, strict=True)))
 
 
 @attrs.define(eq=False)
@@ -50,6 +60,7 @@ class Call(Node):
     named_needs: tuple[str, ...] = ()
     keys: tuple[str, ...] = ()  # of the mapping that it returns, if it gives several rows
     may_differ_by_class: bool = False  # even if its needs do not
+    takes_terms: bool = False  # it is given the graph and the terms of its needs, and so is neither traced nor called
 
 
 @attrs.define(eq=False)
@@ -99,16 +110,17 @@ class Schedule:
         return len(self._own_traits)
 
     def new_row(self, traits: Traits | None = None) -> int:
-        self._own_traits.append(traits or Traits())
-        return self.rows - 1
+        self._own_traits.append(traits or _NO_TRAITS)
+        return len(self._own_traits) - 1
 
     def add(self, node: Node) -> None:
-        self.provider |= dict.fromkeys(node.gives, node)
+        for row in node.gives:
+            self.provider[row] = node
 
     def linear(
         self, terms: Terms, times: int = ONE, over: int = ONE, *, pooled: bool = False, into: int | None = None
     ) -> int:
-        terms = tuple((row, weight) for row, weight in terms if weight and row != ZERO)
+        terms = tuple([term for term in terms if term[1] and term[0] != ZERO])
         if times == over:
             times = over = ONE
         key = (terms, times, over, pooled)
@@ -120,7 +132,7 @@ class Schedule:
             if key in self._linear:
                 return self._linear[key]
             into = self._linear[key] = self.new_row()
-        self.add(Linear("", (into,), (*(row for row, _ in terms), times, over), *key))
+        self.add(Linear("", (into,), (*[term[0] for term in terms], times, over), *key))
         return into
 
     def call(self, label: str, function: Callable[..., Any], *needs: int) -> int:
@@ -135,13 +147,19 @@ class Schedule:
 
     def traits(self, row: int) -> Traits:
         """Only once the graph is known to have no cycle."""
-        if row not in self._traits:
-            traits, node = self._own_traits[row], self.provider.get(row)
+        known, waiting = self._traits, [row]
+        while row not in known:
+            traits, node = self._own_traits[last := waiting[-1]], self.provider.get(last)
             if node and not isinstance(node, Solve):
-                traits = Traits(*map(any, zip(traits, *map(self.traits, node.needs), strict=True)))
+                if unknown := [one for one in node.needs if one not in known]:
+                    waiting += unknown
+                    if len(waiting) > _DEEPEST * self.rows:
+                        self.order([row])
+                    continue
+                traits = _joined(frozenset([traits, *[known[one] for one in node.needs]]))
             traits = traits._replace(by_class=False) if isinstance(node, Linear | Total) and node.pooled else traits
-            self._traits[row] = traits._replace(needs_drops=False) if isinstance(node, Total) else traits
-        return self._traits[row]
+            known[waiting.pop()] = traits._replace(needs_drops=False) if isinstance(node, Total) else traits
+        return known[row]
 
     def awaited(self) -> list[int]:
         """The rows that the unknowns must come to equal. No edge leads to them, so that there is no cycle."""
@@ -178,11 +196,19 @@ class Schedule:
 
     def order(self, wanted: Iterable[int], known: Container[int] = ()) -> list[Node]:
         """Providers before users. Ties break by label, so that the order of registration changes nothing."""
-        graph = self.graph(wanted, known)
-        try:
-            generations = list(nx.topological_generations(graph))
-        except nx.NetworkXUnfeasible:
-            labels = [node.label for node, _ in nx.find_cycle(graph) if node.label]
-            circle = " -> ".join([*labels, labels[0]])
-            raise InputError(f"these values depend on each other in a cycle: {circle}.") from None
-        return [node for nodes in generations for node in sorted(nodes, key=lambda one: (one.label, one.gives[0]))]
+        provider, wanted = self.provider, list(wanted)
+        generation: dict[Node, int] = {}
+        entered: dict[Node, list[Node]] = {}
+        waiting = [provider[row] for row in wanted if row in provider and row not in known]
+        while waiting:
+            if (node := waiting[-1]) not in entered:
+                entered[node] = before = [provider[row] for row in node.needs if row in provider and row not in known]
+                waiting += [one for one in before if one not in entered]
+                continue
+            try:
+                generation[waiting.pop()] = max([generation[one] + 1 for one in entered[node]], default=0)
+            except KeyError:
+                labels = [node.label for node, _ in nx.find_cycle(self.graph(wanted, known)) if node.label]
+                circle = " -> ".join([*labels, labels[0]])
+                raise InputError(f"these values depend on each other in a cycle: {circle}.") from None
+        return sorted(generation, key=lambda one: (generation[one], one.label, one.gives[0]))

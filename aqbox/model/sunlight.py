@@ -6,6 +6,7 @@ from collections.abc import Callable
 from aqbox.model.scheduler import ONE, Schedule
 from aqbox.processes.contributions import Computed
 from aqbox.scenario import sun
+from aqbox.scenario.rate_variables import leaves_behind
 from aqbox.scenario.setup import Setup
 
 
@@ -27,5 +28,6 @@ def follows_the_sun(setup: Setup) -> bool:
     return (
         sun.has_place(setup.inputs)
         or (sun.ZENITH in setup.inputs and setup.inputs[sun.ZENITH].unit == "deg")
+        or sun.SINCE_MIDNIGHT in leaves_behind(setup.mechanism.expressions, setup.mechanism.variables)[0]
         or any(sun.SINCE_MIDNIGHT in need for one in contributions if isinstance(one, Computed) for need in one.needs)
     )

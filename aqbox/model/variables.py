@@ -15,11 +15,14 @@ from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
 from aqbox.quantities.amounts import measure
 from aqbox.quantities.units import parse_unit
+from aqbox.scenario.rate_variables import VARIABLES
 from aqbox.scenario.sun import ZENITH, has_place
 
 Weights = Mapping[str, float]
 
 FOG_TIME = "air.fog_time"  # spent in fog so far, whether or not an output fell in it
+LUMPED, COEFFICIENT = "lumped", "rate_coefficient"
+_GIVEN = ("process.", "constants.", "background.", VARIABLES)
 
 
 class Variable(NamedTuple):
@@ -38,15 +41,21 @@ def stored_families(system: ChemicalSystem) -> tuple[dict[str, Weights], dict[st
     Of the names for a component, the species that it is counted as comes first.
     """
     spelt = {name: family.components for name, family in system.families.items()}
-    spelt[PROTON] = system.acidity.components
+    spelt |= {} if system.as_written else {PROTON: system.acidity.components}
     stored_as = {name: name for name in spelt}
+    taken = {*spelt, PROTON}
     for name in (*(one.name for one in system.counted_as.values()), *system.species):
         if name not in spelt and (part := system.sole_component(name)):
             spelt[name] = {part: 1.0}
-            stored_as[name] = part.removesuffix("(g)") if part.endswith("(g)") else name
+            plain = part.removesuffix("(g)") if part.endswith("(g)") else name
+            # The gas N is not the element, nor is the gas OH the dissolved one, unless an equilibrium joins them.
+            is_another = plain in taken or (
+                plain != name and plain in system.species and system.sole_component(plain) != part
+            )
+            stored_as[name] = plain if not is_another else part if part.endswith("(g)") else f"{name}(aq)"
     first_name: dict[object, str] = {}
     stands_for = {
-        name: first_name.setdefault((name == PROTON, frozenset(weights.items())), stored_as[name])
+        name: first_name.setdefault((stored_as[name] == PROTON, frozenset(weights.items())), stored_as[name])
         for name, weights in spelt.items()
     }
     return {stands_for[name]: weights for name, weights in spelt.items()}, stands_for
@@ -70,6 +79,24 @@ class Variables:
                 self._amount(name, terms)
         for family, states in model.names.conserved.items():
             self._conserved(family, states)
+        for what, terms in self._accounts.lumped(model.kinetics.remainder).items():
+            self._amount(f"{LUMPED}.{what}", terms, "budget")
+
+    def offer(self, name: str) -> None:
+        """Add the rate coefficients or the mechanism's variables that a name asks for. It may end in a star."""
+        section, _, key = name.partition(".")
+        kinetics, mechanism = self.model.kinetics, self.model.setup.mechanism
+        if section == COEFFICIENT:
+            for one in mechanism.reactions.values() if key == "*" else filter(None, [mechanism.reactions.get(key)]):
+                if one.process in self.names.processes:
+                    self._computed(f"{section}.{one.name}", kinetics.coefficient(one))
+        elif f"{section}." == VARIABLES:
+            for variable in kinetics.rows.in_use() if key == "*" else [key]:
+                if (one := VARIABLES + variable) in self.names.supplied and one not in self.model.setup.inputs:
+                    self._computed(one, self.names.row(one, "1"))
+
+    def _computed(self, name: str, row: int) -> None:
+        self.by_name[name] = Variable("1", functools.partial(self._mean, row), self.schedule.traits(row).needs_drops)
 
     def request(self, section: str, family: str) -> None:
         """Add the terms of a budget that is made only on request. The family has its stored name."""
@@ -84,7 +111,7 @@ class Variables:
         constants = {
             name: (float(one.scale[0]), one.unit)
             for name, one in setup.inputs.items()
-            if not one.varies and name.startswith(("process.", "constants.", "background."))
+            if not one.varies and name.startswith(_GIVEN)
         }
         return Catalog(
             units={name: one.unit for name, one in self.by_name.items()}
@@ -107,7 +134,7 @@ class Variables:
         self.by_name["air.fog"] = Variable("1", lambda: names.fog)
         self.by_name["air.liquid_water"] = Variable("g/m3", lambda: names.row("air.liquid_water", "g/m3"))
         for name, one in self.model.setup.inputs.items():
-            if name.startswith("air.") or (one.varies and name.startswith(("process.", "constants.", "background."))):
+            if name.startswith("air.") or (one.varies and name.startswith(_GIVEN)):
                 self.by_name[name] = Variable(one.unit, functools.partial(names.input, name))
         if has_place(self.model.setup.inputs):
             self.by_name[ZENITH] = Variable("deg", functools.partial(names.row, ZENITH, "deg"))
@@ -146,20 +173,24 @@ class Variables:
             self.by_name[f"{BY_SIZE}.{name}"] = Variable(unit, row, name not in ("radius", "water_share"))
 
     def _gases(self) -> None:
-        for reservoir, part in sorted(self.names.layout.reached):
+        fixed = [(GAS, name) for name in self.model.setup.composition.fixed if name.endswith("(g)")]
+        for reservoir, part in sorted([*self.names.layout.reached, *fixed]):
             if reservoir == GAS:
                 name = f"gas.{split_phase(part)[0]}"
                 self.by_name[name] = Variable("ppb", functools.partial(self.names.row, name, "ppb"))
 
     def _drops(self) -> None:
         names, unit = self.names, AMOUNT_UNITS[DROPS]
-        if names.aqueous:
+        present = {part for reservoir, part in names.layout.reached if reservoir == DROPS}
+        if names.aqueous or (self.system.as_written and self.system.spellings.find(PROTON) in present):
             self._in_drops("pH", "1", lambda: names.row("drops.pH", "1"))
             self.by_name["drops.pH"] = Variable("1", self._pooled_ph, needs_drops=True)
+        if names.aqueous:
             self._in_drops("ionic_strength", "M", lambda: names.row("drops.ionic_strength", "M"))
-        present = {part for reservoir, part in names.layout.reached if reservoir == DROPS}
         families = [one for one in self.system.families if one in self._families and present & {*self._families[one]}]
-        for name in (*families, *(names.aqueous.species if names.aqueous else ())):
+        species = names.aqueous.species if names.aqueous else sorted(present) if self.system.as_written else []
+        fixed = [name for name in self.model.setup.composition.fixed if not name.endswith("(g)")]
+        for name in (*families, *species, *fixed):
             self._in_drops(name, unit, functools.partial(names.row, f"drops.{name}", unit))
 
     def _pooled_ph(self) -> int:

@@ -9,7 +9,7 @@ import attrs
 from aqbox.errors import InputError, quote, suggest
 from aqbox.quantities.units import magnitude, parse_quantity, refuse_offset
 
-Keys = Literal["gas", "aerosol", "population"]
+Keys = Literal["gas", "aerosol", "population", "reaction"]
 
 ALL = "*"  # the key of a table that was given as one value
 _SPECS = "__aqbox_specs__"

@@ -28,6 +28,7 @@ class Box:
     molar_mass: Mapping[str, float]  # g/mol, of each species and gas
     gas_properties: Mapping[str, Mapping[str, float]]  # the mechanism's [gas.X] tables, in SI units
     processes: Mapping[str, Any] = attrs.field(repr=False)  # those that are on, by name; only their options can be read
+    given: frozenset[str] = attrs.field(repr=False)  # the dotted keys of the scenario
     _system: ChemicalSystem = attrs.field(repr=False)
 
     @property

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from aqbox.processes.contributions import Computed, Contribution
+from aqbox.processes.mass_action import MassAction
 from aqbox.processes.parameters import specs
 from aqbox.scenario.authors import is_foreign, surroundings_of
 from aqbox.scenario.selection import Selected
@@ -14,6 +15,8 @@ from aqbox.tracing.dependence import Dependence, dependence
 
 def dependence_of(one: Computed, process: Selected, needs_are_zero: Sequence[bool] = ()) -> Dependence | None:
     """None if its function looks at a value, so that nothing can be said without one."""
+    if isinstance(one, MassAction):
+        return Dependence(frozenset(process.input_names), hash(one.laws), any(needs_are_zero))
     undo = surroundings_of(process, one.function).checkpoint() if is_foreign(one.function, process) else None
     zero = needs_are_zero or [False] * len(one.needs)
     return dependence(lambda given, needs: one.function(process.bound(given), *needs), zero, undo)

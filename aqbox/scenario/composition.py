@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from aqbox.chemistry.expressions import Node
 from aqbox.chemistry.formulas import HYDROXIDE, PROTON, WATER, split_phase, undotted
 from aqbox.chemistry.system import ChemicalSystem, Matter
 from aqbox.errors import Faults, InputError, quote
@@ -47,6 +48,7 @@ class Composition:
     stocks: list[Stock] = attrs.field(factory=list)
     balance: dict[str, str] = attrs.field(factory=dict)  # the ion that closes a reservoir's charge balance
     inputs: dict[str, Input] = attrs.field(factory=dict)
+    fixed: dict[str, Node] = attrs.field(factory=dict)  # species outside the box, each with its amount
 
 
 def find_populations(flat: Flat, faults: Faults) -> tuple[str, ...]:
@@ -75,7 +77,7 @@ def check_amounts(flat: Flat, faults: Faults) -> None:
 
 def condensed_matter(system: ChemicalSystem, text: str) -> tuple[str, Matter]:
     """The standard name and the make-up of something that particles or drops can hold."""
-    if system.spellings.find(text) == WATER:
+    if system.spellings.find(text) == WATER and not system.as_written:
         raise InputError("water is not a solute. Give it as lwc under [air].")
     matter = system.matter(text)
     if insoluble := matter.components.keys() - system.soluble:
@@ -84,7 +86,7 @@ def condensed_matter(system: ChemicalSystem, text: str) -> tuple[str, Matter]:
 
 
 def gas_name(system: ChemicalSystem, key: str) -> str:
-    if "." in key:
+    if "." in key and key not in system.spellings.aliases:
         raise InputError(VALUE_HINT)
     return split_phase(system.gas(key))[0]
 
@@ -104,7 +106,7 @@ class CompositionReader:
     faults: Faults
     read_so_far: Composition
 
-    def read(self, flat: Flat, held: Mapping[str, Any], bulk: Mapping[str, Any]) -> Composition:
+    def read(self, flat: Flat, held: Mapping[str, Any], bulk: Mapping[str, Any], defaults: Flat) -> Composition:
         for key, value in within(flat, "gas").items():
             with self.faults.at(f"gas.{key}"):
                 self._gas(key, value)
@@ -119,8 +121,17 @@ class CompositionReader:
                     if value != {}:
                         read_entry(key, value)
                         self._note_reading(f"{section}.{key}")
+        self._take_defaults(defaults)
         self._note_overlaps()
         return self.read_so_far
+
+    def _take_defaults(self, defaults: Flat) -> None:
+        for section, read_entry in (("gas", self._gas), ("drops", self._drops)):
+            for key, value in within(defaults, section).items():
+                with self.faults.at(f"mechanism: defaults.{section}.{key}"):
+                    name = gas_name(self.system, key) if section == "gas" else condensed_matter(self.system, key)[0]
+                    if f"{section}.{name}" not in self.read_so_far.inputs:
+                        read_entry(key, value)
 
     def _hold(self, tables: Mapping[str, Mapping[str, Any]]) -> None:
         """The mechanism's gases, unless the scenario names them. The last entry for a gas serves."""
@@ -142,7 +153,7 @@ class CompositionReader:
     def _note_reading(self, key: str) -> None:
         """`FeCl2+` may stand for FeCl+2 where the mechanism has only that, but the user may have meant the other."""
         text, spellings = key.rpartition(".")[2], self.system.spellings
-        if text.endswith(("+", "-")) and (name := spellings.find(text)):
+        if text.endswith(("+", "-")) and not self.system.as_written and (name := spellings.find(text)):
             with contextlib.suppress(InputError):
                 if spellings.as_written(text).name != name:
                     self.values.notes.append(f"{key}: read as {name}, since the mechanism has no {text}.")
@@ -168,6 +179,7 @@ class CompositionReader:
             if value.keys() not in ({"held"}, {"initial"}):
                 raise InputError("wanted an initial amount, or { held = ... } with a constant, a series or a file.")
             ((role, value),) = value.items()
+        role = "held" if self.read_so_far.fixed.pop(f"{name}(g)", None) else role
         self._add(Stock(f"gas.{name}", "gas", self.system.matter(f"{name}(g)"), role), value)
 
     def _aerosol(self, key: str, value: Any, prefix: str = "", role: str = "initial") -> None:
@@ -186,12 +198,16 @@ class CompositionReader:
     def _drops(self, key: str, value: Any) -> None:
         if key == "balance":
             self._balance("drops", value)
+        elif key == "pH" and self.system.as_written:
+            raise InputError("follows from H+, which is a species like any other in this mechanism. Give its amount.")
         elif key == "pH":
             if not isinstance(value, Mapping) or value.keys() != {"held"}:
                 raise InputError("pH follows from the ions. To fix it, write pH = { held = 4.5 }.")
             self.read_so_far.inputs["drops.pH"] = self.values.read("drops.pH", value["held"], _PH)
         else:
             name, matter = condensed_matter(self.system, key)
+            if name in self.read_so_far.fixed:
+                raise InputError("is fixed by the mechanism, and has its amount under [fixed] there.")
             self._add(Stock(f"drops.{name}", "drops", matter, "initial"), value)
 
     def _outer(self, key: str, value: Any) -> None:
@@ -205,6 +221,8 @@ class CompositionReader:
             raise InputError("wanted an entry of [background.gas] or [background.aerosol].")
 
     def _balance(self, reservoir: str, ion: object) -> None:
+        if self.system.as_written:
+            raise InputError("this mechanism runs as written, where nothing balances the charge. Leave it out.")
         name, matter = condensed_matter(self.system, str(ion))
         if not matter.charge:
             raise InputError(f"wanted an ion, such as 'NH4+'; got {quote(ion)}.")

@@ -18,6 +18,7 @@ CONDITIONS = {
     "mixing_height": Spec("parameter", "depth of the mixed layer", None, "m", 0.1, 2e4),
     "drop_radius": Spec("parameter", "radius of drops of one size", None, "um", 0.01, 5e3),
     "relative_humidity": Spec("parameter", "relative humidity", None, "%", 0, 110),
+    "water_vapour": Spec("parameter", "an amount in air, in place of that of the humidity", minimum=0),
     "wind_speed": Spec("parameter", "wind speed", None, "m/s", 0, 100),
 }
 EXAMPLES = {

@@ -9,12 +9,15 @@ import attrs
 
 from aqbox.chemistry.equations import Equation, parse_equation
 from aqbox.chemistry.equilibria import Equilibrium
+from aqbox.chemistry.expressions import Node
 from aqbox.chemistry.formulas import Species, ion_name, readings, split_phase
 from aqbox.chemistry.spellings import Spellings
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, listed
 from aqbox.processes.contributions import Chemistry, Contribution, Reaction
+from aqbox.processes.mass_action import LIGHT, MassAction
 from aqbox.processes.process import Box
+from aqbox.scenario.documents import Flat
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.mechanism import Mechanism
 from aqbox.scenario.selection import Selected, read_tables
@@ -28,12 +31,13 @@ def declare_chemistry(
     values: ValueReader,
     inputs: dict[str, Input],
     faults: Faults,
+    given: frozenset[str],
 ) -> ChemicalSystem:
     """Fills in each process's contributions and the `inputs` of its tables, and gives the whole chemical system."""
     sound = [process for process in processes if process.instance is not None]
     species, equilibria = dict(mechanism.naming.species), dict(mechanism.equilibria)
     on = {process.name: process.instance for process in sound}
-    box = _box(_system(mechanism, species, equilibria), mechanism, populations, on)
+    box = _box(_system(mechanism, species, equilibria), mechanism, populations, on, given)
     owners: dict[str, str] = {}
     for process in sound:
         with faults.at(f"process.{process.name}"):
@@ -47,13 +51,16 @@ def declare_chemistry(
     fixed = [process for process in sound if process.inherits("contributions")]
     for group in (fixed, [process for process in sound if not process.inherits("contributions")]):
         system = _system(mechanism, species, equilibria)
-        box = _box(system, mechanism, populations, on)
+        box = _box(system, mechanism, populations, on, given)
         for process in processes if group is not fixed else ():
             inputs |= read_tables(process, system, populations, values, faults)
         for process in group:
             with faults.at(f"process.{process.name}"):
                 process.contributions, process.box = tuple(process.declare("contributions", box, Contribution)), box
-        spellings, reactions = Spellings(system.species.values(), mechanism.aliases), _reactions(group, faults)
+        spellings, reactions = (
+            Spellings(system.species.values(), mechanism.aliases, closed=mechanism.as_written),
+            _reactions(group, faults),
+        )
         spellings.add_reactions(reactions, mechanism.naming.distinct, faults)
         species |= {name: one for name, one in spellings.species.items() if name not in system.species}
         if group is fixed:
@@ -69,10 +76,37 @@ def declare_chemistry(
 def bulk_gases(mechanism: Mechanism, processes: Sequence[Selected], system: ChemicalSystem) -> dict[str, Any]:
     """Those of the mechanism's `[bulk]` that a reaction takes."""
     present = {gas: name for gas in mechanism.bulk if (name := system.spellings.find(f"{split_phase(gas)[0]}(g)"))}
-    reactions = _reactions(processes, Faults()) if present else []
-    taken = {text for _, equation in reactions for text, count in equation.terms if count < 0}
-    taken = {system.spellings.find(text) or text for text in taken}
+    taken = _taken(_reactions(processes, Faults()), system) if present else set()
     return {gas: mechanism.bulk[gas] for gas, name in present.items() if name in taken}
+
+
+def fixed_species(
+    mechanism: Mechanism, processes: Sequence[Selected], system: ChemicalSystem, flat: Flat
+) -> dict[str, Node]:
+    """The mechanism's, and the gases of the air that its reactions take and that nothing else supplies."""
+    fixed = {name: tree for text, tree in mechanism.fixed.items() if (name := system.spellings.find(text))}
+    for name in fixed:
+        if list(system.forms({name: 1.0})) not in ([], [name]) or name not in system.counted_as:
+            raise InputError(f"fixed.{name}: takes part in an equilibrium. Put a gas under [held] instead.")
+    own = [one for process in processes for one in process.contributions if isinstance(one, MassAction)]
+    taken = set() if mechanism.as_written else _taken([("", one.parsed) for one in own], system)
+    named = {key.rpartition(".")[2] for key in (*flat, *mechanism.defaults, *mechanism.held, *mechanism.bulk)}
+    # A mechanism of plain rate constants may make its own.
+    is_plain = all(one.parameters and one.needs[-1:] != (LIGHT,) for one in own)
+    made = {text for one in own for text, count in one.parsed.terms if count > 0} if is_plain else set()
+    if is_plain and named & {"water_vapour", "relative_humidity"}:
+        made.discard("H2O(g)")
+    elif is_plain:
+        made.add("H2O(g)")
+    for gas in ("H2O", "N2", "O2"):
+        if (name := f"{gas}(g)") in taken - made - system.soluble and not {gas, name} & named:
+            fixed.setdefault(name, Node("name", gas))
+    return fixed
+
+
+def _taken(reactions: Iterable[tuple[str, Equation]], system: ChemicalSystem) -> set[str]:
+    taken = {text for _, equation in reactions for text, count in equation.terms if count < 0}
+    return {system.spellings.find(text) or text for text in taken}
 
 
 def _system(
@@ -80,7 +114,11 @@ def _system(
 ) -> ChemicalSystem:
     families = tuple((name, tuple(members)) for name, members in mechanism.families.items())
     return _cached_system(
-        tuple(species.values()), tuple(equilibria.values()), tuple(mechanism.aliases.items()), families
+        tuple(species.values()),
+        tuple(equilibria.values()),
+        tuple(mechanism.aliases.items()),
+        families,
+        mechanism.as_written,
     )
 
 
@@ -90,8 +128,9 @@ def _cached_system(
     equilibria: tuple[Equilibrium, ...],
     aliases: tuple[tuple[str, str], ...],
     families: tuple[tuple[str, tuple[str, ...]], ...],
+    as_written: bool,
 ) -> ChemicalSystem:
-    return ChemicalSystem(species, equilibria, dict(aliases), dict(families))
+    return ChemicalSystem(species, equilibria, dict(aliases), dict(families), as_written)
 
 
 class _Watched(Mapping[str, Any]):
@@ -111,7 +150,13 @@ class _Watched(Mapping[str, Any]):
         return len(self._entries)
 
 
-def _box(system: ChemicalSystem, mechanism: Mechanism, populations: tuple[str, ...], on: Mapping[str, Any]) -> Box:
+def _box(
+    system: ChemicalSystem,
+    mechanism: Mechanism,
+    populations: tuple[str, ...],
+    on: Mapping[str, Any],
+    given: frozenset[str],
+) -> Box:
     properties: dict[str, dict[str, float]] = {}
     for gas, given in mechanism.gas_properties:
         # A borrowed table may name a gas that this mechanism lacks.
@@ -125,6 +170,7 @@ def _box(system: ChemicalSystem, mechanism: Mechanism, populations: tuple[str, .
         molar_mass={split_phase(name)[0]: one.molar_mass for name, one in system.species.items()},
         gas_properties=_Watched(properties),
         processes=on,
+        given=given,
         system=system,
     )
 
@@ -155,6 +201,10 @@ def _reactions(processes: Iterable[Selected], faults: Faults) -> list[tuple[str,
     found = []
     for process in processes:
         for reaction in (one for one in process.contributions if isinstance(one, Reaction)):
+            if isinstance(reaction, MassAction):
+                is_alone = reaction.name == process.name
+                found.append((f"process.{process.name}" if is_alone else f"reaction.{reaction.name}", reaction.parsed))
+                continue
             with faults.at(key := f"process.{process.name}"):
                 found.append((key, parse_equation(reaction.equation)))
     return found

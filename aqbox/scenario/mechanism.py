@@ -8,17 +8,20 @@ from typing import Any
 import attrs
 
 from aqbox.chemistry.equilibria import Equilibrium, equilibrium
+from aqbox.chemistry.expressions import Node, read_expression
 from aqbox.chemistry.formulas import Species, split_phase
 from aqbox.chemistry.solubility import Solubility, solubility
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes import mass_action
+from aqbox.processes.mass_action import MassAction
 from aqbox.processes.parameters import Spec
 from aqbox.processes.process import Process
 from aqbox.processes.registry import Registry
 from aqbox.scenario.documents import FORMAT, Flat, beside, flatten, read_document
 from aqbox.scenario.mechanism_shape import check_shape
 from aqbox.scenario.naming import Naming, read_naming
+from aqbox.scenario.rate_variables import coefficients, open_names, read_definitions
 
 DEFAULT_MECHANISM = "standard"
 _EQUILIBRIUM_KEYS = ("equation", "K", "pK", "ln_K", "log10_K", "enthalpy", "B", "source", "valid", "note")
@@ -39,7 +42,13 @@ class Mechanism:
     naming: Naming = attrs.field(factory=Naming)
     families: Mapping[str, list[str]] = attrs.field(factory=dict)
     equilibria: Mapping[str, Equilibrium] = attrs.field(factory=dict)
-    reactions: Mapping[str, type[Process]] = attrs.field(factory=dict)
+    reactions: Mapping[str, MassAction] = attrs.field(factory=dict)
+    reaction_processes: tuple[type[Process], ...] = ()
+    variables: Mapping[str, Node] = attrs.field(factory=dict)
+    fixed: Mapping[str, Node] = attrs.field(factory=dict)
+    defaults: Flat = attrs.field(factory=dict)  # entries of a scenario
+    notes: tuple[str, ...] = ()
+    as_written: bool = False
     gas_properties: tuple[tuple[str, Mapping[str, float]], ...] = ()  # a later entry amends an earlier one
     solubilities: Mapping[str, Solubility] = attrs.field(factory=dict)
     held: Mapping[str, Any] = attrs.field(factory=dict)  # of two spellings of a gas, the later serves
@@ -54,6 +63,16 @@ class Mechanism:
 
     def own(self, section: str) -> list[str]:
         return sorted(name for one, name in self.own_tables if one == section)
+
+    @property
+    def expressions(self) -> list[Node]:
+        """Those of its reactions and fixed species."""
+        return [*coefficients(self.reactions.values()), *self.fixed.values()]
+
+    @property
+    def open_names(self) -> list[str]:
+        """What it leaves to a scenario's `[variables]`."""
+        return open_names(self.expressions, self.variables)
 
     @property
     def species(self) -> Mapping[str, Species]:
@@ -141,7 +160,8 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
         with faults.at("borrow"):
             base = _borrow(base, document["borrow"], registry, depth)
 
-    naming = read_naming(document, base.naming, faults)
+    as_written = document.get("as_written", base.as_written)
+    naming = read_naming(document, base.naming, faults, as_written=as_written)
     equilibria, reactions = dict(base.equilibria), dict(base.reactions)
     for name, table in document.get("equilibrium", {}).items():
         faults.check_keys(f"equilibrium.{name}", table, _EQUILIBRIUM_KEYS)
@@ -150,9 +170,16 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
     for name, table in document.get("reaction", {}).items():
         faults.check_keys(f"reaction.{name}", table, mass_action.KEYS)
         with faults.at(f"reaction.{name}"):
-            if any(offer.package == "aqbox" for offer in registry.by_name.get(name, ())):
-                raise InputError("a built-in process has this name; choose another.")
-            reactions[name] = mass_action.mass_action_process(name, table)
+            reactions[name] = one = mass_action.read_reaction(name, table, naming.species, as_written=as_written)
+            if any(offer.package == "aqbox" for offer in registry.by_name.get(one.process, ())):
+                raise InputError(
+                    f"a built-in process has {'this' if one.process == name else 'that'} name; choose another."
+                )
+    reaction_processes = _processes_of(reactions, faults)
+    variables, fixed = read_definitions(document.get("variables", {}), base.variables, faults), dict(base.fixed)
+    for name, value in document.get("fixed", {}).items():
+        with faults.at(f"fixed.{name}"):
+            fixed[name] = read_expression(value)
 
     gas_properties = list(base.gas_properties)
     for gas, table in document.get("gas", {}).items():
@@ -166,7 +193,11 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
         with faults.at(f"solubility.{name}"):
             solubilities[name] = _solubility(name, table)
 
-    processes = {**base.processes, **{name: {} for name in document.get("reaction", {})}}
+    # A reaction that is written again starts afresh, and a process that has lost all its reactions goes.
+    replaced = {*document.get("reaction", {}), *(one.name for one in base.reaction_processes)}
+    kept = {one.name for one in reaction_processes} - {*document.get("reaction", {})}
+    processes = {name: one for name, one in base.processes.items() if name in kept or name not in replaced}
+    processes = {**{one.name: {} for one in reaction_processes}, **processes}
     own_settings = dict(base.own_settings)
     for name, table in document.get("process", {}).items():
         own_settings[name] = own_settings.get(name, frozenset()).union(flatten(table, origin))
@@ -177,6 +208,7 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
 
     families = dict(base.families)
     to_check = [*base.to_check, *((f"gas.{gas}", gas) for gas in document.get("gas", {}))]
+    to_check += [(f"fixed.{name}", name) for name in document.get("fixed", {})]
     to_check += [(f"aliases.{alias}", name) for alias, name in document.get("aliases", {}).items()]
     for family, members in document.get("families", {}).items():
         families[family] = list(dict.fromkeys([*families.get(family, ()), *members]))
@@ -189,6 +221,12 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
         families=families,
         equilibria=equilibria,
         reactions=reactions,
+        reaction_processes=reaction_processes,
+        variables=variables,
+        fixed=fixed,
+        defaults=base.defaults | flatten(document.get("defaults", {}), origin),
+        notes=(*base.notes, *document.get("notes", ())),
+        as_written=as_written,
         gas_properties=tuple(gas_properties),
         solubilities=solubilities,
         held=_overlaid(base.held, document.get("held", {})),
@@ -201,6 +239,17 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
         own_tables=base.own_tables.union((one, name) for one in _NOTED_IF_IDLE for name in document.get(one, ())),
         own_settings=own_settings,
     )
+
+
+def _processes_of(reactions: Mapping[str, MassAction], faults: Faults) -> tuple[type[Process], ...]:
+    groups: dict[str, list[MassAction]] = {}
+    for one in reactions.values():
+        groups.setdefault(one.process, []).append(one)
+    processes = []
+    for name, group in groups.items():
+        with faults.at(f"reaction.{group[0].name}" if name not in reactions else f"reaction.{name}"):
+            processes.append(mass_action.reaction_process(name, group))
+    return tuple(processes)
 
 
 def _overlaid(inherited: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,28 +2,52 @@
 
 import re
 from collections.abc import Mapping
+from itertools import accumulate
 from typing import Any
 
-from aqbox.errors import Faults, quote
+from aqbox.errors import Faults, listed, quote
 from aqbox.scenario.documents import format_fault, named_files
 
-_TABLES = ("named_species", "equilibrium", "reaction", "solubility", "gas", "process")  # whose entries are tables too
+_TABLES = (
+    "named_species",
+    "equilibrium",
+    "reaction",
+    "solubility",
+    "gas",
+    "process",
+    "defaults",
+)  # whose entries are tables too
 _NAMED_LAWS = ("equilibrium", "reaction", "solubility")
 _KEYS = (
     "format",
     "title",
     "reference",
+    "notes",
     "extends",
+    "as_written",
     "borrow",
     "species",
     "aliases",
     "families",
     "held",
     "bulk",
+    "fixed",
+    "variables",
     *_TABLES,
 )
+_DEFAULTS = ("air", "gas", "drops")
+_SPECIES_NAME = re.compile(r"[A-Za-z_\[*][!#-&(-;=?-~]{0,299}")
 _MAX_ENTRIES = 50_000
 _MAX_EQUILIBRIA = 5000
+
+
+def _is_species_name(name: str) -> bool:
+    depths = [0, *accumulate(1 if one == "[" else -1 for one in name if one in "[]")]
+    return bool(_SPECIES_NAME.fullmatch(name)) and min(depths) == depths[-1] == 0
+
+
+def _is_constant(value: object) -> bool:
+    return isinstance(value, str | int | float)
 
 
 def check_shape(document: Mapping[str, Any], faults: Faults) -> None:
@@ -38,7 +62,11 @@ def check_shape(document: Mapping[str, Any], faults: Faults) -> None:
         faults.add("file", f"a mechanism cannot read a table. Name {quote(name)} in the scenario.")
     if not is_names(document.get("species", [])):
         faults.add("species", 'wanted a list of formulas, such as ["Na+", "N2O(g)"].')
-    for section in ("borrow", "aliases", "families", "held", "bulk", *_TABLES):
+    if not is_names(document.get("notes", [])):
+        faults.add("notes", "wanted a list of sentences.")
+    if not isinstance(document.get("as_written", False), bool):
+        faults.add("as_written", "wanted true or false.")
+    for section in ("borrow", "aliases", "families", "held", "bulk", "fixed", "variables", *_TABLES):
         table, most = document.get(section, {}), _MAX_EQUILIBRIA if section == "equilibrium" else _MAX_ENTRIES
         if not isinstance(table, Mapping) or len(table) > most:
             faults.add(section, f"wanted a table of at most {most:,} entries, such as [{section}.NAME].")
@@ -48,9 +76,13 @@ def check_shape(document: Mapping[str, Any], faults: Faults) -> None:
                 faults.add(f"{section}.{name}", f"wanted a table, [{section}.NAME].")
             elif section in _NAMED_LAWS and not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
                 faults.add(f"{section}.{name}", "a name has only letters, digits and underscores.")
-            elif section in ("families", "named_species", "process") and not re.fullmatch(
-                r"[A-Za-z][\w()+-]*", name, re.ASCII
-            ):
+            elif section == "named_species" and not _is_species_name(name):
+                faults.add(
+                    f"{section}.{name}", "a name has no spaces, starts with no digit or sign, and closes each [."
+                )
+            elif section == "defaults" and (name not in _DEFAULTS or not all(map(_is_constant, value.values()))):
+                faults.add(f"{section}.{name}", f"wanted constants under {listed(_DEFAULTS, 'or')}.")
+            elif section in ("families", "process") and not re.fullmatch(r"[A-Za-z][\w()+-]*", name, re.ASCII):
                 faults.add(f"{section}.{name}", "a name starts with a letter, and has no spaces or dots.")
             elif section == "aliases" and not isinstance(value, str):
                 faults.add(f"{section}.{name}", "wanted the name of a species.")

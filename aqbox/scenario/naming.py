@@ -11,6 +11,10 @@ from aqbox.errors import Faults, InputError, quote
 from aqbox.processes.parameters import Spec
 
 _MOLAR_MASS = Spec("parameter", "", None, "g/mol", 1, 1e9)
+_UNKNOWN = Species("", {}, 0, 0.0)
+_MAX_CHARGE = 20
+_RESERVED = ("pH", "ionic_strength", "radius", "water", "water_share", "nuclei_share", "balance", "sample")
+DOT = "·"  # stands for a dot in a species' name, since dots part names
 
 
 @attrs.frozen
@@ -31,25 +35,30 @@ class Naming:
         )
 
 
-def read_naming(document: Mapping[str, Any], inherited: Naming, faults: Faults) -> Naming:
+def read_naming(document: Mapping[str, Any], inherited: Naming, faults: Faults, *, as_written: bool = False) -> Naming:
     """A name stands for its formula too, unless it is `distinct`, or another name has the same formula."""
-    tables, species, formulas = document.get("named_species", {}), dict(inherited.species), {}
+    given = document.get("named_species", {})
+    tables = {name.replace(".", DOT): table for name, table in given.items()}
+    species, formulas = dict(inherited.species), {}
     for name, table in tables.items():
-        faults.check_keys(f"named_species.{name}", table, ("formula", "molar_mass", "distinct"))
+        faults.check_keys(f"named_species.{name}", table, ("formula", "charge", "molar_mass", "distinct"))
         with faults.at(f"named_species.{name}"):
             if not isinstance(table.get("distinct", False), bool):
                 raise InputError(f"distinct: wanted true or false; got {quote(table['distinct'])}.")
-            if "formula" not in table:
-                species[name] = Species(name, {}, 0, _MOLAR_MASS.number(table.get("molar_mass")))
-                continue
-            new = parse_species(str(table["formula"]))
+            new = parse_species(str(table["formula"])) if "formula" in table else _UNKNOWN
             mass = _MOLAR_MASS.number(table["molar_mass"]) if "molar_mass" in table else new.molar_mass
-            species[name] = attrs.evolve(new, name=name, molar_mass=mass)
-            if species[name].phase == "aq":
+            charge = table.get("charge", new.charge)
+            if type(charge) is not int or abs(charge) > _MAX_CHARGE or (new.charge and charge != new.charge):
+                raise InputError(f"charge: wanted a small whole number that fits any formula; got {quote(charge)}.")
+            if name in _RESERVED:
+                raise InputError(f"drops.{name} means something else. Choose another name.")
+            species[name] = Species(name, new.elements, charge, mass)
+            if species[name].phase == "aq" and new.elements and not as_written and charge == new.charge:
                 formulas[name] = new.name
 
     aliases = {alias: name for alias, name in inherited.aliases.items() if alias != formulas.get(name)}
-    aliases |= document.get("aliases", {})
+    aliases |= {split_phase(name)[0]: split_phase(name)[0].replace(".", DOT) for name in given if "." in name}
+    aliases |= {alias: name.replace(".", DOT) for alias, name in document.get("aliases", {}).items()}
     renamed = {name: formula for name, formula in inherited.renamed.items() if name not in tables}
     asked = Counter(formulas[name] for name in formulas if tables[name].get("distinct") is False)
     unasked = Counter(formulas[name] for name in formulas if "distinct" not in tables[name])
@@ -74,7 +83,7 @@ def read_naming(document: Mapping[str, Any], inherited: Naming, faults: Faults) 
     return Naming(
         species,
         aliases,
-        inherited.any_phase.union(tables) - listed,
+        frozenset() if as_written else inherited.any_phase.union(tables) - listed,
         inherited.distinct.difference(tables).union(name for name in formulas if tables[name].get("distinct")),
         renamed,
     )

@@ -9,6 +9,7 @@ import attrs
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes.contributions import Contribution
+from aqbox.processes.mass_action import MassAction
 from aqbox.processes.parameters import ALL, Spec, Table, specs
 from aqbox.processes.process import Box, Process, check_population
 from aqbox.processes.registry import Offer, Registry
@@ -222,6 +223,10 @@ def read_tables(
                     key = key if key == ALL else check_population(key, populations)
                 elif key == ALL:
                     raise InputError(f"wanted values by name, such as {field}.NAME = {quote(value)}.")
+                elif spec.keys == "reaction":
+                    own = [one.name for one in process.contributions if isinstance(one, MassAction)]
+                    if key not in own:
+                        raise InputError(f"{process.name} has no such reaction." + suggest(key, own))
                 elif spec.keys == "gas":
                     key = gas_name(system, key)
                     matter = system.matter(f"{key}(g)")

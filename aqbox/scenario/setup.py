@@ -2,13 +2,14 @@
 
 import contextlib
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
 
+from aqbox.chemistry.expressions import Node
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote
 from aqbox.memory import collector_paused
@@ -16,9 +17,10 @@ from aqbox.processes.contributions import Computed, Diagnostic
 from aqbox.processes.process import Process
 from aqbox.processes.registry import Offer, Registry
 from aqbox.quantities.names import split_unit
+from aqbox.scenario import rate_variables
 from aqbox.scenario.composition import Composition, CompositionReader, check_amounts, find_populations
 from aqbox.scenario.conditions import CONDITIONS, read_conditions, read_constants
-from aqbox.scenario.declarations import bulk_gases, declare_chemistry
+from aqbox.scenario.declarations import bulk_gases, declare_chemistry, fixed_species
 from aqbox.scenario.documents import MAX_ENTRIES, Flat, format_fault, within
 from aqbox.scenario.from_sample import expand_samples
 from aqbox.scenario.inputs import Input, Members
@@ -28,9 +30,10 @@ from aqbox.scenario.sun import SUN, check_place
 from aqbox.scenario.timing import SolverSettings, Timing, read_solver, read_timing
 from aqbox.scenario.values import ValueReader
 
-SECTIONS = ("time", "air", "gas", "aerosol", "drops", "background", "process", "constants", "solver")
+SECTIONS = ("time", "air", "gas", "aerosol", "drops", "background", "process", "constants", "variables", "solver")
 TOP_KEYS = ("format", "title", "description", "mechanism")
 MAX_TITLE = 2000
+_GIVES = {"latitude": "solar_zenith", "water_vapour": "relative_humidity", "relative_humidity": "water_vapour"}
 
 
 @attrs.frozen(eq=False)
@@ -72,20 +75,26 @@ def build_setup(
     with faults.at("mechanism"):
         mechanism = load_mechanism(flat.get("mechanism", DEFAULT_MECHANISM), folder, registry)
     if mechanism:
-        offers = [Offer(kind, f"mechanism {mechanism.name}") for kind in mechanism.reactions.values()]
+        offers = [Offer(kind, f"mechanism {mechanism.name}") for kind in mechanism.reaction_processes]
         offers += [Offer(kind := one if isinstance(one, type) else type(one), kind.__module__) for one in direct]
         processes = select_processes(flat, mechanism.processes, direct, registry.with_processes(offers), faults)
         for process in processes:
             inputs |= read_parameters(process, values, faults)
         with faults.at("mechanism"):
-            system = declare_chemistry(mechanism, processes, populations, values, inputs, faults)
+            system = declare_chemistry(mechanism, processes, populations, values, inputs, faults, frozenset(flat))
 
     needed, provided = _conditions_of(processes)
-    inputs |= read_conditions(within(flat, "air"), needed, provided, values, faults)
+    air = within(flat, "air")
+    air |= _default_air(mechanism, air.keys() | provided, values.notes) if mechanism else {}
+    inputs |= read_conditions(air, needed, provided, values, faults)
     composition = Composition(populations)
     if mechanism and system:
         reader = CompositionReader(system, values, faults, composition)
-        reader.read(flat, mechanism.held, bulk_gases(mechanism, processes, system))
+        with faults.at("mechanism"):
+            composition.fixed = fixed_species(mechanism, processes, system, flat)
+        reader.read(flat, mechanism.held, bulk_gases(mechanism, processes, system), mechanism.defaults)
+        inputs |= _variables(flat, mechanism, processes, reader)
+        values.notes += mechanism.notes
         equilibria = {one.name: one for one in system.equilibria}
         inputs |= composition.inputs | read_constants(within(flat, "constants"), equilibria, values, faults)
         with faults.at("mechanism"):
@@ -114,6 +123,27 @@ def build_setup(
         origin, title, timing, solver, mechanism, system, composition, tuple(processes), inputs,
         tuple(values.notes), portable,
     )  # fmt: skip
+
+
+def _default_air(mechanism: Mechanism, given: Set[str], notes: list[str]) -> Flat:
+    """A place gives the sun, and water vapour and humidity each give the other."""
+    given = {*given, *(_GIVES[key] for key in given & _GIVES.keys())}
+    serving = {key: value for key, value in within(mechanism.defaults, "air").items() if key not in given}
+    notes += [f"air.{key}: not given, so the mechanism's {value} serves." for key, value in serving.items()]
+    return serving
+
+
+def _variables(flat: Flat, mechanism: Mechanism, processes: Sequence[Selected], of: CompositionReader) -> Flat:
+    """The inputs of `[variables]`, once it is sure that all which the run reads is defined."""
+    defined, asked = mechanism.variables, [Node("name", one) for one in rate_variables.asked_by_plugins(processes)]
+    table = within(flat, "variables")
+    read = rate_variables.leaves_behind([*mechanism.expressions, *defined.values(), *asked], {})[0] if table else []
+    known = [*defined, *rate_variables.OF_THE_AIR, *(one for one in read if "." not in one and one not in ("T", "pi"))]
+    inputs = rate_variables.read_variables(table, defined, known, of.values, of.faults)
+    trees = rate_variables.coefficients(one for process in processes for one in process.contributions)
+    given = [*table, *(name.removeprefix(rate_variables.VARIABLES) for name in inputs)]
+    rate_variables.check_defined([*trees, *of.read_so_far.fixed.values(), *asked], defined, given, of.system, of.faults)
+    return inputs
 
 
 def _check_sections(flat: Flat, faults: Faults) -> None:

@@ -32,7 +32,8 @@ def describe_fault(plan: Plan, integrator: Integrator, row: Floats, fault: Integ
     if flux and kind == NOT_FINITE:
         return first_not_finite(plan, integrator, row, [flux.rate, flux.weight]) or not_finite(flux.process)
     if flux and kind == NEGATIVE_RATE:
-        return f"{flux.process} gave a negative rate. Only a reaction written with <=> may run backwards."
+        who = f"{flux.process} ({flux.equation})" if flux.equation else flux.process
+        return f"{who} gave a negative rate. Only a reaction written with <=> may run backwards."
     if not 0 <= slot < layout.size and (owner := next(offered(model.setup, Water), None)):
         return f"the steps became too short to follow the pH. The water that {owner[0].name} gives must be above zero."
     if not 0 <= slot < layout.size:
@@ -77,6 +78,8 @@ def not_finite(who: str) -> str:
 
 
 def takes_what_is_absent(model: Model, flux: Flux, place: Place) -> str:
+    if flux.equation:
+        return f"{flux.process} ({flux.equation}) takes {_name(model, place)} when none is left."
     return f"{flux.process} takes {_name(model, place)} when there is none left. Its rate must fall to zero with it."
 
 

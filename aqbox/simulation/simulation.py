@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from aqbox.errors import InputError
+from aqbox.errors import InputError, listed
 from aqbox.memory import collector_paused
 from aqbox.model.catalog import BY_SIZE, Catalog
 from aqbox.model.model import build_model
@@ -16,7 +16,7 @@ from aqbox.model.owners import offered
 from aqbox.model.rows import wanted_rows
 from aqbox.model.scheduler import Call
 from aqbox.model.selection import selection
-from aqbox.model.variables import Variables
+from aqbox.model.variables import LUMPED, Variables
 from aqbox.processes.contributions import Note
 from aqbox.scenario.authors import is_foreign
 from aqbox.scenario.setup import Setup
@@ -49,6 +49,9 @@ class Simulation:
     def __init__(self, setup: Setup, select: Iterable[str] | None = None) -> None:
         self.model = build_model(setup)
         variables = Variables(self.model)
+        select = [select] if isinstance(select, str) else None if select is None else list(select)
+        for label in select or ():
+            variables.offer(label.partition("[")[0].strip() if isinstance(label, str) else "")
         self.catalog: Catalog = variables.catalog()
         self.selected = list(self.catalog.units)
         if select is not None:
@@ -132,8 +135,9 @@ class Simulation:
             return self._after_failure(course, failure), course, course.track.row[:0]
         for values in arrays.values() if course.failures else ():
             values[list(course.failures)] = np.nan
+        notes = course.notes + _remainders({name: arrays[name] for name in self.named((f"{LUMPED}.",))})
         return (
-            Outcome(arrays, course.failures, course.notes, course.time_outside(), course.track.attempts, state),
+            Outcome(arrays, course.failures, notes, course.time_outside(), course.track.attempts, state),
             course,
             rows,
         )
@@ -179,6 +183,18 @@ class Simulation:
     def _shape(self, name: str, setup: Setup) -> tuple[int, ...]:
         times = len(setup.timing.output_times)
         return (times, self.model.names.layout.classes) if name.startswith(BY_SIZE) else (times,)
+
+
+def _remainders(accounts: dict[str, Floats]) -> list[str]:
+    """Of lumped reactions, in the first member."""
+    ends = {name.partition(".")[2]: values[0, -1] for name, values in accounts.items()}
+    parts = [
+        f"{verb} {listed(amounts, most=30)}"
+        for verb, sign in (("lost", 1), ("made", -1))
+        if (amounts := [f"{abs(end):.3g} ppb of {what}" for what, end in ends.items() if sign * end > 0])
+    ]
+    whose = " in one member" * any(len(values) > 1 for values in accounts.values())
+    return [f"{LUMPED}: reactions that do not balance {', and '.join(parts)}{whose}. See {LUMPED}.*."] * bool(parts)
 
 
 def _mended(outcome: Outcome, members: NDArray[Any], again: Outcome) -> Outcome:

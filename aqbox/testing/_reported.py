@@ -26,14 +26,15 @@ class Reported:
         self.wet = self.water > 0
         self.air_density = self["air.pressure [Pa]"] / (GAS_CONSTANT * self["air.temperature [K]"])  # mol/m3
         self.drops = BY_SIZE if catalog.has_classes else "drops"
-        self.is_speciated = self.has("drops.pH")
+        self.is_as_written = PROTON not in catalog.counted or catalog.counted[PROTON][0] != PROTON
+        self.is_speciated = self.has("drops.pH") or self.is_as_written
         self.gases = [name for name in catalog.species if split_phase(name)[1] == "g"]
         self.in_drops = [name for name in catalog.species if name not in (*self.gases, WATER)]
         self.elements = sorted({one for name in catalog.species for one in self.atoms(name)} - {"H", "O"})
         # Where there is no speciation, each conserved total stands under the species that it is counted as.
         first: dict[str, str] = {}
         for name, (family, _) in catalog.counted.items():
-            if name in catalog.species and name != PROTON:
+            if name in catalog.species and family != PROTON:
                 first.setdefault(family, name)
         self.components = list(first.values())
 
@@ -73,14 +74,19 @@ class Reported:
         """In gas, drops and aerosol, from each species and its formula."""
         total = self.counted("aerosol", element, "nmol/m3") / self.air_density
         for name in self.gases:
-            if count := self.atoms(name).get(element):
+            if count := self.in_box(name, element):
                 total = total + count * self[f"gas.{split_phase(name)[0]} [ppb]"]
         if not self.is_speciated:
             return total + self.dissolved(element)
         for name in self.in_drops:
-            if count := self.atoms(name).get(element):
+            if count := self.in_box(name, element):
                 total = total + count * self.dissolved(name)
         return total
+
+    def in_box(self, species: str, element: str) -> float:
+        """Its atoms, unless it is fixed, and so has no total."""
+        is_fixed = species in self.catalog.counted and not self.has(f"total.{self.catalog.counted[species][0]}")
+        return 0.0 if is_fixed else self.atoms(species).get(element, 0.0)
 
     def held(self, element: str) -> Array:
         """In the gases that are held."""

@@ -54,7 +54,7 @@ def check_nonnegative(result: Result) -> None:
 
 
 def check_conservation(result: Result) -> None:
-    """Each element but H and O is conserved to 1e-10 over air, ground, outside and held supplies.
+    """Each element but H and O is conserved to 1e-10 over air, ground, outside, held supplies and remainders.
 
     Where the mass of air over the ground changes, a deposit has no fixed worth in ppb, so the budget
     of the depositing process stands for it.
@@ -65,6 +65,7 @@ def check_conservation(result: Result) -> None:
         air, supplied = run.in_air(element), run.counted("budget", element, "ppb", ".held")
         ground, outside = run.counted("ground", element, "umol/m2"), run.counted("outside", element, "ppb")
         left = outside + (_deposited(run, element) if column is None else ground * 1e3 / column)
+        left = left + (run[f"lumped.{element}"] if run.has(f"lumped.{element}") else 0.0)
         gap = air + left - supplied - air[:, :1]
         # Held CO2 would hide a fault in all the other carbon, so a held gas counts only for its rounding.
         free = air - (1 - _HELD_SHARE) * run.held(element)
@@ -105,6 +106,8 @@ def check_budgets(result: Result) -> None:
 def check_electroneutrality(result: Result) -> None:
     """Each class (unless pH is held), aerosol, ground and outside are neutral to 1e-8 of their ions."""
     run = Reported(result)
+    if run.is_as_written:
+        return
     charges = {}
     if run.is_speciated and "pH" not in run.document.get("drops", {}):
         charges["drops"] = [z * run.molar(name) for name in run.in_drops if (z := run.charge(name))]
