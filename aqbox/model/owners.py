@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
+import numpy as np
+
 from aqbox.errors import Faults, InputError, quote
 from aqbox.model.conserved import claim_conserved
 from aqbox.model.layout import state_place
@@ -66,14 +68,18 @@ def claim_diagnostics(names: Names, faults: Faults) -> list[tuple[Selected, Diag
                     )
                 raise InputError(rivals(name, owners[name], process.name))
             parse_unit(unit or "1")
-            if diagnostic.summed and name.startswith("drops."):
-                raise InputError(f"{name} is summed over the classes, so it cannot be named under drops.")
+            is_peak = isinstance(diagnostic, State) and diagnostic.is_peak
+            if (diagnostic.summed or is_peak) and name.startswith("drops."):
+                raise InputError(f"{name} is one value for all the classes, so it cannot be named under drops.")
             if name in names.diagnostics:
                 raise InputError(rivals(name, owners[name], process.name))
             owners[name] = process.name
             row = names.schedule.new_row(Traits(by_class=name.startswith("drops.")))
             names.diagnostics[name] = Plain(names.state[state_place(name)] if is_state else row, unit or "1")
-            if is_state:
+            if is_peak:
+                so_far = names.schedule.call(f"peak of {name}", np.maximum, names.diagnostics[name].row, row)
+                names.diagnostics[name] = Plain(so_far, unit or "1")
+            elif is_state:
                 per_second = f"{'K' if parse_unit(unit or '1').offset else unit or '1'}/s"
                 names.tendencies[name] = Plain(names.schedule.new_row(), per_second)
             if isinstance(diagnostic, State) and diagnostic.conserved:

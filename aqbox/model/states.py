@@ -27,6 +27,7 @@ class Owned(NamedTuple):
     unit: str
     first_value: int  # its row
     remedy: str  # for a first value that cannot be used
+    is_peak: bool = False  # it keeps the highest value of that row
 
 
 class Push(NamedTuple):
@@ -51,7 +52,7 @@ def add_state(names: Names, process: Selected, state: State, row: int) -> Owned:
     add_call(names, process, state, (row,), f"first {name}", need)
     remedy = " ".join((state.function.__doc__ or "").split())
     if not state.conserved:
-        return Owned(state.scale, state.positive, unit or "1", row, remedy)
+        return Owned(state.scale, state.positive, unit or "1", row, remedy, state.is_peak)
     first = conserved.per_air(names, name, row, unit or "1")
     names.schedule.linear([(names.row(name, unit or "1"), 1.0)], into=names.diagnostics[name].row)
     return Owned(None, state.positive, conserved.PER_AIR, first, remedy)
@@ -59,7 +60,7 @@ def add_state(names: Names, process: Selected, state: State, row: int) -> Owned:
 
 def add_tendency(names: Names, process: Selected, tendency: Tendency, owned: dict[str, Owned]) -> Push:
     name, unit = split_unit(tendency.of)
-    if name not in owned:
+    if name not in names.tendencies or name not in owned:
         hint = suggest(name, owned) or " Declare one with @aqbox.state; matter moves by a reaction or a transfer."
         raise InputError(f"it gives a tendency of {quote(name)}, which is not a state of any process.{hint}")
     row, counts = names.schedule.new_row(), {state_place(name): 1.0}

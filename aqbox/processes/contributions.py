@@ -62,6 +62,7 @@ class State(Diagnostic):
     scale: float | None
     positive: bool
     conserved: str = ""
+    is_peak: bool = False
 
     @property
     def displaces(self) -> str:
@@ -163,12 +164,21 @@ def _check_text(decorator: str, example: str, *arguments: object) -> None:
             raise InputError(f"aqbox.{decorator} got {quote(argument)}; write @aqbox.{decorator}({example}).")
 
 
-def diagnostic(gives: str, *, needs: Sequence[str] = (), summed: bool = False) -> Callable[[Function], Diagnostic]:
+def diagnostic(
+    gives: str, *, needs: Sequence[str] = (), summed: bool = False, peak: bool = False
+) -> Callable[[Function], Diagnostic]:
     """A named value with one owner, such as `"drops.settling_speed [m/s]"`. Others may need it; results hold it.
 
-    A `summed` one is of the box: the sum of what its function gives for each class.
+    A `summed` one is of the box: the sum of what its function gives for each class. A `peak` is the highest that its
+    function has given so far.
     """
     _check_text("diagnostic", '"drops.my_value [unit]"', gives)
+    if peak and summed:
+        raise InputError(f"{gives} cannot be both summed and a peak. Give the sum as a diagnostic of its own.")
+    if peak:
+        return lambda function: State(
+            function=function, needs=needs, gives=gives, scale=None, positive=False, is_peak=True
+        )
     return lambda function: Diagnostic(function=function, needs=needs, gives=gives, summed=summed)
 
 

@@ -104,7 +104,7 @@ class Course:
 
     def time_outside(self) -> Floats:
         """Of each range, by member. A run of no length is outside for an instant."""
-        above = self.track.time_above
+        above = self.track.time_above[:, : len(self.plan.wanted.excesses)]
         if above.size and not self.setup.timing.duration:
             above = np.array([one.max(axis=1) > 0 for one in self.read("excess", self.track.row)]).T * AN_INSTANT / 2
         return above[:, 0::2] + above[:, 1::2]

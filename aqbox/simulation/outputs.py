@@ -41,6 +41,7 @@ class Outputs:
         self._pooled = [name for name in rows if not name.startswith(BY_SIZE)]
         self._by_size = [name for name in rows if name.startswith(BY_SIZE)]
         self._unselected = (wanted | {FOG_TIME}) - {*selected}
+        self._peaks = [name for name, one in variables.model.owned.items() if one.is_peak and name in rows]
         self._classes = names.layout.classes
 
         owned = {
@@ -83,6 +84,8 @@ class Outputs:
             zip(self._by_size, by_size.reshape(-1, self._classes, members, count).transpose(0, 2, 3, 1), strict=True)
         )
         prescribed = course.fog_time(times, rows[:, :, course.plan.program.algebra.parameters]) / 3600
+        for name in self._peaks:  # an output within a step may lie a little above both its ends
+            arrays[name] = np.maximum.accumulate(arrays[name], axis=1)
         arrays[FOG_TIME] = arrays[FOG_TIME] + prescribed
         return arrays
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aqbox.memory import collector_paused
+from aqbox.model.layout import state_place
 from aqbox.model.lowering import Lowering
 from aqbox.model.model import Model
 from aqbox.model.rows import Wanted
@@ -42,7 +43,10 @@ class Plan:
         self.lowering, self.functions = lowering, lowering.functions
         groups = [lowering.fluxes(*one) for one in wanted.fluxes]
         equations.fluxes = groups[0]
-        equations.monitors = lowering.terms(wanted.excesses)
+        peaks = {name: one.first_value for name, one in model.owned.items() if one.is_peak}
+        equations.monitors = lowering.terms([*wanted.excesses, *peaks.values()])
+        places = (model.names.layout.places.index(state_place(name)) for name in peaks)
+        equations.peaks = dict(enumerate(places, len(wanted.excesses)))
         terms = {name: lowering.sums([one for one, _ in rows]) for name, rows in wanted.readings.items()}
 
         self.program = program = Program(equations, steps=steps)

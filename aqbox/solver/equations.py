@@ -56,6 +56,7 @@ class Equations:
         self.accounts: list[Term] = []  # sums from the ledger, for outputs to use
         self.fluxes: list[Flux] = []
         self.monitors: list[Term] = []  # the solver adds up the time for which each is positive
+        self.peaks: dict[int, int] = {}  # by its place there, the variable that keeps a monitor's highest value
         self.flux_floor = 0.0
 
     def unknown(self, by_class: bool, *, is_bounded: bool = False, floor: Term = ONE) -> Unknown:

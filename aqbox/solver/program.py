@@ -47,6 +47,8 @@ class Program:
         kinks = branches(self.graph, [*(one.rate for one in fluxes), *self._residuals]) if steps else ZERO
         watched = self.readout([(one, False) for one in (*map(self.graph.largest, monitors), kinks)], solved=True)
         self.monitors = watched._replace(cells=len(monitors))
+        self.peaks = np.zeros(len(monitors), np.uint32)
+        self.peaks[list(equations.peaks)] = [self.variable_cells[place] for place in equations.peaks.values()]
         corrections = self._add_newton()
         parameters = firsts[len(self._point)]
         is_bounded = self._each(self._point[self._states :], [one.is_bounded for one in equations.unknowns], np.uint32)
@@ -94,6 +96,7 @@ class Program:
             np.array(groups, dtype=np.uint32).reshape(-1, 2),
             equations.flux_floor,
             int(patience),
+            self.peaks,
         )
         return System(self.algebra, self._cells, self.matrix, control)
 

@@ -94,13 +94,16 @@ class _Stretch:
     def _book(self, time: float, unknowns: Floats) -> None:
         track, extents = self.track, unknowns[None, self.states :].copy()
         apply_extents(self.matrix, track.row, extents, np.empty((1, self.states)), np.empty((2, len(unknowns))))
-        track.row[0, 0] = time
+        track.row[0, 0], peaks = time, self.integrator.program.peaks
+        passed = self._monitors[self._times <= time][:, peaks > 0]
+        track.row[0, peaks[peaks > 0]] = np.vstack([track.row[0, peaks[peaks > 0]], passed]).max(axis=0)
         track.ledger[0, : self.fluxes] += extents[0]
 
     def _time_monitors(self, times: Floats, path: Floats) -> None:
         excess = np.array(
             [self._evaluate(self.integrator.program.monitors, time, one) for time, one in zip(times, path, strict=True)]
         )
+        self._times, self._monitors = times, excess
         high, low = np.maximum(excess[1:], excess[:-1]), np.minimum(excess[1:], excess[:-1])
         share = np.where(low > 0, 1.0, np.where(high > 0, high / (high - low), 0.0))
         self.track.time_above[0] += np.diff(times) @ share

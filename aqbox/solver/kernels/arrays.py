@@ -90,6 +90,7 @@ class Control(NamedTuple):
     groups: Indices  # first and last flux of each group whose running total is held to the tolerance too
     flux_floor: float
     patience: int  # attempts, after which a member that has hardly moved has stalled
+    peaks: Indices  # for each monitor, the entry that keeps its highest value; or else zero
 
 
 class Forcing(NamedTuple):

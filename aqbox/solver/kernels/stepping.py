@@ -214,7 +214,10 @@ def _settle(system: System, work: Workspace, track: Track, lane: int, step: floa
         if step and max(before, excess) > 0:
             share = max(before, excess) / abs(excess - before) if min(before, excess) <= 0 else 1.0
             track.time_above[member, monitor] += step * share
-        track.excess[member, monitor] = excess
+        track.excess[member, monitor], peak = excess, system.control.peaks[monitor]
+        if peak and excess > new[peak]:
+            track.row[member, peak] = work.stages.start[peak * width + lane] = excess
+            work.machine.cells[peak, lane] = excess
     lanes.branches[lane], lanes.sign[lane] = (
         work.machine.cells[system.at.branches, lane],
         work.machine.cells[system.algebra.sign, lane],
