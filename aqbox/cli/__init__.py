@@ -10,7 +10,19 @@ from aqbox.cli.common import Version, say
 from aqbox.errors import InputError, SolverError
 
 # Each is a function of that name, in a module of that name.
-COMMANDS = ("run", "examples", "explain", "plugins", "plot", "export", "sweep", "fit", "samples", "new_plugin")
+COMMANDS = (
+    "run",
+    "examples",
+    "explain",
+    "plugins",
+    "plot",
+    "budget",
+    "export",
+    "sweep",
+    "fit",
+    "samples",
+    "new_plugin",
+)
 
 app = typer.Typer(
     help="Box models of fog and cloud chemistry.",

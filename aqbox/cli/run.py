@@ -19,16 +19,21 @@ from aqbox.cli.common import (
     say_written,
 )
 from aqbox.errors import Faults, InputError, SolverError
+from aqbox.model.pools import PHASES, pool_of
+from aqbox.model.selection import EVERYTHING
 from aqbox.quantities.names import split_unit
 from aqbox.results import featured, files, report
 from aqbox.results.budgets import processes_of
 from aqbox.results.contents import Contents
 from aqbox.results.periods import period_of
+from aqbox.results.sources import leading_pools
 from aqbox.scenario.scenario import Scenario, input_files, setup_of
 from aqbox.simulation.simulation import Simulation
 from aqbox.studies.result import Result, contents_of
 from aqbox.studies.run import run as run_scenario
 from aqbox.tables.writing import check_output
+
+_IN_PARTS = tuple(f"budget.{phase}." for phase in PHASES)  # not every run keeps these unasked
 
 
 def run(
@@ -47,7 +52,7 @@ def run(
         typer.Option(
             "--budget",
             metavar="FAMILY",
-            help=f"Print this budget in place of {featured.PRODUCT}'s, as in 'N(V) [ug/m3]'. May be repeated.",
+            help=f"In place of {featured.PRODUCT}'s budget, as in 'N(V) [ug/m3]' or 'gas.OH'. May be repeated.",
         ),
     ] = None,
     start: Annotated[
@@ -76,7 +81,8 @@ def run(
     if budgets or start or end:
         budgets = budgets or [featured.PRODUCT]
         needed = _needs_of_budgets(scenario, budgets, start, end)
-        select = select and [*select, *needed]
+        if select or any(one.startswith(_IN_PARTS) for one in needed):
+            select = [*(select or [EVERYTHING]), *needed]
 
     result = run_scenario(scenario, select=select or None, start=earlier)
 
@@ -110,7 +116,7 @@ def _needs_of_budgets(scenario: Scenario, budgets: list[str], start: str | None,
         dict.fromkeys(catalog.units, np.ones((1, 1))), catalog, setup.timing.output_times, setup.timing.start,
         title="", scenario_source="", versions={}, references=(), notes=(),
     )  # fmt: skip
-    faults, prefixes = Faults(), ["air.mixing_height."]
+    faults, prefixes, pools = Faults(), ["air.mixing_height."], []
     for option, moment in (("--from", start), ("--to", end)):
         try:
             period_of(blank, moment)
@@ -121,15 +127,19 @@ def _needs_of_budgets(scenario: Scenario, budgets: list[str], start: str | None,
             period_of(blank, start, end)
     for label in budgets:
         with faults.at("--budget"):
-            family = catalog.stored_family(split_unit(label)[0])
-            blank.factor(f"total.{label}")
-            prefixes += [f"{section}.{family}." for section in ("total", "budget", "rate", "ground")]
+            name, unit = split_unit(label)
+            pools.append(pool := pool_of(catalog, name))
+            blank.factor(f"total.{pool.name} [{unit or 'ppb'}]")
+            prefixes += [f"{section}.{pool.family}." for section in ("total", "budget", "rate", "ground")]
     faults.raise_any()
-    return [name for name in catalog.units if f"{name}.".startswith(tuple(prefixes))]
+    usual = [name for name in catalog.units if f"{name}.".startswith(tuple(prefixes))]
+    return usual + [f"budget.{pool.phase}.{pool.name}" for pool in pools]
 
 
 def _default_budgets(contents: Contents) -> list[str]:
-    """Sulfate's, where the run takes time, has any and kept its terms."""
+    """Sulfate's, where the run takes time, has any and kept its terms; of gas chemistry alone, a leading gas's."""
+    if len(contents.times) > 1 and contents.catalog.reactions and not contents.water.any():
+        return [pool.label for pool in leading_pools(contents)]
     family = featured.PRODUCT
     if len(contents.times) == 1 or not contents.has(f"total.{family}"):
         return []

@@ -1,61 +1,24 @@
 """The panels of a single run. Each function gives None where the run lacks what it needs."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from aqbox.chemistry.formulas import PROTON
-from aqbox.figures.frame import Panel, legend, logarithmic, positions, thinned
-from aqbox.figures.style import GREY, INK, PALE, PALETTE, literal, process_colours
-from aqbox.figures.typesetting import formula, process_label, unit_label
+from aqbox.figures.frame import Layers, Panel, legend, logarithmic, positions, stack
+from aqbox.figures.style import GREY, PALE, PALETTE, literal, process_colours
+from aqbox.figures.typesetting import family_name, formula, process_label, unit_label
 from aqbox.processes.contributions import Array
 from aqbox.results import featured
-from aqbox.results.budgets import fitting_unit, processes_of
+from aqbox.results.budgets import processes_of
 from aqbox.results.contents import Contents
-from aqbox.results.highlights import gas_fate, gases, main_ions, mean, peak
-from aqbox.results.periods import period_of
+from aqbox.results.highlights import gas_fate, gases, leading_gases, main_ions, peak
 
 _VISIBLE = 2e-3  # of a stack's height
 _MOST_LINES = 10
 # Tol's light set, so that a species is not taken for a process.
 _FORM_COLOURS = ("#77AADD", "#EEDD88", "#44BB99", "#EE8866", "#99DDFF", "#FFAABB", "#AAAA00")
-
-Layers = Mapping[str, tuple[Array, str]]  # by label: values and colour
-
-
-def family_name(family: str) -> str:
-    return featured.PRODUCT_NAME.capitalize() if family == featured.PRODUCT else formula(family)
-
-
-def budget_panel(contents: Contents, family: str, unit: str | None = None) -> Panel:
-    """What each process has added so far: on top of the initial amount, or about zero if any removes some."""
-    unit = unit or fitting_unit(period_of(contents), family)[0]
-    processes = processes_of(contents.catalog, family)
-    terms = {one: mean(contents.values(f"budget.{family}.{one} [{unit}]")[0]) for one in processes}
-    net = sum(terms.values(), np.zeros(len(contents.times)))
-    height = peak(sum((np.abs(one) for one in terms.values()), 0 * net))
-    shown = sorted((one for one in terms if peak(terms[one]) > _VISIBLE * height), key=lambda one: -peak(terms[one]))
-    colours = process_colours(processes)
-    layers = {process_label(one): (terms[one], colours[one]) for one in shown}
-    has_sinks = any(np.nanmin(terms[one]) < -_VISIBLE * height for one in shown)
-    initial = mean(contents.values(f"total.{family} [{unit}]")[0]) - net
-    if not has_sinks and (peak(initial) > _VISIBLE * height or not layers):
-        layers = {"initial": (initial, PALE), **layers}
-
-    def draw(ax: Axes) -> None:
-        key = _stack(ax, contents, layers)
-        if has_sinks:
-            ax.axhline(0, color=INK, linewidth=0.5)
-            key.append((ax.plot(positions(contents), net, color=INK, linewidth=1.1)[0], "net change"))
-        else:
-            ax.set_ylim(bottom=0)
-        ax.set_ylabel(literal(unit_label(unit)))
-        legend(ax, key)
-
-    what = " gained and lost so far" if has_sinks else " by pathway" * bool(shown)
-    return Panel(family_name(family) + what + ", mean" * bool(contents.members), draw)
 
 
 def reservoirs_panel(contents: Contents, family: str, unit: str) -> Panel | None:
@@ -68,7 +31,7 @@ def reservoirs_panel(contents: Contents, family: str, unit: str) -> Panel | None
     layers = {text: layer for text, layer in layers.items() if peak(layer[0])}
 
     def draw(ax: Axes) -> None:
-        legend(ax, _stack(ax, contents, layers))
+        legend(ax, stack(ax, positions(contents), layers))
         ax.set(ylabel=unit_label(unit), ylim=(0, None))
 
     return Panel(f"{family_name(family)} in the air", draw) if layers else None
@@ -95,6 +58,32 @@ def gases_panel(contents: Contents) -> Panel | None:
         ax.set(ylabel="% of the initial total" if closed else "ppb", ylim=(-2, 103) if closed else (0, None))
 
     return Panel("Gases left" if closed else "Gases", draw) if lines else None
+
+
+def main_gases_panel(contents: Contents) -> Panel | None:
+    names = [gas for gas in leading_gases(contents, 12, featured.OXIDANTS) if gas not in featured.RADICALS][:8]
+    return _log_panel(contents, "Gases that change most", {gas: f"gas.{gas}" for gas in names}, "ppb")
+
+
+def radicals_panel(contents: Contents, phase: str) -> Panel | None:
+    names = {one: f"{phase}.{one}" for one in featured.RADICALS if f"{phase}.{one}" in contents.arrays}
+    title, unit = ("Radicals in the gas", "molec/cm3") if phase == "gas" else ("Radicals in drops", "M")
+    return _log_panel(contents, title, names, unit)
+
+
+def _log_panel(contents: Contents, title: str, names: Mapping[str, str], unit: str) -> Panel | None:
+    """Down to a hundredth of the least of their peaks."""
+    lines = {label: contents.values(f"{name} [{unit}]")[0][0] for label, name in names.items()}
+    highest = max(map(peak, lines.values()), default=0.0)
+    lines = {label: np.where(one > 0, one, np.nan) for label, one in lines.items() if peak(one) > 1e-8 * highest}
+
+    def draw(ax: Axes) -> None:
+        _lines(ax, contents, lines, featured.GASES)
+        lowest = min(map(np.nanmin, lines.values()))
+        ax.set(ylabel=unit_label(unit), ylim=(max(lowest / 1.5, min(map(peak, lines.values())) / 100), 1.5 * highest))
+        logarithmic(ax.yaxis)
+
+    return Panel(title, draw) if lines else None
 
 
 def ions_panel(contents: Contents) -> Panel | None:
@@ -150,7 +139,7 @@ def forms_panel(contents: Contents, family: str) -> Panel | None:
         layers["other"] = (rest, PALE)
 
     def over_time(ax: Axes) -> None:
-        legend(ax, _stack(ax, contents, layers))
+        legend(ax, stack(ax, positions(contents), layers))
         ax.set(ylabel="%", ylim=(0, 100))
 
     title = f"Forms of {family} in drops"
@@ -182,22 +171,6 @@ def pathway_rates(contents: Contents, family: str) -> tuple[dict[str, Array], st
     names = {one: f"rate.{family}.{one}" for one in processes_of(contents.catalog, family, "rate")}
     rates = {one: contents.values(f"{name} [{unit}]")[0][:, :1] for one, name in names.items() if contents.has(name)}
     return {one: values for one, values in rates.items() if (values > 0).any()}, unit
-
-
-def _stack(ax: Axes, contents: Contents, layers: Layers) -> list[tuple[Any, str]]:
-    """Gains pile up from zero, and losses down. The legend's entries run from top to bottom."""
-    at = thinned(contents)
-    x, bases = positions(contents)[at], {1: np.zeros(len(at)), -1: np.zeros(len(at))}
-    above: list[tuple[Any, str]] = []
-    below: list[tuple[Any, str]] = []
-    for label, (values, colour) in layers.items():
-        parts = {1: np.maximum(values[at], 0), -1: np.minimum(values[at], 0)}
-        main = 1 if peak(parts[1]) >= peak(parts[-1]) else -1
-        for sign in (-main, main) if peak(parts[-main]) else (main,):
-            area = ax.fill_between(x, bases[sign], bases[sign] + parts[sign], color=colour, linewidth=0)
-            bases[sign] = bases[sign] + parts[sign]
-        (above if main > 0 else below).append((area, label))
-    return above[::-1] + below
 
 
 def _lines(

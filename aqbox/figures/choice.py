@@ -10,14 +10,15 @@ from matplotlib.figure import Figure
 
 from aqbox.errors import Faults, InputError, quote
 from aqbox.figures import SUFFIXES
-from aqbox.figures.chemistry import budget_panel
 from aqbox.figures.defaults import default_panels, headline_names, named_panel
 from aqbox.figures.frame import Panel, page
 from aqbox.figures.members import named_input
 from aqbox.figures.quantities import quantity_panel
+from aqbox.figures.sources import budget_panel, turnover_panel
 from aqbox.figures.style import save_figure, styled
 from aqbox.figures.sweeps import map_panel, response_panel
 from aqbox.model.catalog import BY_SIZE
+from aqbox.model.pools import Pool, named_pool
 from aqbox.quantities.amounts import measure
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert
@@ -67,18 +68,15 @@ def plot(
     return figure, notes
 
 
-def _budget_family(label: str) -> str | None:
-    """The family, if the label is `budget.<family>` with no process."""
-    section, *rest = split_unit(label)[0].split(".")
-    return rest[0] if section == "budget" and len(rest) == 1 else None
+def _pool(contents: Contents, label: str) -> Pool | None:
+    return named_pool(contents.catalog, split_unit(label)[0])
 
 
 def _check_names(contents: Contents, names: Sequence[str]) -> None:
     faults = Faults()
     for label in names[: MOST_PANELS + 1]:
         with faults.at():
-            if family := _budget_family(label):
-                contents.catalog.stored_family(family)
+            if _pool(contents, label):
                 if len(contents.times) == 1:
                     raise InputError(f"{quote(label)}: a run of one instant has no budget; draw its rates.")
             else:
@@ -87,8 +85,10 @@ def _check_names(contents: Contents, names: Sequence[str]) -> None:
 
 
 def _panel(contents: Contents, label: str, keyed: bool) -> Panel:
-    if family := _budget_family(label):
-        return budget_panel(contents, family, split_unit(label)[1])
+    if pool := _pool(contents, label):
+        return (turnover_panel if label.strip().startswith("rate.") else budget_panel)(
+            contents, pool, split_unit(label)[1]
+        )
     return named_panel(contents, label, keyed)
 
 
@@ -100,7 +100,7 @@ def _over_inputs(contents: Contents, names: Sequence[str], over: str | Sequence[
         raise InputError(f"over: wanted the names of one or two different inputs; got {quote(over)}.")
     inputs = [named_input(contents, label) for label in labels]
     for label in names:
-        if label.strip().startswith(BY_SIZE) or _budget_family(label):
+        if label.strip().startswith(BY_SIZE) or _pool(contents, label):
             raise InputError(f"{quote(label)} is not one number for each member, so it cannot go with `over`.")
     if len(inputs) == 1:
         return [response_panel(contents, label, inputs[0]) for label in names or headline_names(contents)]
@@ -119,7 +119,7 @@ def _with_observations(
         observed = [one for one in observed if f"{one.name} [{one.unit}]" in list(columns)[:MOST_PANELS]]
     for label in names or dict.fromkeys(f"{one.name} [{one.unit}]" for one in observed):
         name, unit = split_unit(label)
-        variable = None if _budget_family(label) else contents.catalog.find(name).variable
+        variable = None if _pool(contents, label) else contents.catalog.find(name).variable
         same = [one for one in observed if contents.catalog.find(one.name).variable == variable]
         same = same if names else [one for one in same if (one.name, one.unit) == (name, unit)]
         if not same:

@@ -7,13 +7,16 @@ from aqbox.figures.frame import Panel, is_long
 from aqbox.figures.members import is_grid, numeric_inputs
 from aqbox.figures.quantities import quantity_panel
 from aqbox.figures.sizes import size_panel
+from aqbox.figures.sources import budget_panel, turnover_panel
 from aqbox.figures.sweeps import map_panel, pathways_panel, response_panel
 from aqbox.model.catalog import BY_SIZE
+from aqbox.model.pools import TOTAL, Pool
 from aqbox.results.budgets import fitting_unit, processes_of
 from aqbox.results.contents import Contents
-from aqbox.results.featured import METAL, PRECURSOR, PRODUCT
-from aqbox.results.highlights import gases, median, peak
+from aqbox.results.featured import METAL, PRECURSOR, PRODUCT, REDUCED_METAL
+from aqbox.results.highlights import gases, is_gas_chemistry, median, peak
 from aqbox.results.periods import period_of
+from aqbox.results.sources import leading_pools
 
 MOST_SELECTED = 8
 _CONDITIONS = ("air.", f"{BY_SIZE}.water_share", f"{BY_SIZE}.radius")
@@ -50,20 +53,35 @@ def headline_names(contents: Contents) -> list[str]:
 
 
 def _of_run(contents: Contents) -> list[Panel]:
-    forms = [chemistry.forms_panel(contents, family) for family in (PRECURSOR, METAL)]
+    has_redox = _shows(contents, f"drops.{REDUCED_METAL}")
+    metal = METAL.partition("(")[0] if has_redox else METAL
+    forms = [chemistry.forms_panel(contents, family) for family in (PRECURSOR, metal)]
     if len(contents.times) == 1:
         panels = [chemistry.ions_panel(contents), chemistry.rates_panel(contents, PRODUCT), *forms]
         found = [panel for panel in panels if panel] + _by_size(contents)
         return found or [quantity_panel(contents, f"gas.{gas}") for gas in gases(contents)[:MOST_SELECTED]]
     ph = quantity_panel(contents, "drops.pH") if _shows(contents, "drops.pH") else None
-    gas, ground = chemistry.gases_panel(contents), chemistry.ground_panel(contents)
-    unit = fitting_unit(period_of(contents), PRODUCT)[0] if _shows(contents, f"total.{PRODUCT}") else "ppb"
+    radicals = [one for phase in ("gas", "drops") if (one := chemistry.radicals_panel(contents, phase))]
+    gas = chemistry.main_gases_panel(contents) if is_gas_chemistry(contents) else chemistry.gases_panel(contents)
+    ground = chemistry.ground_panel(contents)
+    if is_gas_chemistry(contents) and not contents.water.any():
+        turnover = [turnover_panel(contents, pool) for pool in leading_pools(contents)]
+        return [panel for panel in (gas, *radicals, *turnover, ground) if panel]
+    product = Pool(PRODUCT, PRODUCT, TOTAL)
+    unit = fitting_unit(period_of(contents), product)[0] if _shows(contents, f"total.{PRODUCT}") else "ppb"
     unit = "nmol/m3" if unit == "uM" and (ground or is_long(contents)) else unit
-    budget = chemistry.budget_panel(contents, PRODUCT, unit) if _has_budget(contents) else None
+    budget = budget_panel(contents, product, unit) if _has_budget(contents) else None
     if is_long(contents):
-        panels = [ph, chemistry.reservoirs_panel(contents, PRODUCT, unit), budget, gas, ground]
+        panels = [
+            ph,
+            forms[1] if has_redox else chemistry.reservoirs_panel(contents, PRODUCT, unit),
+            budget,
+            gas,
+            *radicals,
+            ground,
+        ]
         return [panel for panel in panels if panel] + _by_size(contents)
-    found = [panel for panel in (ph, budget, gas, ground, *forms) if panel]
+    found = [panel for panel in (ph, budget, gas, *radicals, ground, *forms) if panel]
     if len(found) % 2 and (ions := chemistry.ions_panel(contents)):
         found.insert(min(3, len(found)), ions)
     return found + _by_size(contents)

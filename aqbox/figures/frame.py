@@ -1,7 +1,7 @@
 """What all panels share: the time axis, shaded fog, legends and the page."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -17,12 +17,14 @@ from aqbox.figures.style import FOG, PAGE_WIDTH, PALETTE, literal, new_figure
 from aqbox.processes.contributions import Array
 from aqbox.quantities.units import DAY
 from aqbox.results.contents import Contents
-from aqbox.results.highlights import median
+from aqbox.results.highlights import median, peak
 from aqbox.results.periods import fog_shares, time_unit
 
 DASHES = ("-", "--", ":", "-.")
 _LONG_RUN = 36 * 3600.0  # s
 _MOST_POINTS = 4000  # of a filled area
+
+Layers = Mapping[str, tuple[Array, str]]  # by label: values and colour
 
 
 @attrs.frozen
@@ -30,6 +32,7 @@ class Panel:
     title: str
     draw: Callable[[Axes], None]
     over_time: bool = True
+    is_wide: bool = False  # its legend wants the whole width of the page
 
 
 def is_long(contents: Contents) -> bool:
@@ -40,9 +43,11 @@ def is_long(contents: Contents) -> bool:
 def page(contents: Contents, panels: Sequence[Panel]) -> Figure:
     count = len(panels)
     wide = is_long(contents) and all(panel.over_time for panel in panels) and count <= 6
+    has_long_legends = any(panel.is_wide for panel in panels)
+    wide = wide or has_long_legends
     columns = 1 if wide or count in (1, 3) else 3 if count > 8 else 2
     rows = math.ceil(count / columns)
-    size = (PAGE_WIDTH, 0.9 + 1.45 * rows) if wide else (5.2, 1.3 + 1.8 * rows)
+    size = (PAGE_WIDTH, 0.9 + (1.9 if has_long_legends else 1.45) * rows) if wide else (5.2, 1.3 + 1.8 * rows)
     size = size if columns == 1 else (PAGE_WIDTH * (1 if columns == 2 else 1.35), 0.6 + 1.85 * rows)
     figure, axes = new_figure(rows, columns, title=contents.title, size=size)
     for at, (ax, panel) in enumerate(zip(axes, panels, strict=False)):
@@ -50,7 +55,7 @@ def page(contents: Contents, panels: Sequence[Panel]) -> Figure:
         ax.set_title(literal(f"({chr(ord('a') + at)}) " * (count > 1) + panel.title, 90 if columns == 1 else 48))
         if panel.over_time:
             is_last = not any(one.over_time for one in panels[at + columns :: columns][:1])
-            _time_axis(ax, contents, labelled=is_last, ticks=9 if wide else 5)
+            _time_axis(ax, contents, labelled=is_last, ticks=9 if wide and not has_long_legends else 5)
     for ax in axes[count:]:
         ax.remove()
     if fog_spans(contents) and (shaded := [ax for ax, one in zip(axes, panels, strict=False) if one.over_time]):
@@ -68,9 +73,8 @@ def positions(contents: Contents, seconds: Array | None = None) -> Array:
     return seconds / time_unit(contents.times[-1])[0]
 
 
-def thinned(contents: Contents) -> NDArray[np.intp]:
-    """Outputs enough for a filled area."""
-    count = len(contents.times)
+def thinned(count: int) -> NDArray[np.intp]:
+    """Of so many points, enough for a filled area."""
     return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int))
 
 
@@ -88,7 +92,9 @@ def fog_spans(contents: Contents) -> list[tuple[float, float]]:
     return list(zip(starts[first].tolist(), ends[np.append(first[1:], 0) - 1].tolist(), strict=True))
 
 
-def legend(ax: Axes, entries: Sequence[tuple[Any, str]], title: str = "", *, inside: bool = False) -> None:
+def legend(
+    ax: Axes, entries: Sequence[tuple[Any, str]], title: str = "", *, inside: bool = False, width: int = 28
+) -> None:
     """Beside the panel, where it covers nothing."""
     if entries:
         place: dict[str, Any] = {
@@ -106,7 +112,23 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]], title: str = "", *, ins
             **({"loc": "best"} if inside else place),
         )
         for text, (_, label) in zip(box.get_texts(), entries, strict=True):
-            text.set_text(literal(label, 28))
+            text.set_text(literal(label, width))
+
+
+def stack(ax: Axes, x: Array, layers: Layers) -> list[tuple[Any, str]]:
+    """Gains pile up from zero, and losses down. The legend's entries run from top to bottom."""
+    at = thinned(len(x))
+    x, bases = x[at], {1: np.zeros(len(at)), -1: np.zeros(len(at))}
+    above: list[tuple[Any, str]] = []
+    below: list[tuple[Any, str]] = []
+    for label, (values, colour) in layers.items():
+        parts = {1: np.maximum(values[at], 0), -1: np.minimum(values[at], 0)}
+        main = 1 if peak(parts[1]) >= peak(parts[-1]) else -1
+        for sign in (-main, main) if peak(parts[-main]) else (main,):
+            area = ax.fill_between(x, bases[sign], bases[sign] + parts[sign], color=colour, linewidth=0)
+            bases[sign] = bases[sign] + parts[sign]
+        (above if main > 0 else below).append((area, label))
+    return above[::-1] + below
 
 
 def line_style(index: int) -> dict[str, Any]:

@@ -7,12 +7,12 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from aqbox.figures.chemistry import family_name, pathway_rates
+from aqbox.figures.chemistry import pathway_rates
 from aqbox.figures.frame import DASHES, Panel, legend, line_style, logarithmic
 from aqbox.figures.members import Input, groups, is_grid, numeric_inputs
 from aqbox.figures.quantities import heading, settle_range, value_label
 from aqbox.figures.style import GREY, INK, MOST_VECTOR_POINTS, literal, process_colours
-from aqbox.figures.typesetting import process_label, unit_label
+from aqbox.figures.typesetting import family_name, process_label, unit_label
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import median, peak

@@ -5,6 +5,7 @@ import re
 from aqbox.chemistry.formulas import parse_species, readings, split_phase
 from aqbox.errors import InputError
 from aqbox.quantities.names import split_unit
+from aqbox.results import featured
 
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _RAISED = str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
@@ -44,6 +45,21 @@ def formula(name: str) -> str:
     body, charge = readings(bare)[0]
     sign = (str(abs(charge)) if abs(charge) > 1 else "") + ("+" if charge > 0 else "-" if charge else "")
     return body.translate(_LOWERED) + sign.translate(_RAISED) + ("" if phase == "aq" else f"({phase})")
+
+
+def family_name(family: str) -> str:
+    return featured.PRODUCT_NAME.capitalize() if family == featured.PRODUCT else formula(family)
+
+
+def equation_label(equation: str) -> str:
+    """Without its spectators, and without "(g)" where all are gases."""
+    words = re.sub(r" \(\+ .*?\)(?= |$)", "", equation).split()
+    signs = {"+": "+", "-": "−", "->": "→", "<=>": "⇌", "hv": "hν", "M": "M", "products": "products"}
+    species = [word for word in words if word not in signs and not word[0].isdigit()]
+    ending = "(g)" if all(word.endswith("(g)") for word in species) else ""
+    return " ".join(
+        signs.get(word) or (formula(word).removesuffix(ending) if word in species else word) for word in words
+    )
 
 
 def unit_label(unit: str) -> str:

@@ -4,7 +4,7 @@ import functools
 from collections.abc import Callable, Mapping
 
 from aqbox.chemistry.formulas import PROTON
-from aqbox.model.catalog import BUDGET_BY_SIZE
+from aqbox.model.catalog import BUDGET_BY_SIZE, BY_PHASE, phase_of
 from aqbox.model.layout import BY_CLASS
 from aqbox.model.ledger import DRYING, Flux, while_it_acts
 from aqbox.model.model import Model
@@ -50,6 +50,8 @@ class Accounts:
 
     def on_request(self, section: str, family: str, weights: Mapping[str, float]) -> dict[str, Callable[[], Terms]]:
         """What each reaction, transfer and event has added to the box; or each process to each class of drops."""
+        if section == BY_PHASE:
+            return self._by_phase(family, weights)
         by_size, booked = section == BUDGET_BY_SIZE, dict[str, Terms]()
         for entry, flux in self._fluxes_of(weights):
             counted = (
@@ -72,6 +74,21 @@ class Accounts:
         """Nothing where the fog is prescribed."""
         clocks = (entry for entry, flux in enumerate(self._ledger) if flux.process == FOG_CLOCK)
         return self._booked([(entry, 1 / (3600 * CLOCK_RATE)) for entry in clocks], per_area=False)
+
+    def extent(self, entry: int) -> Terms:
+        return self._booked([(entry, 1.0)], per_area=False)
+
+    def _by_phase(self, family: str, weights: Mapping[str, float]) -> dict[str, Callable[[], Terms]]:
+        """What each process has added to the gas, the drops and the aerosol. A mechanism's reactions have extents."""
+        booked: dict[str, Terms] = {}
+        for entry, flux in self._fluxes_of(weights):
+            gains: dict[str, float] = {}
+            for (at, part), count in () if flux.equation else flux.counts.items():
+                gains[phase_of(at)] = gains.get(phase_of(at), 0.0) + in_box(at) * count * weights.get(part, 0.0)
+            for phase, gain in gains.items():
+                if abs(gain) > 1e-12:
+                    booked.setdefault(f"{BY_PHASE}.{family}.{phase}.{flux.process}", []).append((entry, gain))
+        return {name: functools.partial(self._booked, terms, False) for name, terms in booked.items()}
 
     def _fluxes_of(self, weights: Mapping[str, float]) -> list[tuple[int, Flux]]:
         entries = sorted({entry for part in weights for entry in self._entries_of.get(part, ())})

@@ -1,7 +1,7 @@
 """What each name in a result means. It is stored with the result, so that opening one needs no plugin."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -12,7 +12,10 @@ from aqbox.quantities.amounts import Substance
 BY_SIZE = "drops_by_size"
 BY_REACTION = "budget_by_reaction"
 BUDGET_BY_SIZE = f"{BY_SIZE}.budget"
-ON_REQUEST = (BY_REACTION, BUDGET_BY_SIZE)  # sections that a run has only if they are selected
+BY_PHASE = "budget_by_phase"
+EXTENT = "extent"
+# Sections that a run has only if they are selected; but one whose mechanism has reactions has the last in any case.
+ON_REQUEST = (BY_REACTION, BUDGET_BY_SIZE, BY_PHASE)
 # The unit in which each section's amounts are stored.
 AMOUNT_UNITS = {
     "gas": "ppb",
@@ -26,7 +29,7 @@ AMOUNT_UNITS = {
     "rate": "ppb/h",
 }
 _ON_REQUEST = tuple(f"{section}." for section in ON_REQUEST)
-ACCOUNTS = ("budget.", "ground.", "outside.", *_ON_REQUEST)  # what adds up from the start
+ACCOUNTS = ("budget.", "ground.", "outside.", f"{EXTENT}.", *_ON_REQUEST)  # what adds up from the start
 
 
 def split_request(name: str) -> tuple[str, str, str]:
@@ -34,6 +37,18 @@ def split_request(name: str) -> tuple[str, str, str]:
     section = next((one for one in ON_REQUEST if name.startswith(f"{one}.")), "")
     family, _, term = undotted(name).removeprefix(f"{section}.").partition(".")
     return section, family, term
+
+
+def phase_of(reservoir: str) -> str:
+    return reservoir.partition(".")[0]
+
+
+class Step(NamedTuple):
+    """A reaction of the mechanism. `counts` are the moles that it adds to a component in a reservoir."""
+
+    process: str
+    equation: str
+    counts: Mapping[tuple[str, str], float]
 
 
 @attrs.frozen
@@ -59,10 +74,16 @@ class Catalog:
     processes: tuple[str, ...]
     populations: tuple[str, ...]
     has_classes: bool
+    reactions: Mapping[str, Step] = attrs.field(factory=dict)
+    phases: Mapping[str, Mapping[str, Mapping[str, float]]] = attrs.field(factory=dict)  # a family's components in each
+    by_phase: tuple[str, ...] = ()  # the families whose budgets are kept by phase
+    at_equilibrium: tuple[str, ...] = ()  # the components that gas and drops share with no flux
 
     def find(self, name: str) -> Entry:
         if name in self.constants:
             return Entry(name, None, self.constants[name][1], constant=self.constants[name][0])
+        if name.startswith(f"{EXTENT}.") and name in self.units:
+            return Entry(name, name, self.units[name], Substance())
         section, *parts = undotted(name).split(".")
         if section == BY_SIZE and not self.has_classes:
             raise InputError(f"{quote(name)}: this run has no size classes. Turn on [process.drop_spectrum].")
@@ -117,7 +138,13 @@ class Catalog:
         return known_spelling(text, self.species, self.aliases)
 
     def to_plain(self) -> dict[str, Any]:
-        return attrs.asdict(self)
+        reactions = {
+            name: (*one[:2], [(*at, n) for at, n in one.counts.items()]) for name, one in self.reactions.items()
+        }
+        return attrs.asdict(attrs.evolve(self, reactions={}, phases={})) | {
+            "reactions": reactions,
+            "phases": self.phases,
+        }
 
     @classmethod
     def from_plain(cls, plain: Mapping[str, Any]) -> "Catalog":
@@ -129,5 +156,11 @@ class Catalog:
             forms=plain["forms"],
             aliases=plain["aliases"],
             has_classes=plain["has_classes"],
+            reactions={
+                name: Step(process, equation, {(at, part): n for at, part, n in counts})
+                for name, (process, equation, counts) in plain.get("reactions", {}).items()
+            },
+            phases=plain.get("phases", {}),
             **{key: tuple(plain[key]) for key in ("families", "processes", "populations")},
+            **{key: tuple(plain.get(key, ())) for key in ("by_phase", "at_equilibrium")},
         )

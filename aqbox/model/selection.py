@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from aqbox.errors import Faults, InputError, quote
-from aqbox.model.catalog import BUDGET_BY_SIZE, BY_SIZE, ON_REQUEST, Catalog, split_request
+from aqbox.model.catalog import BUDGET_BY_SIZE, BY_PHASE, BY_SIZE, ON_REQUEST, Catalog, split_request
+from aqbox.model.pools import is_part, named_pool, stored_for
 from aqbox.model.variables import FOG_TIME, Variables
 from aqbox.quantities.names import split_unit
 
@@ -35,8 +36,11 @@ def selection(variables: Variables, usual: Catalog, select: Iterable[str]) -> tu
                 raise InputError(f"{quote(name)}: this run has no size classes. Turn on [process.drop_spectrum].")
             if section:
                 variables.request(section, usual.stored_family(family))
+            if (pool := named_pool(usual, name, phased=True)) and is_part(usual, pool):
+                variables.request(BY_PHASE, pool.family)
             names.append(name)
-    catalog = variables.catalog() if any(split_request(name)[0] for name in names) else usual
+    is_extended = variables.by_name.keys() - usual.units.keys() or variables.by_phase != [*usual.by_phase]
+    catalog = variables.catalog() if is_extended else usual
     chosen = [name for name in _CONDITIONS if name in catalog.units]
     for name in names:
         with faults.at():
@@ -52,6 +56,8 @@ def _stored_names(name: str, catalog: Catalog) -> list[str]:
     section, family, term = split_request(name)
     if section and term in ("", "*"):
         return starting(f"{section}.{catalog.stored_family(family)}.")
+    if pool := named_pool(catalog, name, phased=True):
+        return stored_for(catalog, pool)
     if name.endswith(".*") and (group := starting(name[:-1])):
         return group
     if name.startswith(("budget.", "rate.")) and name.count(".") == 1:

@@ -10,7 +10,7 @@ import numpy as np
 from aqbox.chemistry.formulas import PROTON, split_phase
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.model.accounts import Accounts, Terms
-from aqbox.model.catalog import AMOUNT_UNITS, BY_SIZE, Catalog
+from aqbox.model.catalog import AMOUNT_UNITS, BY_PHASE, BY_SIZE, EXTENT, Catalog, Step, phase_of
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
 from aqbox.quantities.amounts import measure
@@ -81,6 +81,10 @@ class Variables:
             self._conserved(family, states)
         for what, terms in self._accounts.lumped(model.kinetics.remainder).items():
             self._amount(f"{LUMPED}.{what}", terms, "budget")
+        self._phases = self._phases_of_families()
+        self.by_phase: list[str] = []  # families
+        self._reactions: dict[str, Step] = {}
+        self._extents()
 
     def offer(self, name: str) -> None:
         """Add the rate coefficients or the mechanism's variables that a name asks for. It may end in a star."""
@@ -100,6 +104,8 @@ class Variables:
 
     def request(self, section: str, family: str) -> None:
         """Add the terms of a budget that is made only on request. The family has its stored name."""
+        if section == BY_PHASE and family not in self.by_phase:
+            self.by_phase.append(family)
         for name, terms in self._accounts.on_request(section, family, self._families[family]).items():
             self._amount(name, terms, "budget")
 
@@ -127,7 +133,34 @@ class Variables:
             processes=tuple(process.name for process in setup.processes),
             populations=setup.composition.populations,
             has_classes=self.model.has_spectrum,
+            reactions=self._reactions,
+            phases=self._phases,
+            by_phase=tuple(self.by_phase),
+            at_equilibrium=tuple(sorted(self.names.layout.shared)),
         )
+
+    def _phases_of_families(self) -> dict[str, dict[str, dict[str, float]]]:
+        phases_of: dict[str, list[str]] = {}
+        for reservoir, part in sorted(self.names.layout.reached):
+            phases_of.setdefault(part, []).append(phase_of(reservoir))
+        found: dict[str, dict[str, dict[str, float]]] = {}
+        for family, weights in self._families.items():
+            for part, weight in weights.items():
+                for phase in phases_of.get(part, ()) if family != PROTON or self.system.as_written else ():
+                    found.setdefault(family, {}).setdefault(phase, {})[part] = weight
+        return found
+
+    def _extents(self) -> None:
+        """With these, the sources and sinks of any species in any phase can be found after the run."""
+        known = self.model.setup.mechanism.reactions
+        for entry, flux in enumerate(self.model.fluxes):
+            if flux.equation:
+                name = flux.process if flux.step == "rate" and flux.process in known else flux.step
+                self._reactions[name] = Step(flux.process, flux.equation, flux.counts)
+                self._amount(f"{EXTENT}.{name}", functools.partial(self._accounts.extent, entry), "budget")
+        for family, phases in self._phases.items() if self._reactions else ():
+            if len(phases) > 1:
+                self.request(BY_PHASE, family)
 
     def _conditions(self) -> None:
         names = self.names

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import InputError
-from aqbox.model.catalog import ACCOUNTS, BY_SIZE, Catalog, split_request
+from aqbox.model.catalog import ACCOUNTS, BY_SIZE, EXTENT, Catalog, split_request
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
 from aqbox.scenario.scenario import Scenario, setup_of, toml_of
@@ -95,6 +95,16 @@ def merged(catalogs: Sequence[Catalog], *, by_size: bool) -> Catalog:
         processes=names("processes"),
         populations=names("populations"),
         has_classes=by_size,
+        reactions=together("reactions"),
+        phases={
+            family: {
+                phase: {part: n for one in catalogs for part, n in one.phases.get(family, {}).get(phase, {}).items()}
+                for phase in dict.fromkeys(phase for one in catalogs for phase in one.phases.get(family, ()))
+            }
+            for family in names("phases")
+        },
+        by_phase=names("by_phase"),
+        at_equilibrium=names("at_equilibrium"),
     )
 
 
@@ -113,6 +123,7 @@ def stand_in(name: str, catalog: Catalog, arrays: Mapping[str, Array], classes: 
         section, family, _ = split_request(name)
         family = family if section else name.split(".")[1]
         value = 0.0 if name.startswith((*ACCOUNTS, "rate.")) and _counts(catalog, family) else np.nan
+        value = 0.0 if name.startswith(f"{EXTENT}.") else value
     needs_drops = name.startswith("drops") and not name.startswith(ACCOUNTS)
     values = np.where(np.isnan(water) | ((water == 0) & needs_drops), np.nan, value)
     return np.repeat(values[:, :, None], classes, axis=2) if name.startswith(BY_SIZE) else values

@@ -5,11 +5,14 @@ import numpy as np
 
 from aqbox.errors import InputError, quote, suggest
 from aqbox.model.catalog import AMOUNT_UNITS, BUDGET_BY_SIZE, BY_REACTION, Catalog
+from aqbox.model.pools import TOTAL, Pool, pool_of
+from aqbox.model.routes import DROPS, GAS
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import Basis, Substance, measure
 from aqbox.quantities.names import split_unit
 from aqbox.results import featured
 from aqbox.results.periods import Period, midpoints
+from aqbox.results.terms import Term, amount_of, terms_of_pool
 
 # The row that closes a budget counted against something that itself changes.
 _DILUTIONS: dict[Basis, str] = {
@@ -27,9 +30,10 @@ _PER_AIR = AMOUNT_UNITS["budget"]
 class Budget:
     unit: str
     start: Array
-    terms: dict[str, Array]  # by process
+    terms: dict[str, Array]  # by process, or by reaction
     others: dict[str, Array]  # what else changed the amount
     end: Array
+    described: dict[str, Term]  # the same terms
 
     def rows(self) -> dict[str, Array]:
         changes = self.terms | self.others
@@ -63,11 +67,12 @@ def reactions_of(catalog: Catalog, family: str) -> list[str]:
     return [process for process in processes_of(catalog, family) if process not in moving]
 
 
-def close_budget(period: Period, label: str) -> Budget:
+def close_budget(period: Period, label: str, *, by_reaction: bool = False) -> Budget:
     """Each gain is converted at the conditions of its time; what their change does to the amount is a row."""
     contents = period.contents
-    family, unit = split_unit(label)
-    unit, processes = unit or _PER_AIR, processes_of(contents.catalog, family)
+    name, unit = split_unit(label)
+    pool, unit = pool_of(contents.catalog, name), unit or _PER_AIR
+    family, described = pool.name, terms_of_pool(contents, pool, by_reaction=by_reaction)
     factor = period.at_times(contents.factor(f"total.{family} [{unit}]"))
     basis = measure(unit, _substance(contents.catalog, family)).basis
     if basis == "water" and _is_ever_dry(period):
@@ -75,30 +80,33 @@ def close_budget(period: Period, label: str) -> Budget:
             f"{quote(label)}: the air is clear for part of the period, so its budget cannot be counted per "
             "litre. Use ppb or nmol/m3, or a start and an end within one fog."
         )
-    total, mean_factor = period.values(f"total.{family}"), midpoints(factor)
-    terms = {one: (_gains(period, "budget", family, one) * mean_factor).sum(axis=1) for one in processes}
+    total, mean_factor = period.at_times(amount_of(contents, pool)), midpoints(factor)
+    terms = {key: (period.gains(one.so_far(), one.rate) * mean_factor).sum(axis=1) for key, one in described.items()}
     others = {}
     if period.during:
-        gains = sum((np.diff(period.values(f"budget.{family}.{one}")) for one in processes), 0 * mean_factor)
+        gains = sum((np.diff(period.at_times(one.so_far())) for one in described.values()), 0 * mean_factor)
         name = "net in clear air" if period.during == "fog" else "net in fog"
         others[name] = (gains * mean_factor).sum(axis=1) - sum(terms.values())
     if varies(factor):
         others[_DILUTIONS[basis]] = (midpoints(total) * np.diff(factor)).sum(axis=1)
-    return Budget(unit, total[:, 0] * factor[:, 0], terms, others, total[:, -1] * factor[:, -1])
+    return Budget(unit, total[:, 0] * factor[:, 0], terms, others, total[:, -1] * factor[:, -1], described)
 
 
-def fitting_unit(period: Period, family: str) -> tuple[str, str]:
+def fitting_unit(period: Period, pool: Pool) -> tuple[str, str]:
     """One in which a budget needs no row for changing conditions, and the reason where it is not plain."""
-    contents, total = period.contents, f"total.{family}"
-    contents.catalog.stored_family(family)
+    contents, total = period.contents, f"total.{pool.name}"
+    is_gas_chemistry = contents.catalog.reactions and not contents.water.any()
+    if pool.phase == GAS or (pool.phase == TOTAL and is_gas_chemistry):
+        return "ppb", ""
     if varies(period.at_times(contents.factor(f"{total} [nmol/m3]"))):
         return "ppb", " (per mole of air, as the air's density changes)"
     if (period.fog_share < 1).any() or (period.values("air.fog") < 1).any():
         return "nmol/m3", ""
     if varies(period.at_times(contents.water)):
         return "nmol/m3", " (of air, as the water changes)"
-    stored = f"drops.{contents.catalog.stored_family(family)}"
-    if contents.has(stored):
+    if pool.phase == DROPS:
+        return "uM", ""
+    if pool.phase == TOTAL and contents.has(stored := f"drops.{pool.family}"):
         dissolved, in_all = (np.nansum(period.values(f"{name} [ppb]")) for name in (stored, total))
         if dissolved > 0.99 * in_all:
             return "uM", ""
@@ -166,7 +174,7 @@ def _oxidation_rate(period: Period, family: str) -> Array:
 
 def _gains(period: Period, section: str, family: str, process: str, unit: str = _PER_AIR) -> Array:
     stored = period.contents.catalog.stored_family(family)
-    return period.gains(f"{section}.{family}.{process} [{unit}]", f"rate.{stored}.{process}")
+    return period.gains(period.contents.values(f"{section}.{family}.{process} [{unit}]")[0], f"rate.{stored}.{process}")
 
 
 def _substance(catalog: Catalog, family: str) -> Substance:

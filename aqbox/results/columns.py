@@ -12,3 +12,11 @@ def aligned(rows: Iterable[Sequence[str]], indent: int = 2, *, left: int | None 
         return cell.ljust(widths[at]) if left is None or at < left else cell.rjust(widths[at])
 
     return [(" " * indent + (" " * gap).join(padded(*one) for one in enumerate(row))).rstrip() for row in rows]
+
+
+def shortened(equation: str, width: int) -> str:
+    """With as many of its terms as fit."""
+    if len(equation) <= width:
+        return equation
+    cut = equation.rfind(" + ", 0, width - 3)
+    return (equation[: cut + 3] if cut > width // 2 else equation[: width - 3]) + "..."

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import InputError, quote
-from aqbox.model.catalog import BY_SIZE, Catalog, Entry
+from aqbox.model.catalog import AMOUNT_UNITS, BY_SIZE, Catalog, Entry
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import ATMOSPHERE, Basis, air_density, measure
 from aqbox.quantities.names import split_unit
@@ -73,6 +73,11 @@ class Contents:
         name, unit = split_unit(label)
         entry = self.catalog.find(name)
         return self._labelled(entry, np.ones((1, 1)), unit, label)
+
+    def rate_factor(self, family: str, unit: str) -> Array:
+        """What takes a family's rate from its stored unit to another: (member, time)."""
+        entry = attrs.evolve(self.catalog.find(f"total.{family}"), name=f"rate.{family}", unit=AMOUNT_UNITS["rate"])
+        return self._labelled(entry, np.ones((1, 1)), unit, f"{entry.name} [{unit}]")
 
     def clock(self, times: Array | None = None) -> list[dt.datetime]:
         """Of these times, or else of each output; empty where the scenario has no start."""

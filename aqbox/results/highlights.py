@@ -1,6 +1,7 @@
 """Picks out of a result what is worth showing: the main ions, the gases that matter, the forms of a family."""
 
 import warnings
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
@@ -11,6 +12,8 @@ from aqbox.processes.contributions import Array
 from aqbox.results import featured
 from aqbox.results.budgets import processes_of
 from aqbox.results.contents import Contents
+
+MOST_GASES = 18  # in a summary
 
 
 @attrs.frozen(eq=False)
@@ -71,6 +74,24 @@ def gases(contents: Contents) -> list[str]:
     names = [name for name in contents.arrays if name.startswith("gas.") and contents.catalog.find(name).substance]
     present = [name.removeprefix("gas.") for name in names if peak(contents.values(name)[0])]
     return [gas for gas in present if gas not in featured.BACKGROUND_GASES]
+
+
+def is_gas_chemistry(contents: Contents) -> bool:
+    """Whether gases are made and destroyed by so many reactions that the share left of each would mean little."""
+    return bool(contents.catalog.reactions) and (not contents.water.any() or len(gases(contents)) > MOST_GASES)
+
+
+def leading_gases(contents: Contents, most: int, first: Sequence[str] = ()) -> list[str]:
+    """Those of `first` that the run has, and then the gases whose change, times its share of them, is largest."""
+
+    def change(gas: str) -> float:
+        values = contents.values(f"gas.{gas}")[0]
+        return peak(values - values[:, :1]) ** 2 / peak(values)
+
+    present = gases(contents)
+    return list(dict.fromkeys([*(gas for gas in first if gas in present), *sorted(present, key=change, reverse=True)]))[
+        :most
+    ]
 
 
 def gas_fate(contents: Contents, gas: str) -> GasFate | None:

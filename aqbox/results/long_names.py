@@ -1,6 +1,6 @@
 """What each quantity is, in words, for people who open a file with other tools."""
 
-from aqbox.model.catalog import BY_REACTION, BY_SIZE, Catalog, split_request
+from aqbox.model.catalog import BY_PHASE, BY_REACTION, BY_SIZE, EXTENT, Catalog, split_request
 
 _NAMES = {
     "air.lwc": "liquid water content",
@@ -39,6 +39,10 @@ def long_name(name: str, catalog: Catalog) -> str:
     if name in _NAMES:
         return _NAMES[name]
     section, family, term = split_request(name)
+    if name.startswith(f"{EXTENT}.") and (step := catalog.reactions.get(name.partition(".")[2])):
+        return f"extent so far of {step.equation}"
+    if section == BY_PHASE:
+        return f"{family} added so far to the {term.replace('.', ' by ', 1)}"
     if section:
         where = "" if section == BY_REACTION else " to the drops of each size class"
         return f"{family} added so far{where} by {term.replace('.', ', in its step ')}"

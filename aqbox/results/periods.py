@@ -49,20 +49,20 @@ class Period:
         """Over the time that counts, in the unit times seconds."""
         return (self.share * midpoints(self.values(label))) @ np.diff(self.times)
 
-    def gains(self, cumulative: str, rate: str) -> Array:
+    def gains(self, cumulative: Array, rate: str) -> Array:
         """The rise of a running total in each interval, so far as it fell in the weather that counts."""
-        gains = np.diff(self.values(cumulative))
+        gains = np.diff(self.at_times(cumulative))
         if self.during is None:
             return gains
         in_fog = self._part_in_fog(cumulative, rate)[:, _intervals(self.contents.times, self.times)]
         return gains * (in_fog if self.during == "fog" else 1 - in_fog)
 
-    def _part_in_fog(self, cumulative: str, rate: str) -> Array:
+    def _part_in_fog(self, cumulative: Array, rate: str) -> Array:
         """Between outputs where fog forms or ends, each weather gets its time by the process's pace in it."""
         contents = self.contents
         share, fog = fog_shares(contents), contents.values("air.fog")[0] == 1
         with np.errstate(divide="ignore", invalid="ignore"):
-            paces = np.abs(np.diff(contents.values(cumulative)[0])) / np.diff(contents.times)
+            paces = np.abs(np.diff(cumulative)) / np.diff(contents.times)
             rates = np.abs(contents.values(rate)[0]) if rate in contents.arrays else None
             weights = []
             for here, part in ((fog, share), (~fog, 1 - share)):

@@ -8,15 +8,29 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from aqbox.model.pools import TOTAL, pool_of
+from aqbox.model.routes import DROPS
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
-from aqbox.results import budgets
-from aqbox.results.columns import aligned
+from aqbox.results import budgets, featured
+from aqbox.results.columns import aligned, shortened
 from aqbox.results.contents import Contents
-from aqbox.results.highlights import gas_fate, gases, main_ions, mean, median
+from aqbox.results.highlights import (
+    MOST_GASES,
+    gas_fate,
+    gases,
+    is_gas_chemistry,
+    leading_gases,
+    main_ions,
+    mean,
+    median,
+)
 from aqbox.results.periods import WEATHERS, Moment, Period, period_of, time_text
+from aqbox.results.sources import USUAL_COUNT, main_lines
+from aqbox.results.terms import is_kept
 from aqbox.tables.writing import printable
 
+_EQUATION_WIDTH = 70
 _aligned = functools.partial(aligned, left=1, gap=3)
 
 
@@ -24,7 +38,7 @@ def summary_text(contents: Contents) -> str:
     lines = [printable(" ".join(contents.title.split()))] if contents.title else []
     lines += _aligned([*_extent(contents), *_fog_facts(contents), *_haze_facts(contents)], left=2)
     lines += ["  Each number is the median of the members."] if contents.members else []
-    for table in (_ion_rows(contents), _gas_rows(contents)):
+    for table in (_ion_rows(contents), _main_gas_rows(contents) if is_gas_chemistry(contents) else _gas_rows(contents)):
         lines += ["", *_aligned(table)] if len(table) > 1 else []
     if any(cell.endswith("%") for row in table for cell in row):
         lines.append("  Shares are of the start plus sources, in all forms; taken up is in drops or aerosol.")
@@ -108,26 +122,33 @@ def _haze_facts(contents: Contents) -> Iterator[tuple[str, str]]:
 
 
 def budget_text(
-    contents: Contents, family: str, start: Moment = None, end: Moment = None, *, during: str | None = None
+    contents: Contents,
+    label: str,
+    start: Moment = None,
+    end: Moment = None,
+    *,
+    during: str | None = None,
+    top: int = USUAL_COUNT,
 ) -> str:
-    """A table that closes, then the deposition and the oxidation rate. A unit may follow the family."""
-    period = period_of(contents, start, end, during)
-    family, unit = split_unit(family)
-    unit, reason = (unit, "") if unit else budgets.fitting_unit(period, family)
-    budget = budgets.close_budget(period, f"{family} [{unit}]")
-    # Medians would not add up.
-    rows = {name: float(mean(values)) for name, values in budget.rows().items()}
-    changes = {name: rows[name] for name in budget.terms if rows[name]}
-    sums = {gain: sum(one for one in changes.values() if (one > 0) == gain) for gain in (True, False)}
-    table = [["start", number(rows["start"], 4), ""]]
-    for name, change in sorted(changes.items(), key=lambda item: (item[1] < 0, -abs(item[1]))):
-        share = f"{100 * change / sums[change > 0]:5.1f} % of {'sources' if change > 0 else 'sinks  '}"
-        table.append([name, number(change, 4, "+"), share])
-    table += [[name, number(rows[name], 4, "+"), ""] for name in budget.others]
-    table += [["end", number(rows["end"], 4), ""], ["residual", f"{rows['residual'] + 0:.1g}", ""]]
-    heading = f"{family} budget in {unit}{reason}, {_when(period)}"
+    """A table that closes, then the deposition and the oxidation rate. `label` is a pool, and perhaps a unit."""
+    period, (name, unit) = period_of(contents, start, end, during), split_unit(label)
+    pool = pool_of(contents.catalog, name)
+    unit, reason = (unit, "") if unit else budgets.fitting_unit(period, pool)
+    budget = budgets.close_budget(period, f"{name} [{unit}]", by_reaction=is_kept(contents, pool))
+    rows = {key: float(mean(values)) for key, values in budget.rows().items() if key not in budget.terms}
+    table = [["start", number(rows["start"], 4), "", ""]]
+    for line in main_lines(budget, top):
+        share = f"{line.share:5.1f} % of {'sources' if line.amount > 0 else 'sinks  '}"
+        table.append([line.term, number(line.amount, 4, "+"), share, shortened(line.equation, _EQUATION_WIDTH)])
+    table += [[key, number(rows[key], 4, "+"), "", ""] for key in budget.others]
+    table += [["end", number(rows["end"], 4), "", ""], ["residual", f"{rows['residual'] + 0:.1g}", "", ""]]
+    lines = _aligned(row[:3] for row in table)
+    widest = max(map(len, lines))
+    lines = [f"{text:{widest}}   {row[3]}".rstrip() for text, row in zip(lines, table, strict=True)]
+    forms = f" (all forms of {pool.family})" * (pool.phase == DROPS and pool.family != pool.plain)
+    heading = f"{pool.label}{forms} budget in {unit}{reason}, {_when(period)}"
     heading += ", mean of the members" if contents.members else ""
-    return "\n".join([heading, *_aligned(table), *_removal_lines(period, family)])
+    return "\n".join([heading, *lines, *(_removal_lines(period, pool.name) if pool.phase == TOTAL else ())])
 
 
 def number(value: float | Array, digits: int = 3, sign: str = "") -> str:
@@ -197,6 +218,24 @@ def _gas_rows(contents: Contents) -> list[list[str]]:
             parts = np.maximum([left, total - left, supplied - total], 0)
             shares = [f"{100 * median(part / supplied):.1f} %" for part in parts]
         rows.append([gas, number(median(contents.values(f"gas.{gas}")[0][:, -1])), *shares])
+    return rows
+
+
+def _main_gas_rows(contents: Contents) -> list[list[str]]:
+    shown, count = leading_gases(contents, MOST_GASES, featured.OXIDANTS + featured.RADICALS), len(gases(contents))
+    rows = [
+        [
+            f"{len(shown)} of {count:,} gases, ppb" if count > len(shown) else "Gases, ppb",
+            "at first",
+            "highest",
+            "at last",
+        ]
+    ]
+    for gas in shown:
+        values = contents.values(f"gas.{gas}")[0]
+        rows.append(
+            [shortened(gas, 40), *(number(median(one)) for one in (values[:, 0], values.max(axis=1), values[:, -1]))]
+        )
     return rows
 
 

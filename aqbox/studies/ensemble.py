@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from aqbox.errors import Faults, InputError, SolverError, quote
 from aqbox.model.catalog import BY_SIZE, Catalog, split_request
+from aqbox.model.pools import named_pool
 from aqbox.model.ranges import Range, range_notes
 from aqbox.model.scheduler import ONE
 from aqbox.processes.contributions import Array
@@ -82,7 +83,12 @@ class Ensemble:
             with faults.at():
                 section, family, term = split_request(name)
                 if unit and not name.endswith("*"):
-                    if section and not term:
+                    pool = named_pool(contents.catalog, name, phased=True)
+                    if pool and name.startswith("rate."):
+                        contents.rate_factor(pool.name, unit)
+                    elif pool:
+                        contents.factor(f"total.{pool.name} [{unit}]")
+                    elif section and not term:
                         contents.factor(f"total.{family} [{unit}]")
                     else:
                         contents.values(label)
@@ -210,7 +216,7 @@ def _has(catalog: Catalog, label: str) -> bool:
     if name.endswith("*") and not section:
         return any(one.startswith(name[:-1]) for one in catalog.units)
     try:
-        catalog.find(f"total.{family}" if section else name)
+        named_pool(catalog, name, phased=True) or catalog.find(f"total.{family}" if section else name)
     except InputError:
         return False
     return True

@@ -11,11 +11,14 @@ import numpy as np
 
 from aqbox.errors import InputError, quote
 from aqbox.model.catalog import AMOUNT_UNITS
+from aqbox.model.pools import is_part, pool_of
 from aqbox.processes.direct import Plugin, load_plugins
 from aqbox.quantities.names import split_unit
 from aqbox.results import budgets, files, report
 from aqbox.results.contents import Contents
 from aqbox.results.periods import Moment, period_of
+from aqbox.results.sources import USUAL_COUNT, main_lines
+from aqbox.results.terms import terms_of_pool
 from aqbox.scenario.scenario import Scenario, loads
 from aqbox.scenario.variation import member_scenario
 
@@ -112,9 +115,14 @@ class Result:
         contents = self._contents
         name, unit = split_unit(family)
         unit = unit or AMOUNT_UNITS["budget"]
-        terms = budgets.terms_of(contents.catalog, name, by)
-        contents.factor(f"total.{name} [{unit}]")  # refuses a wrong unit even where no process acts
-        columns = {term: contents.values(f"{stored} [{unit}]")[0].ravel() for term, stored in terms.items()}
+        pool = pool_of(contents.catalog, name)
+        factor = contents.factor(f"total.{pool.name} [{unit}]")
+        if by in ("process", "reaction") and is_part(contents.catalog, pool):
+            terms = terms_of_pool(contents, pool, by_reaction=by == "reaction")
+            columns = {term: (one.so_far() * factor).ravel() for term, one in terms.items()}
+        else:
+            stored = budgets.terms_of(contents.catalog, pool.name, by)
+            columns = {term: contents.values(f"{one} [{unit}]")[0].ravel() for term, one in stored.items()}
         levels = [pd.RangeIndex(contents.members, name="member")] if contents.members else []
         levels.append(pd.Index(contents.times, name="time"))
         levels += [pd.Index(contents.class_labels()[0], name="radius")] if by == "size" else []
@@ -133,6 +141,30 @@ class Result:
         """
         budget = budgets.close_budget(period_of(self._contents, start, end, during), family)
         table = self._by_member(budget.rows(), "term", "amount")
+        table.attrs["units"] = budget.unit
+        return table
+
+    def sources_and_sinks(
+        self,
+        name: str,
+        start: Moment = None,
+        end: Moment = None,
+        *,
+        during: str | None = None,
+        top: int | None = USUAL_COUNT,
+    ) -> "pd.DataFrame":
+        """The `top` sources and sinks of a species or a family, such as "gas.OH [molec/cm3]"; None gives them all.
+
+        Each reaction of the mechanism is a row, and so is each other process. The period is given as for
+        `budget_summary`. `rate` is the mean, per second, and `share` is in %. An ensemble gives its members' mean.
+        """
+        import pandas as pd
+
+        period = period_of(self._contents, start, end, during)
+        budget = budgets.close_budget(period, name, by_reaction=True)
+        lines = main_lines(budget, top)
+        table = pd.DataFrame(lines, columns=["term", "process", "equation", "amount", "share"]).set_index("term")
+        table.insert(3, "rate", table["amount"] / (float(np.nanmean(period.seconds)) or np.nan))
         table.attrs["units"] = budget.unit
         return table
 
