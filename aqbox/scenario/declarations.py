@@ -158,10 +158,10 @@ def _box(
     given: frozenset[str],
 ) -> Box:
     properties: dict[str, dict[str, float]] = {}
-    for gas, given in mechanism.gas_properties:
+    for gas, own in mechanism.gas_properties:
         # A borrowed table may name a gas that this mechanism lacks.
         if name := system.spellings.find(f"{split_phase(gas)[0]}(g)"):
-            properties.setdefault(split_phase(name)[0], {}).update(given)
+            properties.setdefault(split_phase(name)[0], {}).update(own)
     return Box(
         species=system.in_drops,
         gases=system.gases,

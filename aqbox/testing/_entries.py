@@ -1,6 +1,6 @@
 """Fits drawn scenario entries to the processes that they will run with."""
 
-from aqbox.model.owners import offered
+from aqbox.model.owners import needed_by_name, offered
 from aqbox.processes.contributions import Diagnostic, SizeClasses, State, Water
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.documents import Flat
@@ -8,10 +8,14 @@ from aqbox.scenario.setup import Setup
 
 
 def leaving_room(entries: Flat, setup: Setup) -> Flat:
-    """Without what a process of `setup` owns, and with a constant where one wants only a first value."""
+    """Without what a process of `setup` owns or turns off, and with a constant where one wants only a first value."""
     owned = {one.displaces for _, one in offered(setup, Diagnostic)}
     started = {split_unit(one.gives)[0] for _, one in offered(setup, State)}
-    prefixes = ["process.drop_spectrum."] * any(
+    started |= {name.removeprefix("initial.") for name in needed_by_name(setup, "initial.air.")}
+    owned = owned - started | ({"air.drop_radius"} if "drops.radius" in owned else set())
+    implied = [item for process in setup.processes for item in process.offer.item.implies.items()]
+    prefixes = [f"process.{name}." for name, settings in implied if settings.get("enabled") is False]
+    prefixes += ["process.drop_spectrum."] * any(
         process.name != "drop_spectrum" for process, _ in offered(setup, SizeClasses)
     )
     for _, water in offered(setup, Water):

@@ -32,6 +32,7 @@ _TRANSPORT = (
     "ventilation",
 )
 _STRUCTURE = ("speciation", "gas_absorption", "drop_spectrum")
+_ON_REQUEST = ("aerosol_water", "collector", "condensation", "optics", "parcel")  # in a scenario only by `entries`
 _POPULATION = "coarse"
 _MINUTES = (2, 10, 30, 60)
 _SLOTS = 12  # a series has its points on this grid, so that some fall on outputs and some between
@@ -209,7 +210,7 @@ def _law_and_choices(draw: st.DrawFn, name: str) -> Flat:
 def _chemistry(draw: st.DrawFn) -> Flat:
     names = {offer.item.name for offer in installed().processes if offer.package == "aqbox"}
     entries = _law_and_choices(draw, "speciation")
-    for name in sorted(names - {*_TRANSPORT, *_STRUCTURE}):
+    for name in sorted(names - {*_TRANSPORT, *_STRUCTURE, *_ON_REQUEST}):
         entries |= _law_and_choices(draw, name) if draw(st.integers(0, 3)) else {f"process.{name}.enabled": False}
     return entries
 

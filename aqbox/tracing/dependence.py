@@ -54,7 +54,7 @@ def dependence(
 
     try:
         with np.errstate(all="ignore"):
-            steps, (output,) = trace(invoke, _Sketcher(1), undo)
+            steps, (output,) = trace(invoke, _Sketcher(1, is_wary=True), undo)
     except Untraceable:
         return None
     found: list[Dependence] = []

@@ -30,7 +30,7 @@ class Untraceable(Exception):
 
 class Recorder:
     def __init__(self, classes: int, *, is_wary: bool = False) -> None:
-        self.classes, self._is_wary = classes, is_wary
+        self.classes, self.is_wary = classes, is_wary
         self.steps: list[Step] = []
         self.refusal = ""
 
@@ -52,7 +52,7 @@ class Recorder:
     def record(self, name: str, operands: tuple[Any, ...], kind: str) -> "Symbol":
         if len(self.steps) == MOST_STEPS:
             self.refuse(f"it takes more than {MOST_STEPS} operations")
-        if self._is_wary and {*np.geterr().values()} != {"ignore"}:
+        if self.is_wary and {*np.geterr().values()} != {"ignore"}:
             self.refuse("it asks NumPy to report floating-point errors")
         self.steps.append((name, operands))
         symbol = Symbol()
@@ -183,6 +183,8 @@ class Symbol:
     def __getattribute__(self, name: str) -> Any:
         if name in _METHODS:
             return functools.partial(_method, self, name)
+        if name == "__class__" and not _state(self)[0].is_wary:
+            return Symbol  # NumPy itself asks, when an array comes before a symbol among a function's arguments
         reason = "it converts a value to an array" if name.startswith("__array") else f"it uses .{name}"
         _state(self)[0].refuse("it tests a value's type" if name == "__class__" else reason)
 

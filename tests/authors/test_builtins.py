@@ -1,7 +1,7 @@
 """Every built-in process and law keeps the contract."""
 
 import pytest
-from support.built_in import BUILT_IN, settings_for
+from support.built_in import BUILT_IN, entries_for, settings_for
 
 from aqbox.testing import check_process
 from aqbox.testing._bench import Air, Bench, full_setup, least_setup
@@ -9,7 +9,8 @@ from aqbox.testing._bench import Air, Bench, full_setup, least_setup
 
 @pytest.mark.parametrize("label", sorted(BUILT_IN))
 def test_keeps_the_contract(label):
-    check_process(BUILT_IN[label], settings_for(label))
+    entries = {key: value for key, value in entries_for(BUILT_IN[label].name).items() if value is not None}
+    check_process(BUILT_IN[label], settings_for(label), entries=entries)
 
 
 @pytest.mark.parametrize("label", ["hmsa-moch", "oxidation_metals-jacob1983", "nucleation_scavenging-lwc"])

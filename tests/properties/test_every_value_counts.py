@@ -5,6 +5,7 @@ import re
 import attrs
 import numpy as np
 import pytest
+from support.built_in import SETTINGS, entries_for
 from support.small_box import box, process, stepping
 
 import aqbox
@@ -37,6 +38,7 @@ RICH = (
 POOR = WEATHER | {"gas.SO2": "5 ppb", "gas.O3": "5 ppb"}
 REQUIRED = {
     "ventilation": {"timescale": "1 h"},
+    "condensation": SETTINGS["condensation"],
     "drop_spectrum-given": {"classes": [{"radius": "3 um", "water": 0.2}, {"radius": "9 um", "water": 0.8}]},
 }
 # Laws have branches and caps, so a constant may act at only one of these.
@@ -85,7 +87,7 @@ def test_each_setting_of_each_law(label):
         f"process.{kind.name}.{field}{TABLE_KEYS.get(spec.keys, '')}": other_value(spec)
         for field, spec in specs(kind).items()
     }
-    found = list(check(box(RICH | table), changes, BRANCHES))
+    found = list(check(box(RICH | entries_for(kind.name) | table), changes, BRANCHES))
     assert [key for key, acts, noted in found if acts == noted] == []
     assert len(found) >= len(changes) - 1
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from hypothesis import given, seed, settings
+from support.built_in import SETTINGS, entries_for
 from support.small_box import UNSHRUNK, box, process
 
 import aqbox
@@ -35,9 +36,11 @@ NEEDED = {
     "given": {"classes": [{"radius": "3 um", "water": "20 %"}, {"radius": "12 um", "water": "80 %"}]},
     "khrgian_mazin": {"classes": 3},
     "lognormal": {"classes": 3},
+    **{name: SETTINGS[name] for name in ("condensation", "parcel")},
 }
 # These leave no term in a budget, so another quantity shows that they ran.
 SIGNS_OF_LIFE = {
+    "parcel": "air.height",
     "drop_spectrum": "drops_by_size.S(VI)",
     "gas_absorption": "drops.HSO3-",
     "haze_partitioning": "aerosol.N(V)",
@@ -55,7 +58,7 @@ def laws_of(scenario):
 def test_every_law_acts_and_keeps_the_invariants(name, law):
     own = {f"process.{name}": {"law": law} | NEEDED.get(name, NEEDED.get(law, {}))}
     for mechanism in MECHANISMS:
-        scenario = box(POLLUTED | own | {"mechanism": mechanism})
+        scenario = box(POLLUTED | entries_for(name) | own | {"mechanism": mechanism})
         result = aqbox.run(scenario)
         check_result(result, scenario)
         assert (name, law) in laws_of(scenario)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support.built_in import BUILT_IN, settings_for
+from support.built_in import BUILT_IN, entries_for, settings_for
 from support.small_box import box
 
 from aqbox.model.scheduler import Call
@@ -47,7 +47,9 @@ def variants():
 def test_traced_against_called(label, options):
     kind = BUILT_IN[label]
     own = {"law": kind.law, **(settings_for(label) or {}), **options}
-    setup = setup_of(box(AIR | {f"process.{kind.name}.{key}": value for key, value in own.items()}))
+    setup = setup_of(
+        box(AIR | entries_for(kind.name) | {f"process.{kind.name}.{key}": value for key, value in own.items()})
+    )
     simulation = Simulation(setup, ["gas.*", "drops.pH", "total.*"])
     traced, plan = simulation.run(setup), simulation.plan()
     at_every_step = [

@@ -1,0 +1,247 @@
+"""The particles that drops grow on: how they enter their classes, and what their contents make of them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+import aqbox
+from aqbox import Array
+from aqbox_plugins.rate_terms import TEMPERATURE
+from aqbox_plugins.water.dry_sizes import DrySizes
+from aqbox_plugins.water.kohler import AVOGADRO, radius_of
+from aqbox_plugins.water.moist_air import WATER_VOLUME, kelvin_radius
+from aqbox_plugins.water.solutes import FILM_KAPPA, Contents, Solutes, soft_positive
+
+Settings = Any  # the process, as each function is given it
+
+NUMBER, WATER = "drops.number [mol/mol]", "drops.water [mol/mol]"
+RADIUS, DRY_RADIUS, KAPPA = "drops.radius [m]", "drops.dry_radius [m]", "drops.kappa"
+CORE = 1e-3  # of a particle's first volume, which stays if all else evaporates
+ARRIVAL = 1.0  # s; for matter that reaches a population to join its classes
+_LOGNORMAL = {"median_radius": '"0.05 um"', "geometric_sd": "1.8"}
+
+
+@attrs.frozen(eq=False)
+class Nuclei:
+    sizes: DrySizes
+    solutes: Solutes
+    with_kappa: Sequence[str]  # the populations whose kappa is given
+    with_number: Sequence[str]
+
+    @classmethod
+    def of(cls, settings: Settings, box: aqbox.Box) -> "Nuclei":
+        tables = {name: settings.size_table.lookup(name) for name in _sized(settings, box)}
+        if problems := [one for name, table in tables.items() for one in _problems(settings, name, table)]:
+            raise aqbox.InputError(*problems)
+        for name in settings.insoluble if "process.condensation.insoluble" in box.given else ():
+            if name not in box.solutes:
+                raise aqbox.InputError(f"insoluble: {name!r} is none of {', '.join(box.solutes)}.")
+        with_kappa = [name for name in tables if settings.kappa.lookup(name) is not None]
+        with_number = [name for name, table in tables.items() if table or settings.number.lookup(name) is not None]
+        return cls(DrySizes.of(tables, settings.classes), Solutes.of(box, settings.insoluble), with_kappa, with_number)
+
+    @property
+    def needs(self) -> list[str]:
+        """What each class holds."""
+        return self.solutes.needs("drops.total", "mol/mol")
+
+    @property
+    def first_needs(self) -> list[str]:
+        """What each population holds before its particles enter their classes."""
+        return [need for name in self.sizes.members for need in self.solutes.needs(f"initial.aerosol.{name}", "mol/m3")]
+
+    def volumes(self, settings: Settings) -> Array:
+        return self.sizes.volumes(lambda name: _shape(settings, name))
+
+    def widths(self, settings: Settings) -> Array:
+        return self.sizes.widths(lambda name: _shape(settings, name))
+
+    def first_kappa(self, settings: Settings, amounts: Sequence[Array]) -> Array:
+        def of(name: str) -> Array:
+            given = settings.kappa.lookup(name)
+            return self._own_kappa(settings, name, self._of(name, amounts)) if given is None else _wettable(given)
+
+        return self.sizes.each(of)
+
+    def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
+        yield from self._numbers()
+        yield from self._properties()
+        populations = self.sizes.each(lambda name: self.sizes.members[name] * box.populations.index(name))
+        yield aqbox.diagnostic("drops.population")(lambda _: populations)
+        for name in box.populations:
+            source = f"aerosol.{name}"
+            yield from self._arrivals(name) if name in self.sizes.members else _coating(name)
+            yield aqbox.event("fog_forms", source, "drops")(_all)
+            yield aqbox.transfer(source, "drops")(_arrival)
+
+    def _of(self, name: str, amounts: Sequence[Array]) -> Sequence[Array]:
+        """One population's part of `first_needs`."""
+        first = list(self.sizes.members).index(name) * len(self.solutes.names)
+        return amounts[first : first + len(self.solutes.names)]
+
+    def _own_kappa(self, settings: Settings, name: str, amounts: Sequence[Array]) -> Array:
+        contents = self.solutes.contents(amounts)
+        return contents.kappa_volume / _volume(settings, name, contents)
+
+    def _count(self, settings: Settings, name: str, amounts: Sequence[Array]) -> Array:
+        """The particles that so much of a population's matter makes."""
+        volume = _volume(settings, name, self.solutes.contents(amounts))
+        return volume / self.sizes.mean_volume(name, lambda name: _shape(settings, name))
+
+    def _given_number(self, settings: Settings, name: str) -> Array:
+        return self.sizes.measured.get(name) or 1e6 * settings.number.lookup(name)
+
+    def _numbers(self) -> Iterator[aqbox.Contribution]:
+        @aqbox.state("drops.number [1/cm3]", needs=self.first_needs, conserved="number", positive=True)
+        def number(settings: Settings, *amounts: Array) -> Array:
+            """Each population needs some matter at the start."""
+
+            def of(name: str) -> Array:
+                count = self._count(settings, name, self._of(name, amounts))
+                number = self._given_number(settings, name) if name in self.with_number else count
+                return np.where(count > 1e-50, number, np.nan)
+
+            return 1e-6 * self.sizes.share * self.sizes.each(of)
+
+        needs = [need.replace("mol/m3", "mol/mol").removeprefix("initial.") for need in self.first_needs]
+
+        @aqbox.tendency("drops.number [ppb/s]", source="outside", needs=needs)
+        def arriving(settings: Settings, *amounts: Array) -> Array:
+            count = self.sizes.each(lambda name: self._count(settings, name, self._of(name, amounts)))
+            return 1e9 * self.sizes.share * count / (AVOGADRO * ARRIVAL)
+
+        yield from (number, arriving)
+
+    def _arrivals(self, name: str) -> Iterator[aqbox.Contribution]:
+        source = f"aerosol.{name}"
+        needs = self.solutes.needs(f"initial.{source}", "mol/m3")
+
+        @aqbox.diagnostic(f"drops.nuclei_share.{name}")
+        def by_volume(settings: Settings) -> Array:
+            mean = self.sizes.mean_volume(name, lambda name: _shape(settings, name))
+            return self.sizes.members[name] * self.sizes.share * self.volumes(settings) / mean
+
+        @aqbox.state(f"{source}.kappa_from_ions", needs=needs)
+        def own_kappa(settings: Settings, *amounts: Array) -> Array:
+            return self._own_kappa(settings, name, amounts)
+
+        @aqbox.state(f"{source}.initial_scale", needs=needs)
+        def scale(settings: Settings, *amounts: Array) -> Array:
+            """The population needs some matter at the start."""
+            count = self._count(settings, name, amounts)
+            return np.where(count > 1e-50, self._given_number(settings, name) / count, np.nan)
+
+        yield by_volume
+        yield from [own_kappa] * (name in self.with_kappa)
+        yield from [scale] * (name in self.with_number)
+
+    def _holdings(self, settings: Settings, number: Array, amounts: Sequence[Array]) -> tuple[Array, Array]:
+        """The dry volume of each class, and that times kappa, in m3 per mole of air."""
+        own_kappas, amounts = amounts[: len(self.with_kappa)], amounts[len(self.with_kappa) :]
+        contents, first = self.solutes.contents(amounts), number * AVOGADRO * self.volumes(settings)
+        volume = CORE * first + (1 - CORE) * self.sizes.each(lambda name: _volume(settings, name, contents))
+        drawn = contents.kappa_volume + FILM_KAPPA * CORE * first
+
+        def of(name: str) -> Array:
+            if name not in self.with_kappa:
+                return drawn
+            # A given kappa is that of the particle as it came. Ions gained add to it, and ions lost take their share.
+            brought = own_kappas[self.with_kappa.index(name)] * first
+            gained = soft_positive(drawn - brought, brought)
+            return _wettable(settings.kappa.lookup(name)) * first * drawn / (brought + gained) + gained
+
+        return volume, self.sizes.each(of)
+
+    def _properties(self) -> Iterator[aqbox.Contribution]:
+        held = [*(f"aerosol.{name}.kappa_from_ions" for name in self.with_kappa), *self.needs]
+
+        def dried(settings: Settings, number: Array, amounts: Sequence[Array]) -> tuple[Array, Array]:
+            first = len(self.with_kappa)
+            return self._holdings(settings, number, [*amounts[:first], *self.solutes.dried(amounts[first:])])
+
+        @aqbox.diagnostic("drops.radius [um]", needs=[NUMBER, WATER, *held])
+        def radius(settings: Settings, number: Array, water: Array, *amounts: Array) -> Array:
+            volume = self._holdings(settings, number, amounts)[0] + water * WATER_VOLUME
+            return 1e6 * radius_of(volume / (number * AVOGADRO))
+
+        @aqbox.diagnostic("drops.equilibrium_humidity [%]", needs=[RADIUS, TEMPERATURE, NUMBER, WATER, *held])
+        def humidity(
+            settings: Settings, radius: Array, temperature: Array, number: Array, water: Array, *amounts: Array
+        ) -> Array:
+            activity = water / (water + self._holdings(settings, number, amounts)[1] / WATER_VOLUME)
+            return 100 * activity * np.exp(kelvin_radius(temperature) / radius)
+
+        @aqbox.diagnostic("drops.dry_radius [um]", needs=[NUMBER, *held])
+        def dry_radius(settings: Settings, number: Array, *amounts: Array) -> Array:
+            return 1e6 * radius_of(dried(settings, number, amounts)[0] / (number * AVOGADRO))
+
+        @aqbox.diagnostic(KAPPA, needs=[NUMBER, *held])
+        def kappa(settings: Settings, number: Array, *amounts: Array) -> Array:
+            volume, kappa_volume = dried(settings, number, amounts)
+            return kappa_volume / volume
+
+        yield from (radius, humidity, dry_radius, kappa)
+
+
+def _all(_: Settings) -> float:
+    return 1.0
+
+
+def _arrival(_: Settings) -> float:
+    return 1 / ARRIVAL
+
+
+def _coating(name: str) -> Iterator[aqbox.Contribution]:
+    """Matter that reaches a population without sizes, as from a gas, settles on all particles by their surface."""
+    needs, whole = ["drops.number [1/cm3]", "drops.radius [um]"], "air.surface_area [um2/cm3]"
+
+    @aqbox.diagnostic(whole, needs=needs, summed=True)
+    def surface(_: Settings, number: Array, radius: Array) -> Array:
+        return 4 * np.pi * number * radius * radius
+
+    @aqbox.diagnostic(f"drops.nuclei_share.{name}", needs=[*needs, whole])
+    def by_surface(_: Settings, number: Array, radius: Array, whole: Array) -> Array:
+        return 4 * np.pi * number * radius * radius / whole
+
+    yield from (surface, by_surface)
+
+
+def _shape(settings: Settings, name: str) -> tuple[Array, Array]:
+    return 1e-6 * settings.median_radius.lookup(name), np.log(settings.geometric_sd.lookup(name))
+
+
+def _volume(settings: Settings, name: str, contents: Contents) -> Array:
+    density = settings.density.lookup(name)
+    return contents.volume if density is None else contents.mass / density
+
+
+def _wettable(kappa: Array) -> Array:
+    return np.maximum(kappa, FILM_KAPPA)
+
+
+def _sized(settings: Settings, box: aqbox.Box) -> list[str]:
+    """Every named population, and the default one if it has entries."""
+    default, *named = box.populations
+    keys = [key.split(".") for key in box.given if key.startswith("aerosol.")]
+    filled = {key[1] if key[1] in named else default for key in keys if key[-1] not in (*named, "balance", "residue")}
+    tables = (settings.median_radius, settings.size_table, settings.number)
+    sized = [name for name in box.populations if name in (*named, *filled) or any(name in one for one in tables)]
+    for name in [one for one in sized or [default] if one not in filled]:
+        table = "aerosol" if name == default else f"aerosol.{name}"
+        raise aqbox.InputError(
+            f'drops need particles to grow on, and [{table}] has none at the start. Add "(NH4)2SO4" = "1 ug/m3", say. '
+            "Where a number is given, that is only the make-up."
+        )
+    return sized
+
+
+def _problems(settings: Settings, name: str, table: object) -> Iterator[str]:
+    if table is None:
+        for key, example in _LOGNORMAL.items():
+            if getattr(settings, key).lookup(name) is None:
+                yield f"{key}.{name}: missing. Add {key}.{name} = {example}, say, or give size_table.{name}."
+    else:
+        for key in (key for key in (*_LOGNORMAL, "number") if name in getattr(settings, key)):
+            yield f"{key}.{name}: size_table.{name} gives that too. Keep one of them."
