@@ -16,7 +16,8 @@ _QUOTIENT = re.compile(r"(?<![\w.*/])(\w++)\s*+/\s*+(\w++)(?![.(])")
 _VERSION = re.compile(r"\{([^{}:]++):(\d++)\}")
 _NO_ARGUMENT = "no_argument_"  # since an expression has no empty brackets
 MAX_NESTED_CALLS = 20
-MAX_WORK = 3_000_000  # characters that are written out beyond those read, or their like in calls
+# Work is counted in characters that are written out beyond those read, or their like in calls.
+MAX_WORK, WORK_PER_FORMULA = 200_000, 1000
 
 
 def _built_in() -> dict[tuple[str, int], Routine]:
@@ -71,7 +72,7 @@ class Scope:
             self._written(Node("sum", None, added), 5 * len(step.value))
             if key not in self._read:
                 terms = earlier[-1].parts if earlier[-1].kind == "sum" else (earlier[-1],)
-                self._spend(len(terms) // 20)
+                self._spend(len(terms) // 10)
                 earlier[-1] = Node("sum", None, terms + added)
                 return
         value = self._resolved(tree, step.place, {}, 0)
@@ -119,8 +120,11 @@ class Scope:
         return parse_expression(text.replace("%", "_"), whole_division=self.species_stand_bare)
 
     def _written(self, tree: Node, allowed: int) -> str:
+        self._spend(0)
+        self._work += 2 * MAX_WORK  # which stays spent if the tree is refused
         text = printed(tree)
-        self._spend(max(len(text) - allowed, 0))
+        self._work = max(self._work - 2 * MAX_WORK + len(text) - allowed - WORK_PER_FORMULA, 0)
+        self._spend(0)
         return text
 
     def _spend(self, work: int) -> None:
