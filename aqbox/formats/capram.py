@@ -17,7 +17,7 @@ _CLASSES = ("GAS", "HENRY", "DISS", "AQUA")
 _SUPPLIED_SPECIES = ("[O2]", "[N2]", "[H2O]", "[aH2O]")
 _FIXED = re.compile(r"\[\w+\]")
 _DUMMY = re.compile(r"\(\w+\)")
-_JOINED = re.compile(r"(\d+\.?\d*|\.\d+)([A-Za-z\[].*)", re.ASCII)
+_JOINED = re.compile(r"(\d++\.?\d*+|\.\d++)([A-Za-z\[].*)", re.ASCII)
 _NAME = re.compile(r"[A-Za-z\[][!-~]{0,299}")
 _MAX_REACTANTS = 10
 

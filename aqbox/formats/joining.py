@@ -1,13 +1,15 @@
 """A scheme's gases and their reactions, as a mechanism that extends one of aqbox's."""
 
+import re
 from collections.abc import Mapping
 
 import attrs
 
+from aqbox.chemistry import expressions
 from aqbox.chemistry.formulas import split_phase
 from aqbox.errors import InputError, listed
-from aqbox.formats.dependence import reached
-from aqbox.formats.document import Document, common_tables, fixed_amount, make_up, without_empty_tables
+from aqbox.formats.dependence import reached, tree_of
+from aqbox.formats.document import Document, common_tables, fixed_amount, labels, make_up, without_empty_tables
 from aqbox.formats.kpp_functions import OWN_AIR
 from aqbox.formats.matches import Host, find_matches, usual_formula
 from aqbox.formats.reading import trimmed
@@ -22,7 +24,11 @@ class Joined:
 
 
 def joined(scheme: Scheme, host: Host, corrections: Mapping[str, object]) -> Joined:
-    scheme = _in_host_air(_gases_only(scheme, host))
+    # The reactions keep the names that they have when the files run alone, unless the host has one of those.
+    tags = labels(scheme)
+    tags = tags if host.labels.isdisjoint(tags) else [f"file_{tag}" for tag in tags]
+    reactions = [attrs.evolve(one, tag=tag) for one, tag in zip(scheme.reactions, tags, strict=True)]
+    scheme = _with_own_variables(_in_host_air(_gases_only(attrs.evolve(scheme, reactions=reactions), host)), host)
     matches = find_matches(scheme, host, corrections)
     names, declared, listing, aliases = dict(matches), {}, [], {}
     for name, species in scheme.species.items():
@@ -101,6 +107,27 @@ def _in_host_air(scheme: Scheme) -> Scheme:
         notes.append(f"the air is the scenario's, and the files' amounts of {listed(given)} are not used.")
     kept = [one for one in reactions if one.reactants or one.products]
     return trimmed(attrs.evolve(scheme, definitions=definitions, notes=notes), kept)
+
+
+def _with_own_variables(scheme: Scheme, host: Host) -> Scheme:
+    """A name that both define keeps its own meaning in each."""
+    notes = list(scheme.notes)
+    if taken := [name for name in scheme.wanted if name in host.variables]:
+        notes.append(f"the files leave {listed(taken)} open, and {host.name} gives what it has under those names.")
+    new = {name: re.sub(r"\W+", "_", f"{name}_file") for name in scheme.definitions if name in host.variables}
+    if not new:
+        return attrs.evolve(scheme, notes=notes)
+
+    def respelt(node: expressions.Node) -> expressions.Node:
+        return expressions.name(new.get(node.value, node.value)) if node.kind == "name" else node
+
+    def renamed(text: str) -> str:
+        return expressions.printed(expressions.rewritten(tree_of(text), respelt))
+
+    notes.append(f"{host.name} has its own {listed(list(new))}, so the files' are {listed(list(new.values()))}.")
+    definitions = {new.get(name, name): renamed(text) for name, text in scheme.definitions.items()}
+    reactions = [attrs.evolve(one, rate=renamed(one.rate)) for one in scheme.reactions]
+    return attrs.evolve(scheme, definitions=definitions, reactions=reactions, notes=notes)
 
 
 def _repeated(scheme: Scheme, host: Host, names: Mapping[str, str]) -> list[str]:

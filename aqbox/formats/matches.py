@@ -24,6 +24,8 @@ class Host:
     names: frozenset[str]  # of all its species, in any phase, and its aliases
     aliases: Mapping[str, str]
     reactions: Mapping[str, tuple[tuple[str, ...], bool]]  # of gases alone: what reacts, and whether light does
+    labels: frozenset[str] = frozenset()  # the names of all its reactions
+    variables: frozenset[str] = frozenset()
 
 
 @functools.cache

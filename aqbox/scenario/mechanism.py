@@ -1,6 +1,7 @@
 """Mechanism files: constants with their sources, and the chemistry that is on by default."""
 
 import functools
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,11 +14,14 @@ from aqbox.chemistry.formulas import Species, split_phase
 from aqbox.chemistry.solubility import Solubility, solubility
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import Faults, InputError, quote, suggest
+from aqbox.formats.document import check_runnable
+from aqbox.formats.reading import read_scheme
 from aqbox.processes import mass_action
 from aqbox.processes.mass_action import MassAction
 from aqbox.processes.parameters import Spec
 from aqbox.processes.process import Process
 from aqbox.processes.registry import Registry
+from aqbox.scenario import including
 from aqbox.scenario.documents import FORMAT, Flat, beside, flatten, read_document
 from aqbox.scenario.mechanism_shape import check_shape
 from aqbox.scenario.naming import Naming, read_naming
@@ -48,6 +52,7 @@ class Mechanism:
     fixed: Mapping[str, Node] = attrs.field(factory=dict)
     defaults: Flat = attrs.field(factory=dict)  # entries of a scenario
     notes: tuple[str, ...] = ()
+    advice: tuple[str, ...] = ()  # where its open names are to be had
     as_written: bool = False
     gas_properties: tuple[tuple[str, Mapping[str, float]], ...] = ()  # a later entry amends an earlier one
     solubilities: Mapping[str, Solubility] = attrs.field(factory=dict)
@@ -88,11 +93,14 @@ def load_mechanism(choice: object, folder: Path, registry: Registry, depth: int 
     if depth > _MAX_ANCESTORS:
         raise InputError("mechanisms extend each other in a circle.")
     if isinstance(choice, Mapping):
-        return attrs.evolve(_build({"format": FORMAT, **choice}, "", folder, registry, depth), name="inline")
+        mechanism = _build({"format": FORMAT, **choice}, "", folder, registry, depth)
+        return attrs.evolve(mechanism, name=mechanism.name or "inline")
     if not isinstance(choice, str):
-        raise InputError(f"wanted the name of a mechanism or of a .toml file; got {quote(choice)}.")
-    if choice.lower().endswith(".toml") or "/" in choice:
-        path = beside(folder, choice)
+        raise InputError(f"wanted the name of a mechanism or of a file; got {quote(choice)}.")
+    path, is_installed = beside(folder, choice), any(one.item.stem == choice for one in registry.mechanisms)
+    if not is_installed and ({*choice} & {*"./\\"} or os.path.isfile(path)):
+        if including.is_of_another_program(path):
+            return _with_files([path], None, {}, registry, depth)
         mechanism = _build(read_document(path), str(path), path.parent, registry, depth)
         return attrs.evolve(mechanism, files=(*mechanism.files, path))
     return _installed(choice, registry, depth)
@@ -105,6 +113,21 @@ def _installed(name: str, registry: Registry, depth: int) -> Mechanism:
     # What is checked or noted of a user's files was settled by this one's author.
     settled: dict[str, Any] = {"to_check": (), "gas_tables": (), "own_tables": frozenset(), "own_settings": {}}
     return attrs.evolve(mechanism, portable=name, naming=attrs.evolve(mechanism.naming, renamed={}), **settled)
+
+
+def _with_files(
+    paths: list[Path], host: Mechanism | None, document: Mapping[str, Any], registry: Registry, depth: int
+) -> Mechanism:
+    """Other programs' files, alone or joined to `host`. What a result stores of them is their translation."""
+    layer = including.layer_of(read_scheme(paths), host, document)
+    check_runnable(layer.scheme)
+    mechanism = _build(layer.document, paths[0].name, paths[0].parent, registry, depth)
+    return attrs.evolve(
+        mechanism,
+        name=paths[0].stem + (f" with {host.name}" if host else ""),
+        files=(*(host.files if host else ()), *layer.scheme.files),
+        advice=tuple(layer.scheme.advice),
+    )
 
 
 def check_names(mechanism: Mechanism, system: ChemicalSystem) -> None:
@@ -156,6 +179,16 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
         if base.portable is None:
             faults.raise_any()
         portable["extends"] = base.portable
+    if "include" in document:
+        host, base = base if "extends" in document else None, Mechanism()
+        with faults.at("include"):
+            base = _with_files(including.included_paths(document, folder), host, document, registry, depth)
+        if base.portable is None:
+            faults.raise_any()
+        portable = {key: one for key, one in portable.items() if key not in ("include", "match")}
+        portable["extends"] = base.portable
+    elif "match" in document:
+        faults.add("match", "corrects the matches of included files, and there is no `include`.")
     if "borrow" in document:
         with faults.at("borrow"):
             base = _borrow(base, document["borrow"], registry, depth)
@@ -213,8 +246,9 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
     for family, members in document.get("families", {}).items():
         families[family] = list(dict.fromkeys([*families.get(family, ()), *members]))
         to_check += [(f"families.{family}", member) for member in members]
+    repeats = including.repeats_of_files(reactions, list(document.get("reaction", {})), naming.aliases)
     return Mechanism(
-        name=Path(origin).stem,
+        name=Path(origin).stem or base.name * ("include" in document),
         title=str(document.get("title", "")),
         references=(*base.references, *([str(document["reference"])] if "reference" in document else [])),
         naming=naming,
@@ -225,7 +259,8 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
         variables=variables,
         fixed=fixed,
         defaults=base.defaults | flatten(document.get("defaults", {}), origin),
-        notes=(*base.notes, *document.get("notes", ())),
+        notes=(*base.notes, *document.get("notes", ()), *repeats),
+        advice=base.advice,
         as_written=as_written,
         gas_properties=tuple(gas_properties),
         solubilities=solubilities,

@@ -108,7 +108,12 @@ def asked_by_plugins(processes: Iterable[Selected]) -> list[str]:
 
 
 def check_defined(
-    trees: Sequence[Node], defined: Mapping[str, Node], given: Iterable[str], system: ChemicalSystem, faults: Faults
+    trees: Sequence[Node],
+    defined: Mapping[str, Node],
+    given: Iterable[str],
+    system: ChemicalSystem,
+    faults: Faults,
+    advice: Sequence[str] = (),
 ) -> None:
     """Each name and each species that a run will read. `given` names the scenario's own variables."""
     replaced = {**defined, **dict.fromkeys(given, Node("number", 0.0))}
@@ -118,8 +123,8 @@ def check_defined(
             "variables",
             f"nothing defines {listed(missing, most=_MOST_NAMED)}, which the mechanism's expressions read. Give "
             f"{'it' if len(missing) == 1 else 'each'} a value or a series under [variables]."
-            + hint
-            * hint.endswith("?"),
+            + hint * hint.endswith("?")
+            + "".join(f" {one}" for one in advice),
         )
     if unknown := [one for one in leaves_behind(trees, replaced)[1] if not system.spellings.find(one)]:
         hint = suggest(unknown[0], system.species) if len(unknown) <= _MOST_SUGGESTED else ""

@@ -189,7 +189,9 @@ def _with_own_files(name: str, value: Any) -> Any:
     """A change to an example names the user's file, even where the example has one of that name."""
     if isinstance(value, Mapping):
         return {key: _with_own_files(key, inner) for key, inner in value.items()}
-    is_path = name.rpartition(".")[2] == "file" or (name in ("mechanism", "extends") and str(value).endswith(".toml"))
+    if isinstance(value, list) and name.endswith("include"):
+        return [_with_own_files("file", inner) for inner in value]
+    is_path = name.rpartition(".")[2] == "file" or (name in ("mechanism", "extends") and "." in str(value))
     return str(path) if is_path and os.path.isfile(path := beside_user(str(value))) else value
 
 
@@ -202,6 +204,8 @@ def _within_value(entries: Flat, name: str, value: Any) -> tuple[str, Any]:
     inner = whole.get("held", whole.get("initial"))
     if isinstance(inner, Mapping) and key not in ("held", "initial"):
         key, deeper = next(iter(whole)), [key, *deeper]
+    if parent == "mechanism" and key in ("extends", "include", "match"):
+        return parent, _changed(whole, [key, ".".join(deeper)] if deeper else [key], value)
     if key not in {*whole, *VALUE_KEYS, *FILE_KEYS, *OPTION_KEYS} or (
         deeper and (key == "at" or parent == "mechanism")
     ):

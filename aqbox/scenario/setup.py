@@ -142,7 +142,9 @@ def _variables(flat: Flat, mechanism: Mechanism, processes: Sequence[Selected], 
     inputs = rate_variables.read_variables(table, defined, known, of.values, of.faults)
     trees = rate_variables.coefficients(one for process in processes for one in process.contributions)
     given = [*table, *(name.removeprefix(rate_variables.VARIABLES) for name in inputs)]
-    rate_variables.check_defined([*trees, *of.read_so_far.fixed.values(), *asked], defined, given, of.system, of.faults)
+    rate_variables.check_defined(
+        [*trees, *of.read_so_far.fixed.values(), *asked], defined, given, of.system, of.faults, mechanism.advice
+    )
     return inputs
 
 

@@ -5,6 +5,7 @@ import random
 import re
 
 import pytest
+from support.mechanism_files import FACSIMILE, PHOTOLYSIS_TABLE, SAMPLES, written
 
 from aqbox import InputError
 from aqbox.formats.document import as_written
@@ -12,12 +13,28 @@ from aqbox.formats.joining import joined
 from aqbox.formats.matches import Host
 from aqbox.formats.reading import read_scheme
 from aqbox.formats.report import report
-from support.mechanism_files import FACSIMILE, PHOTOLYSIS_TABLE, SAMPLES, written
 
 HOST = Host("host", frozenset({"O3", "SO2"}), frozenset({"O3", "SO2", "HNO3"}), {}, {"r": (("O3",), True)})
 PIECES = (
     *"(){}[]<>;:=+-*/,.&!#%@$'\"\n\\_0é²٣\0",
-    *("**", "::", "//", "()", "(:)", " - ", " + ", " = ", "hv", "1e999", "1e-320", "9" * 400, "nan", "0.5", "TEMP", "M"),
+    *(
+        "**",
+        "::",
+        "//",
+        "()",
+        "(:)",
+        " - ",
+        " + ",
+        " = ",
+        "hv",
+        "1e999",
+        "1e-320",
+        "9" * 400,
+        "nan",
+        "0.5",
+        "TEMP",
+        "M",
+    ),
     *("#INLINE F90_RATES\n", "#ENDINLINE", "#INCLUDE ", "#SETFIX ", "FUNCTION f(x)\n", "END\n", "CALL ", "C(ind_O3)"),
     *("CLASS: DISS\n", "FACTOR: $", "BEGIN_", "END_", "[O2]", "(DUMMY)", "VARIABLE ", "J<", "exp", "T", "clear_sky("),
 )

@@ -1,11 +1,11 @@
 """Bad files are refused with their name, the line and the cause."""
 
 import pytest
+from support.mechanism_files import CAPRAM, FACSIMILE, KPP, written
 
 from aqbox import InputError
 from aqbox.formats.document import check_runnable
 from aqbox.formats.reading import read_scheme
-from support.mechanism_files import CAPRAM, FACSIMILE, KPP, written
 
 SPECIES = "#DEFVAR\nA = IGNORE; B = IGNORE;\n"
 

@@ -7,6 +7,7 @@ SETTINGS = {
     "ventilation": {"timescale": "2 h"},
     "emissions": {"gas": {"NH3": "20 umol/m2/h"}, "aerosol": {"NaCl": "1 ug/m3/h"}},
     "dry_deposition": {"gas": {"SO2": "0.7 cm/s"}, "aerosol": "0.1 cm/s"},
+    "first_order_loss": {"gas": {"SO2": "1e-4 1/s"}},
     "gas_conversion": {"SO2": "1 %/h", "NO2": "5 %/h"},
     "drop_spectrum-given": {"classes": [{"radius": "3 um", "water": "20 %"}, {"radius": "9 um", "water": "80 %"}]},
     "condensation": (GROWING := {"classes": 3, "median_radius": "0.1 um", "geometric_sd": 1.6}),
