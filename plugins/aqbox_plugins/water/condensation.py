@@ -174,6 +174,6 @@ def _fading(nuclei: Nuclei, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
         strength = nuclei.solutes.contents(amounts).ionic_strength / (water * moist_air.WATER_MASS)
         beyond = strength / self.fade_above - 1
         # No corner anywhere: with one, each class would shorten a step as it passed.
-        return 1 / (1 + (beyond + np.sqrt(beyond * beyond + 1e-4)) ** 8)
+        return 1 / (1 + (beyond + np.sqrt(beyond * beyond + 1e-3)) ** 8)
 
     yield aqbox.diagnostic(REACTING)(lambda _: 1.0) if holds_in_haze else reacting
