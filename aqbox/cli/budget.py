@@ -8,6 +8,7 @@ import typer
 from aqbox.cli.common import check_not_inputs, say, say_written
 from aqbox.errors import Faults
 from aqbox.figures import SUFFIXES
+from aqbox.quantities.names import split_unit
 from aqbox.results import report
 from aqbox.results.sources import USUAL_COUNT
 from aqbox.studies.result import contents_of, open_result
@@ -39,5 +40,6 @@ def budget(
     faults.raise_any()
     say("\n\n".join(tables))
     if plot:
-        result.plot(*(f"rate.{name.strip()}" for name in names), path=plot)
+        labels = (f"rate.{name}" + f" [{unit}/s]" * bool(unit) for name, unit in map(split_unit, names))
+        result.plot(*labels, path=plot)
     say_written([plot])

@@ -49,13 +49,18 @@ def _saturation(names: Names, watched: Solubility, present: set[str]) -> int:
                 terms += [] if text in left_out else [(_logarithm(names, text), count)]
         return terms
 
-    # Of the free metal over each complex.
+    # Those that it has take their part already.
+    whole = names.system.formation[str(find(watched.metal))].components
+    log_whole = names.schedule.call(f"ln all {watched.metal}", _guarded_log, linear(names.in_solution(whole)))
+    log_share = [(log_whole, 1.0), (logarithm[watched.metal], -1.0)] if len(names.system.forms(whole)) > 1 else []
+
+    # Of the metal in the mechanism's forms over each complex.
     log_ratios = []
     for law in watched.complexes:
         own = {complex_of(law)[0], law.equation.terms[0][0]}
         others = {text for text, _ in law.equation.terms} - own - {WATER}
         if all(find(text) in present for text in others) and not _has(names, parse_species(complex_of(law)[0])):
-            log_ratios.append(linear(log_quotient_over_k(law, own)))
+            log_ratios.append(linear(log_quotient_over_k(law, own) + log_share))
 
     def ratio(log_saturation: Any, *log_ratios: Any) -> Any:
         return np.exp(log_saturation) / (1 + sum(np.exp(-one) for one in log_ratios)) ** power
@@ -65,9 +70,13 @@ def _saturation(names: Names, watched: Solubility, present: set[str]) -> int:
     return names.schedule.call(f"saturation of {watched.solid.name}", ratio, log_saturation, *log_ratios)
 
 
+def _guarded_log(molar: Any) -> Any:
+    return np.log(np.maximum(molar, _TINY))
+
+
 def _logarithm(names: Names, species: str) -> int:
     def make() -> int:
         molar = names.row(f"drops.{species}", "M")
-        return names.schedule.call(f"ln {species}", lambda one: np.log(np.maximum(one, _TINY)), molar)
+        return names.schedule.call(f"ln {species}", _guarded_log, molar)
 
     return names.once(f"ln drops.{species}", make)

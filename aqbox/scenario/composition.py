@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from aqbox.chemistry.expressions import Node
-from aqbox.chemistry.formulas import HYDROXIDE, PROTON, WATER, split_phase, undotted
+from aqbox.chemistry.formulas import HYDROXIDE, PROTON, WATER, ion_name, readings, split_phase, undotted
 from aqbox.chemistry.system import ChemicalSystem, Matter
 from aqbox.errors import Faults, InputError, quote
 from aqbox.processes.parameters import Spec
@@ -121,6 +121,7 @@ class CompositionReader:
                     if value != {}:
                         read_entry(key, value)
                         self._note_reading(f"{section}.{key}")
+                        self._note_radical(f"{section}.{key}")
         self._take_defaults(defaults)
         self._note_overlaps()
         return self.read_so_far
@@ -157,6 +158,18 @@ class CompositionReader:
             with contextlib.suppress(InputError):
                 if spellings.as_written(text).name != name:
                     self.values.notes.append(f"{key}: read as {name}, since the mechanism has no {text}.")
+
+    def _note_radical(self, key: str) -> None:
+        """NO3 and SO4- are often written for the ions, and a mechanism with radicals has both."""
+        name = self.system.spellings.find(key.rpartition(".")[2])
+        one = self.system.species[name] if name and ".gas." not in key and not self.system.as_written else None
+        is_radical = one and one.charge <= 0 and one.has_odd_electrons
+        if (
+            one
+            and is_radical
+            and (ion := self.system.spellings.find(ion_name(readings(one.name)[0][0], one.charge - 1)))
+        ):
+            self.values.notes.append(f"{key}: is the radical {name}. If the ion is meant, write {ion}.")
 
     def _note_overlaps(self) -> None:
         """In a result a family's name is its total, so an entry of that name is easily taken for one."""

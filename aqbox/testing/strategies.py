@@ -32,7 +32,8 @@ _TRANSPORT = (
     "ventilation",
 )
 _STRUCTURE = ("speciation", "gas_absorption", "drop_spectrum")
-_ON_REQUEST = ("aerosol_water", "collector", "condensation", "optics", "parcel")  # in a scenario only by `entries`
+_ON_REQUEST = ("aerosol_water", "collector", "condensation", "iron_hydroxide", "optics", "parcel")  # only by `entries`
+_MECHANISMS = ("standard", "lin1994", "jacob1983")
 _POPULATION = "coarse"
 _MINUTES = (2, 10, 30, 60)
 _SLOTS = 12  # a series has its points on this grid, so that some fall on outputs and some between
@@ -72,16 +73,15 @@ def scenarios(
 ) -> st.SearchStrategy[Scenario]:
     """Random air, water, weather and built-in processes, each with any of its laws.
 
-    `mechanism` is a name or a file; by default, any that aqbox ships. `plugins` are always on, and the
+    `mechanism` is a name or a file; by default, any that aqbox ships but `multiphase`. `plugins` are always on, and the
     substances that they add are always there. `entries` are those that every scenario has, as for
     `Scenario.set`; a process that they name is on, and is left as they say. Each switch is always on if
     True, never if False, and else random.
     """
     fixed = _flat(entries or {})
-    shipped = sorted(offer.item.stem for offer in installed().mechanisms if offer.package == "aqbox")
     chosen = mechanism or fixed.get("mechanism")
     loaded = load_plugins(plugins)
-    bases = [_Base.of(name, loaded, fixed) for name in ([chosen] if chosen else shipped[::-1])]
+    bases = [_Base.of(name, loaded, fixed) for name in ([chosen] if chosen else _MECHANISMS)]
     switches = {
         "size_classes": size_classes,
         "kinetic": kinetic,

@@ -45,6 +45,7 @@ SIGNS_OF_LIFE = {
     "gas_absorption": "drops.HSO3-",
     "haze_partitioning": "aerosol.N(V)",
     "hmsa": "drops.HMSA",
+    "iron_hydroxide": "drops.Fe(OH)3(s)",
     "nucleation_scavenging": "drops.Fe(III)",
     "speciation": "drops.HSO3-",
 }
