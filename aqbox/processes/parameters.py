@@ -26,6 +26,7 @@ class Spec:
     positive: bool = False
     choices: tuple[Any, ...] = ()
     keys: Keys | None = None
+    fixed: bool = False  # it cannot change with time
 
     def check_range(self, low: float, high: float, unit: str) -> None:
         label = "" if unit == "1" else f" {unit}"
@@ -117,13 +118,19 @@ def option(
 
 
 def table(
-    keys: Keys, doc: str = "", *, unit: str | None = None, minimum: float = 0.0, maximum: float = math.inf
+    keys: Keys,
+    doc: str = "",
+    *,
+    unit: str | None = None,
+    minimum: float = 0.0,
+    maximum: float = math.inf,
+    fixed: bool = False,
 ) -> Any:
     """Parameters by name, written `gas.SO2 = "0.7 cm/s"`; empty unless the scenario fills it.
 
     `keys` says what the names are: gases; aerosol substances (`NaCl`, or `coarse.NaCl` in a named population); or
     aerosol populations, where one value stands for all. With no `unit`, each is an amount per time in the user's
-    own unit, which `Table.units` gives.
+    own unit, which `Table.units` gives. The values of a `fixed` one may differ by member, but cannot be series.
     """
 
     def convert(entries: Any) -> Table:
@@ -136,7 +143,7 @@ def table(
             converted[key] = magnitude(value, converted.units[key]) if isinstance(value, str) else value
         return converted
 
-    spec = Spec("table", doc, unit=unit, minimum=minimum, maximum=maximum, keys=keys)
+    spec = Spec("table", doc, unit=unit, minimum=minimum, maximum=maximum, keys=keys, fixed=fixed)
     return attrs.field(factory=Table, converter=convert, kw_only=True, metadata={Spec: spec})
 
 

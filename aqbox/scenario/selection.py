@@ -238,7 +238,7 @@ def read_tables(
                 if spec.kind == "sizes":
                     table[key] = reader.sizes(name, value)
                     continue
-                inputs[name] = reader.read(name, value, spec)
+                inputs[name] = reader.read(name, value, spec, can_change=not spec.fixed)
                 if spec.unit is None and measure(inputs[name].unit, matter.substance, per_time=True).basis == "water":
                     raise InputError("wanted a rate in air or per area, such as ppb/h, ug/m3/s or umol/m2/h.")
                 table[key], table.units[key] = name, inputs[name].unit
