@@ -15,6 +15,7 @@ COMMANDS = (
     "examples",
     "explain",
     "plugins",
+    "mechanism",
     "plot",
     "budget",
     "export",

@@ -2,7 +2,7 @@
 
 import collections
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from aqbox.errors import listed
 from aqbox.formats.dependence import reached
@@ -31,6 +31,10 @@ def report(scheme: Scheme, notes: Sequence[str], *, whole: bool = False) -> str:
         "It cannot run, because": _obstacles(scheme, whole),
         "Notes": notes,
     }
+    return sectioned(sections)
+
+
+def sectioned(sections: Mapping[str, Iterable[str]]) -> str:
     bodies = {heading: "\n".join(map(_wrapped, lines)) for heading, lines in sections.items()}
     return "\n\n".join(f"{heading}\n{body}" for heading, body in bodies.items() if body)
 
