@@ -37,6 +37,7 @@ class AqueousPhase:
         self.gas = {part: new_row(Traits(changes=True)) for part in shared}
         self.surface_pressure = {part: new_row(in_drops) for part in volatile if part not in layout.shared}
         self.activities: Call | None = None
+        self.log_water_activity = new_row(in_drops)  # as the activity model gives it
 
     @property
     def gives(self) -> list[int]:

@@ -10,7 +10,8 @@ from aqbox.processes.contributions import Array
 from aqbox.scenario.setup import Setup
 
 START = "start."  # before their names among a setup's inputs
-FOG = "air.fog"
+FOG = "air.fog"  # 1 if there were drops, be they haze
+WET_PARTICLES = "air.wet_particles"  # 1 if the aerosol's amounts are all that its solutions held
 STATE = "state."  # before the name and the unit of a plugin's
 
 
@@ -24,7 +25,7 @@ def state_name(name: str, unit: str) -> str:
 
 
 def place_of(name: str) -> Place | None:
-    if name == FOG or name.startswith(STATE):
+    if name in (FOG, WET_PARTICLES) or name.startswith(STATE):
         return None
     reservoir, _, part = name.partition(".")
     if reservoir == "aerosol":

@@ -4,12 +4,14 @@ Each is kept per mole of air, changes only by fluxes with two ends, and goes alo
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 from aqbox.chemistry.formulas import WATER
 from aqbox.errors import InputError, quote, suggest
 from aqbox.model.layout import state_place
 from aqbox.model.names import Amount, Names, Plain
 from aqbox.model.routes import BACKGROUND, DROPS, GAS, GROUND, OUTSIDE, Place, Route
+from aqbox.model.wet_particles import WetRoute
 from aqbox.processes.contributions import State, Tendency, Transfer
 from aqbox.quantities.amounts import Substance, measure
 from aqbox.quantities.names import split_unit
@@ -58,7 +60,8 @@ def routes_along_with(transfer: Transfer, names: Names) -> Iterator[Route]:
     """A transfer of all that a reservoir holds, out of the box or into it, takes its conserved states too."""
     for name in () if transfer.of else (one for group in names.conserved.values() for one in group):
         place, home = state_place(name), DROPS if name.startswith(f"{DROPS}.") else GAS
-        if transfer.source in (home, "air") and transfer.destination in (GROUND, OUTSIDE):
+        wet = [one for one in names.layout.wet if home == DROPS and transfer.source in (one, "aerosol")]
+        if (wet or transfer.source in (home, "air")) and transfer.destination in (GROUND, OUTSIDE):
             share_of, counts = place, {place: -1.0, (transfer.destination, name): 1.0}
         elif transfer.source == BACKGROUND and transfer.destination in (home, "air"):
             share_of, counts = (BACKGROUND, f"{BACKGROUND}.{name}"), {(OUTSIDE, name): -1.0, place: 1.0}
@@ -67,4 +70,8 @@ def routes_along_with(transfer: Transfer, names: Names) -> Iterator[Route]:
         if share_of == place or share_of[1] in names.diagnostics:
             unit = parse_unit(transfer.unit)
             is_velocity = unit.dimensions == parse_unit("m/s").dimensions
-            yield Route(counts, unit.scale, share_of=share_of, over_height=is_velocity, always_open=True)
+            fields: Any = {"share_of": share_of, "over_height": is_velocity, "always_open": True}
+            if wet or (names.layout.wet and transfer.source == DROPS):
+                yield from (WetRoute(counts, unit.scale, particles=one, **fields) for one in wet or [""])
+            else:
+                yield Route(counts, unit.scale, **fields)

@@ -6,11 +6,11 @@ import numpy as np
 
 from aqbox.errors import InputError, listed
 from aqbox.model.fog_span import FogSpan
-from aqbox.model.layout import tied_populations
 from aqbox.model.ledger import Flux
 from aqbox.model.names import Names
 from aqbox.model.owners import offered
 from aqbox.model.routes import BACKGROUND, DROPS, GAS, OUTSIDE
+from aqbox.model.wet_particles import tied_populations
 from aqbox.processes.contributions import Array, Note, Transfer
 from aqbox.scenario.composition import BY_NUCLEI
 from aqbox.scenario.conditions import CONDITIONS

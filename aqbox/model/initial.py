@@ -31,6 +31,8 @@ def initial_rows(model: Model) -> dict[str, int]:
     for reservoir in names.reservoirs:
         if (scale := f"{reservoir}.initial_scale") in names.diagnostics:
             rows[reservoir] = names.row(scale, "1")
+    for reservoir in names.layout.wet:
+        rows[f"share of {reservoir}"] = names.row(f"drops.nuclei_share.{reservoir.partition('.')[2]}", "1")
     return rows | {"share": share, "fog": names.wet}
 
 
@@ -47,7 +49,7 @@ def initial_state(model: Model, setup: Setup, values: dict[str, Floats]) -> tupl
                 if slots.start < len(layout.box_places):
                     state[:, slots.start] += count * amount
                 else:
-                    state[:, slots] += count * amount[:, None] * share
+                    state[:, slots] += count * amount[:, None] * values.get(f"share of {reservoir}", share)
 
     given: dict[str, list[tuple[Matter, Floats]]] = {}
     for stock in (one for one in setup.composition.stocks if one.role == "initial"):

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from aqbox.model.carried import carried_by, place_of
 from aqbox.model.routes import BACKGROUND, DROPS, GAS, Place, Route, in_box
-from aqbox.processes.contributions import Diagnostic, State, Water
+from aqbox.model.wet_particles import in_solution, is_by_population, tied_populations
+from aqbox.processes.contributions import State, Water
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.setup import Setup
 
@@ -26,13 +27,6 @@ def state_place(name: str) -> Place:
     return CLASS_STATE if name.startswith("drops.") else BOX_STATE, name
 
 
-def tied_populations(setup: Setup) -> list[str]:
-    """Those that have size classes of their own."""
-    diagnostics = (one for process in setup.processes for one in process.contributions if isinstance(one, Diagnostic))
-    given = {split_unit(one.gives)[0] for one in diagnostics}
-    return [name for name in setup.composition.populations if f"drops.nuclei_share.{name}" in given]
-
-
 def residue_takers(setup: Setup) -> list[str]:
     """The populations that share what a drop leaves, by the mass of its nuclei that came from each."""
     # Even where the fog is steady, since it may end in a run that goes on from this one.
@@ -48,15 +42,24 @@ class Layout:
     """
 
     def __init__(
-        self, setup: Setup, routes: Sequence[Route], shared: frozenset[str], classes: int, traced: Iterable[str]
+        self,
+        setup: Setup,
+        routes: Sequence[Route],
+        shared: frozenset[str],
+        classes: int,
+        traced: Iterable[str],
+        wet: tuple[str, ...],
     ) -> None:
         self.classes, self.shared = classes, shared
+        self.wet, self.is_by_population = wet, is_by_population(setup)  # the reservoirs of particles in the classes
         stocks = setup.composition.stocks
         self.held = {part: one for one in stocks if one.role == "held" for part in one.matter.components}
         has_owner = any(isinstance(one, Water) for process in setup.processes for one in process.contributions)
         self.can_dry = setup.inputs["air.lwc"].varies_in_time and not has_owner
         self.reached = self._reachable(setup, routes)
-        self.tracers = {nuclei_tracer(name): f"aerosol.{name}" for name in sorted({*traced, *residue_takers(setup)})}
+        self.reached |= {(particles, part) for at, part in self.reached if at == DROPS for particles in wet}
+        traced = {*traced, *(() if wet else residue_takers(setup))}
+        self.tracers = {nuclei_tracer(name): f"aerosol.{name}" for name in sorted(traced)}
 
         homes = {home for place in self.reached if (home := self._home(place))}
         # The pooled tracer has a slot of its own, so that no rate depends on a sum over classes.
@@ -70,7 +73,7 @@ class Layout:
         self.size = len(self.box_places) + classes * len(self.class_places)
 
     def _home(self, place: Place) -> Place | None:
-        reservoir, part = place
+        reservoir, part = in_solution(place, self.wet)
         reservoir = GAS if reservoir == DROPS and part in self.shared else reservoir
         return None if not in_box(reservoir) or (reservoir == GAS and part in self.held) else (reservoir, part)
 
@@ -122,7 +125,7 @@ class Layout:
         new = [*reached, *(place for route in routes if _can_run(route, set()) for place in route.counts)]
         reached = set()
         while new:
-            reservoir, part = place = new.pop()
+            reservoir, part = place = in_solution(new.pop(), self.wet)
             if place in reached or not in_box(reservoir):
                 continue
             reached.add(place)

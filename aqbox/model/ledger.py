@@ -8,6 +8,7 @@ from aqbox.model.layout import CLASS_STATE, POOLED
 from aqbox.model.names import Names
 from aqbox.model.routes import BACKGROUND, DROPS, GAS, GROUND, OUTSIDE, Place, Route
 from aqbox.model.scheduler import ONE, ZERO
+from aqbox.model.wet_particles import FOG_SHARE, WetRoute
 
 ALWAYS, IN_FOG, IN_CLEAR_AIR = range(3)  # the last two: with drops, be they haze, and with none
 DRYING = "drying"  # what the ledger calls the emptying of the drops, which belongs to no process
@@ -28,6 +29,7 @@ class Flux:
     during: int
     reversible: bool
     step: str = ""  # which reaction, transfer or event of the process
+    particles: str = ""  # the reservoir that it named, if those particles live in the classes
     equation: str = ""  # of a mechanism's own reaction
 
 
@@ -46,7 +48,13 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
             weight = names.amount(route.share_of)
         if per_class and route.reservoirs & {GROUND, OUTSIDE}:
             weight = linear([(weight, 1.0)], _not_yet_empty(names))
-    if REACTING in names.diagnostics and DROPS in route.reservoirs and route.reservoirs <= {GAS, DROPS}:
+    particles = route.particles if isinstance(route, WetRoute) else ""
+    if isinstance(route, WetRoute) and route.share_of and per_class:
+        share = names.row(FOG_SHARE, "1")
+        share = linear([(ONE, 1.0), (share, -1.0)], names.members(particles)) if particles else share
+        weight = linear([(weight, 1.0)], share)
+    is_chemistry = DROPS in route.reservoirs and route.reservoirs <= {GAS, DROPS} and not particles
+    if REACTING in names.diagnostics and is_chemistry:
         weight = linear([(weight, 1.0)], names.row(REACTING, "1"))
     if route.over_height:
         rate = linear([(rate, 1.0)], over=names.row("air.mixing_height", "m"))
@@ -57,7 +65,7 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
     by_class = in_drops or traits(rate).by_class
     if by_class and not per_class:
         # What comes from the box as a whole is split among the classes.
-        source = next((reservoir for (reservoir, _), count in route.counts.items() if count < 0), "")
+        source = particles or next((reservoir for (reservoir, _), count in route.counts.items() if count < 0), "")
         share = f"nuclei_share.{source.removeprefix('aerosol.')}" if source.startswith("aerosol.") else "water_share"
         weight = linear([(weight, 1.0)], names.row(f"drops.{share}", "1"))
     if during == "fog" and names.fog != names.wet:
@@ -66,7 +74,7 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
     if in_drops or traits(rate).needs_drops:
         when, rate = IN_FOG, ZERO if when == IN_CLEAR_AIR else rate
     counts = route.counts | _nuclei_gained(route, names)
-    return Flux(process, counts, rate, weight, route.scale, by_class, when, route.reversible)
+    return Flux(process, counts, rate, weight, route.scale, by_class, when, route.reversible, particles=particles)
 
 
 def _not_yet_empty(names: Names) -> int:

@@ -25,6 +25,8 @@ from aqbox.model.scheduler import ZERO
 from aqbox.model.speciation import connect_solve
 from aqbox.model.states import Owned, add_state, add_tendency, add_total_tendency, tendency_flux
 from aqbox.model.water import add_water, claim_water, connect_water, fog_clock
+from aqbox.model.wet_particles import dissolved_routes, is_by_population, wet_reservoirs
+from aqbox.model.wet_populations import claim_populations
 from aqbox.processes.contributions import (
     TRIGGERS,
     Activities,
@@ -88,13 +90,19 @@ def build_model(setup: Setup) -> Model:
     }
     solver = sole(setup, Speciation, "drops.pH", faults)
     spectrum = sole(setup, SizeClasses, "the size classes", faults)
-    layout = _layout(setup, [route for group in routes.values() for route in group], solver, spectrum, faults)
+    wet = wet_reservoirs(setup, (route for group in routes.values() for route in group))
+    for process, one in offered(setup, Computed) if wet else ():
+        with faults.at(f"process.{process.name}"):
+            key = process.name, id(one)
+            routes[key] = list(dissolved_routes(routes[key], getattr(one, "source", ""), wet))
+    layout = _layout(setup, [route for group in routes.values() for route in group], solver, spectrum, wet, faults)
     for gas in sorted(part for at, part in layout.reached if part in setup.composition.fixed):
         faults.add(f"mechanism: fixed.{gas}", "never changes, yet a process adds to it. Leave it out there.")
     names = Names(setup, layout)
     names.aqueous = AqueousPhase(names.schedule, setup.system, layout, solver[0].name) if solver else None
 
-    model = Model(setup, names, Kinetics(names), spectrum is not None)
+    is_bulk = not spectrum or (layout.is_by_population and layout.classes == 1)
+    model = Model(setup, names, Kinetics(names), has_spectrum=not is_bulk)
     _add_values(model, solver, faults)
     for process, one in offered(setup, Computed):
         with faults.at(f"process.{process.name}"):
@@ -120,6 +128,9 @@ def _add_values(model: Model, solver: tuple[Selected, Speciation] | None, faults
     diagnostics = claim_diagnostics(names, faults)
     if owner := sole(setup, Water, "the water", faults):
         claim_water(names, *owner, faults)
+    with faults.at(f"process.{owner[0].name}" if owner else ""):
+        if names.layout.wet:
+            claim_populations(names)
     for process, one, row in diagnostics:
         with faults.at(f"process.{process.name}"):
             if isinstance(one, State):
@@ -157,7 +168,9 @@ def _routes(process: Selected, one: Computed, setup: Setup, faults: Faults) -> l
     return []
 
 
-def _layout(setup: Setup, routes: list[Route], solver: Any, spectrum: Any, faults: Faults) -> Layout:
+def _layout(
+    setup: Setup, routes: list[Route], solver: Any, spectrum: Any, wet: tuple[str, ...], faults: Faults
+) -> Layout:
     shared: set[str] = set()
     if solver and setup.system.as_written:
         raise InputError(f"{setup.origin}: process.{solver[0].name}: a mechanism as written has no equilibria.")
@@ -166,12 +179,12 @@ def _layout(setup: Setup, routes: list[Route], solver: Any, spectrum: Any, fault
             if not solver:
                 raise needs_speciation("drops.pH")
             shared |= {setup.system.gas(gas) for gas in uptake.gases} & setup.system.soluble
-    classes = spectrum[1].count if spectrum else 1
+    classes = len(wet) if is_by_population(setup) else spectrum[1].count if spectrum else 1
     if not 1 <= classes <= MAX_CLASSES:
         raise InputError(f"{setup.origin}: process.{spectrum[0].name}: wanted 1 to {MAX_CLASSES} classes.")
     needs = " ".join(str(need) for _, one in offered(setup, Computed) for need in one.needs)
     traced = {*re.findall(r"aerosol\.(\w+)\.activated_mass", needs)} & {*setup.composition.populations}
-    return Layout(setup, routes, frozenset(shared), classes, sorted(traced))
+    return Layout(setup, routes, frozenset(shared), classes, sorted(traced), wet)
 
 
 def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) -> None:

@@ -164,6 +164,8 @@ class Names:
     def amount(self, place: Place) -> int:
         """Per mole of air; for drops, in each class."""
         reservoir, part = place
+        if reservoir in self.layout.wet:
+            return self.pooled(self.amount((DROPS, part)), self.members(reservoir))
         if reservoir == GAS and part in self.layout.held:
             return self.stock(self.layout.held[part])
         if self.aqueous and reservoir == GAS and part in self.aqueous.gas:
@@ -171,6 +173,12 @@ class Names:
         if reservoir == DROPS and part in self.layout.shared:
             return self.schedule.linear(self.in_solution({part: 1.0}, ("aq", "s")), self.per_air("water"))
         return self.state.get(place, ZERO)
+
+    def members(self, reservoir: str) -> int:
+        """1 in the classes that these particles live in, and 0 in the rest."""
+        share = self.row(f"drops.nuclei_share.{reservoir.partition('.')[2]}", "1")
+        is_plain = self.layout.is_by_population
+        return share if is_plain else self.once(f"members of {reservoir}", lambda: self.schedule.gate(ONE, share))
 
     def in_solution(self, parts: Mapping[str, float], phases: tuple[str, ...] = ("aq",)) -> list[tuple[int, float]]:
         """The concentration of a family, as a sum over its species."""
@@ -181,6 +189,7 @@ class Names:
     def in_reservoirs(self, parts: Mapping[str, float], reservoirs: list[str]) -> int:
         """A family's amount per mole of air, with the classes pooled."""
         terms = []
+        reservoirs = [one for one in reservoirs if not (one in self.layout.wet and DROPS in reservoirs)]
         for part, weight in parts.items():
             # Where a gas and the drops are both wanted, their one slot is exact.
             whole = part in self.layout.shared and part not in self.layout.held and {GAS, DROPS} <= {*reservoirs}
@@ -309,6 +318,8 @@ class Names:
             return Plain(self.once("pH", lambda: self.schedule.call("pH", _ph, self.row(f"drops.{PROTON}", "M"))), "1")
         if key == "pH":
             return Plain(self.solved("drops.pH").ph, "1")
+        if key == "pH_free":
+            return Plain(self.once(key, lambda: self.schedule.call(key, _ph, self.row(f"drops.{PROTON}", "M"))), "1")
         if key == "ionic_strength":
             return Plain(self.solved("drops.ionic_strength").ionic_strength, "M")
         if (species := self.system.spellings.find(key)) and split_phase(species)[1] != "g":

@@ -78,10 +78,13 @@ def _by_class(rows: Iterable[int]) -> Sums:
 
 def _carried(model: Model) -> dict[str, tuple[int, bool]]:
     names, layout = model.names, model.names.layout
-    places = [*sorted(layout.reached), *((DROPS, tracer) for tracer in layout.tracers)]
+    # What lives in the classes is handed on once: by population where those are the classes.
+    twice = (DROPS,) if layout.is_by_population else layout.wet
+    places = [*sorted(one for one in layout.reached if one[0] not in twice), *((DROPS, one) for one in layout.tracers)]
     rows = {carried.name_of(place): (names.amount(place), place[0] == DROPS) for place in places}
     for name, one in model.owned.items():
         rows[carried.state_name(name, one.unit)] = (names.state[state_place(name)], name.startswith("drops."))
+    rows |= {carried.WET_PARTICLES: (ONE, False)} if layout.is_by_population else {}
     return rows | {carried.FOG: (names.wet, False)}
 
 

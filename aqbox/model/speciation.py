@@ -29,10 +29,15 @@ def connect_solve(names: Names, process: Selected, settings: Speciation, faults:
         needs += [] if givens.held_ph is None else [givens.held_ph]
         names.schedule.add(Solve(f"{process.name} (equilibrium solve)", aqueous.gives, needs, process.name))
     owner, model = activity_model(names.setup, process.name, faults) or (process, _from_settings(names, settings))
-    if model:
+    if not model:
+        names.schedule.linear([], into=aqueous.log_water_activity)
+    else:
         # The solve does not need these rows in the schedule: each is an unknown of its own, found with the rest.
         keys = (WATER, *(name for name in aqueous.species if names.system.species[name].phase == "aq"))
-        rows = [names.schedule.new_row(Traits(by_class=True, needs_drops=True)) for _ in keys]
+        rows = [
+            aqueous.log_water_activity,
+            *(names.schedule.new_row(Traits(by_class=True, needs_drops=True)) for _ in keys[1:]),
+        ]
         with faults.at(f"process.{owner.name}"):
             aqueous.activities = add_call(names, owner, model, rows, "activities")
             aqueous.activities.keys = keys

@@ -23,6 +23,7 @@ Array = NDArray[np.float64]
 Function = Callable[..., Any]
 During = Literal["always", "fog", "clear"]
 
+BY_POPULATION = "populations"
 TRIGGERS = ("fog_forms", "fog_ends", "air_clears", "forcing_jumps")
 
 
@@ -137,9 +138,10 @@ class SizeClasses:
 
     The process also gives the diagnostics `drops.radius` and `drops.water_share`. It may give `drops.nuclei_share`,
     or `drops.nuclei_share.<population>` for one population; by default nuclei are shared as the water is.
+    With the count `"populations"`, each aerosol population is one class, and aqbox gives those shares.
     """
 
-    count: int
+    count: int | Literal["populations"]
 
 
 @attrs.frozen

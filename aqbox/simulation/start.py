@@ -24,7 +24,8 @@ def fill_start(plan: Plan, setup: Setup, state: Floats, read: Callable[[str], li
     layout, states = model.names.layout, _states_in(given)
     for name in plan.wanted.starting_order:
         if name == AMOUNTS and given:
-            _put_amounts(model, state, given)
+            shares = dict(zip(plan.wanted.initial, read("initial"), strict=True)) if layout.wet else {}
+            _put_amounts(model, state, given, shares)
         elif name == AMOUNTS:
             amounts, notes = initial_state(model, setup, dict(zip(plan.wanted.initial, read("initial"), strict=True)))
             state[:, : amounts.shape[1]] += amounts
@@ -42,12 +43,12 @@ def fill_start(plan: Plan, setup: Setup, state: Floats, read: Callable[[str], li
     ]
 
 
-def _put_amounts(model: Model, state: Floats, amounts: Mapping[str, Floats]) -> None:
+def _put_amounts(model: Model, state: Floats, amounts: Mapping[str, Floats], shares: Mapping[str, Floats]) -> None:
     """A gas in equilibrium with the drops joins them, and a held one is passed over."""
     layout = model.names.layout
     for name, values in amounts.items():
         if place := carried.place_of(name):
-            values = values.reshape(len(values), -1)
+            values = values.reshape(len(values), -1) * shares.get(f"share of {place[0]}", 1.0)
             for home in (place, (POOLED, place[1])) if place[0] == DROPS else (place,):
                 if slots := layout.slots(home):
                     state[:, slots] += values if slots.stop - slots.start > 1 else values.sum(axis=1, keepdims=True)

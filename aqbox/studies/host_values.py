@@ -182,6 +182,10 @@ class HostValues:
         if section == BY_SIZE and not self._now.catalog.has_classes:
             raise InputError(f"there are no size classes. Set {DROPS}.{what}.")
         reservoir = DROPS if section != "aerosol" else f"aerosol.{population}" if population else DEFAULT_AEROSOL
+        if self._layout.is_by_population and reservoir == DROPS:
+            raise InputError(f"the drops are the aerosol's own water. Set aerosol.{what}, per amount of air.")
+        if not self._layout.is_by_population and reservoir in self._layout.wet:
+            raise InputError(f"these particles live in the classes of drops. Set {BY_SIZE}.{what}.")
         family = system.family(what)
         parts = [part for part in family.components if part in system.soluble]
         is_one_form = section != "aerosol" and what not in system.families and len(system.forms(family.components)) > 1

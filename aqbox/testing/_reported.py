@@ -27,6 +27,8 @@ class Reported:
         self.air_density = self["air.pressure [Pa]"] / (GAS_CONSTANT * self["air.temperature [K]"])  # mol/m3
         self.drops = BY_SIZE if catalog.has_classes else "drops"
         self.is_as_written = PROTON not in catalog.counted or catalog.counted[PROTON][0] != PROTON
+        each = [f"aerosol.{name}" for name in catalog.populations] if len(catalog.populations) > 1 else ["aerosol"]
+        self.dry_aerosol = [one for one in each if not self.has(f"{one}.water")]  # the rest is in the drops
         self.is_speciated = self.has("drops.pH") or self.is_as_written
         self.gases = [name for name in catalog.species if split_phase(name)[1] == "g"]
         self.in_drops = [name for name in catalog.species if name not in (*self.gases, WATER)]
@@ -72,7 +74,7 @@ class Reported:
 
     def in_air(self, element: str) -> Array:
         """In gas, drops and aerosol, from each species and its formula."""
-        total = self.counted("aerosol", element, "nmol/m3") / self.air_density
+        total = sum(self.counted(one, element, "nmol/m3") for one in self.dry_aerosol) / self.air_density
         for name in self.gases:
             if count := self.in_box(name, element):
                 total = total + count * self[f"gas.{split_phase(name)[0]} [ppb]"]
