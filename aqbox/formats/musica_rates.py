@@ -34,7 +34,7 @@ def _arrhenius_form(table: Table, scale: float, prefix: str = "", reference: flo
 
 def arrhenius(table: Table, order: float, unit: float) -> str:
     pressure = number_at(table, "E", 0)
-    return _arrhenius_form(table, unit ** (1 - order)) + f" * (1 + ({pressure!r}) * P)" * bool(pressure)
+    return _arrhenius_form(table, unit ** (1 - order)) + f" * (1 + ({pressure!r}) * air.pressure)" * bool(pressure)
 
 
 def taylor_series(table: Table, order: float, unit: float) -> str:
@@ -82,12 +82,12 @@ def branches(table: Table, order: float, unit: float) -> tuple[str, str]:
 
 
 def on_particles(probability: float, molar_mass: float, diffusivity: float, radius: str, number: str) -> str:
-    """In kg/mol and m2/s; the particles' radius and number are names, whose values are in cm and 1/cm3."""
+    """In kg/mol and m2/s; the particles' radius and number are names, whose values are in m and 1/cm3."""
     if not 0 <= probability <= 1:
         raise InputError("reaction probability: must lie between 0 and 1.")
-    speed = f"sqrt({8e4 * GAS_CONSTANT / (math.pi * molar_mass)!r} * T)"
-    resistance = f"({radius} * {probability / (1e4 * diffusivity)!r} + 4 / {speed})"
-    return f"{4 * math.pi * probability!r} * {number} * {radius}**2 / {resistance}"
+    speed = f"sqrt({8 * GAS_CONSTANT / (math.pi * molar_mass)!r} * T)"
+    resistance = f"({radius} * {probability / diffusivity!r} + 4 / {speed})"
+    return f"{4e6 * math.pi * probability!r} * {number} * {radius}**2 / {resistance}"
 
 
 _ARRHENIUS = ("A", "B", "C", "D", "E", "Ea")

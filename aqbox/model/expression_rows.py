@@ -99,7 +99,8 @@ class ExpressionRows:
         if "." in name:
             return self._in_standard_unit(names.value(name))
         if (given := self._setup.inputs.get(VARIABLES + name)) is not None:
-            return self._given(name, Plain(names.input(VARIABLES + name), given.unit))
+            unit = self._setup.mechanism.units.get(name, "1") if given.unit == "1" else given.unit
+            return self._given(name, Plain(names.input(VARIABLES + name), unit))
         if name in defined:
             self._read.add(name)
             return self.row(defined[name], VARIABLES + name)

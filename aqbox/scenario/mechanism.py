@@ -25,7 +25,7 @@ from aqbox.scenario import including
 from aqbox.scenario.documents import FORMAT, Flat, beside, flatten, read_document
 from aqbox.scenario.mechanism_shape import check_shape
 from aqbox.scenario.naming import Naming, read_naming
-from aqbox.scenario.rate_variables import coefficients, open_names, read_definitions
+from aqbox.scenario.rate_variables import coefficients, open_names, read_definitions, read_units
 
 DEFAULT_MECHANISM = "standard"
 _EQUILIBRIUM_KEYS = ("equation", "K", "pK", "ln_K", "log10_K", "enthalpy", "B", "source", "valid", "note")
@@ -49,6 +49,7 @@ class Mechanism:
     reactions: Mapping[str, MassAction] = attrs.field(factory=dict)
     reaction_processes: tuple[type[Process], ...] = ()
     variables: Mapping[str, Node] = attrs.field(factory=dict)
+    units: Mapping[str, str] = attrs.field(factory=dict)  # of some of those, and of a bare number for them
     fixed: Mapping[str, Node] = attrs.field(factory=dict)
     defaults: Flat = attrs.field(factory=dict)  # entries of a scenario
     notes: tuple[str, ...] = ()
@@ -210,6 +211,7 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
                 )
     reaction_processes = _processes_of(reactions, faults)
     variables, fixed = read_definitions(document.get("variables", {}), base.variables, faults), dict(base.fixed)
+    units = {**base.units, **read_units(document.get("units", {}), faults)}
     for name, value in document.get("fixed", {}).items():
         with faults.at(f"fixed.{name}"):
             fixed[name] = read_expression(value)
@@ -257,6 +259,7 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
         reactions=reactions,
         reaction_processes=reaction_processes,
         variables=variables,
+        units=units,
         fixed=fixed,
         defaults=base.defaults | flatten(document.get("defaults", {}), origin),
         notes=(*base.notes, *document.get("notes", ()), *repeats),

@@ -35,6 +35,7 @@ _KEYS = (
     "bulk",
     "fixed",
     "variables",
+    "units",
     *_TABLES,
 )
 _DEFAULTS = ("air", "gas", "drops")
@@ -68,7 +69,7 @@ def check_shape(document: Mapping[str, Any], faults: Faults) -> None:
         faults.add("notes", "wanted a list of sentences.")
     if not isinstance(document.get("as_written", False), bool):
         faults.add("as_written", "wanted true or false.")
-    for section in ("borrow", "match", "aliases", "families", "held", "bulk", "fixed", "variables", *_TABLES):
+    for section in ("borrow", "match", "aliases", "families", "held", "bulk", "fixed", "variables", "units", *_TABLES):
         table, most = document.get(section, {}), _MAX_EQUILIBRIA if section == "equilibrium" else _MAX_ENTRIES
         if not isinstance(table, Mapping) or len(table) > most:
             faults.add(section, f"wanted a table of at most {most:,} entries, such as [{section}.NAME].")

@@ -13,6 +13,7 @@ from aqbox.processes.contributions import Computed
 from aqbox.processes.mass_action import MassAction
 from aqbox.processes.parameters import Spec
 from aqbox.quantities.names import split_unit
+from aqbox.quantities.units import convert, parse_unit
 from aqbox.scenario.documents import Flat
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.selection import Selected
@@ -55,6 +56,23 @@ def read_definitions(table: Mapping[str, Any], inherited: Mapping[str, Node], fa
     if max(depth.values(), default=0) > MAX_CHAIN:
         faults.add("variables", f"they depend on one another more than {MAX_CHAIN} deep.")
     return defined
+
+
+def read_units(table: Mapping[str, Any], faults: Faults) -> dict[str, str]:
+    units = {}
+    for key, unit in table.items():
+        with faults.at(f"units.{key}"):
+            if not isinstance(unit, str):
+                raise InputError(f"wanted a unit in quotes, such as '1/s'; got {quote(unit)}.")
+            units[standard_variable(key)] = parse_unit(unit).text
+    return units
+
+
+def check_units(inputs: Mapping[str, Input], units: Mapping[str, str], faults: Faults) -> None:
+    for name, unit in units.items():
+        if (given := inputs.get(VARIABLES + name)) and given.unit != "1":
+            with faults.at(VARIABLES + name):
+                convert(1.0, given.unit, unit)
 
 
 def leaves_behind(trees: Iterable[Node], defined: Mapping[str, Node]) -> tuple[list[str], list[str]]:
