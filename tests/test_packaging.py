@@ -48,6 +48,8 @@ def test_the_wheel_holds_types_mechanisms_examples_and_templates(wheel):
         "aqbox_plugins/py.typed",
         "aqbox_plugins/mechanisms/standard.toml",
         "aqbox_examples/urban-fog.toml",
+        "aqbox_examples/night-nitrogen.kpp",
+        "aqbox/formats/mcm_photolysis.toml",
         "aqbox_examples/bakersfield-water.csv",
     }
 

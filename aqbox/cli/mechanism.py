@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
+import attrs
 import tomli_w
 import typer
 
@@ -57,8 +58,10 @@ def mechanism(
         check_not_inputs([output] if output else [], [*layer.scheme.files, *(host.files if host else ())])
         say(report(layer.scheme, layer.document.get("notes", ()), whole=whole))
         document = layer.document
+        # What a host must supply is a finding. A statement that was not read leaves the report incomplete.
+        if output or layer.scheme.obstacles:
+            check_runnable(layer.scheme if output else attrs.evolve(layer.scheme, wanted={}, functions={}))
         if output:
-            check_runnable(layer.scheme)
             load_mechanism(document, Path.cwd(), installed())
     if output:
         with replacing(output) as partial:

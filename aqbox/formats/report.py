@@ -28,7 +28,7 @@ def report(scheme: Scheme, notes: Sequence[str], *, whole: bool = False) -> str:
         "Read": _contents(scheme),
         "Balance": _balance(scheme, whole),
         "The host must supply": _needs(scheme),
-        "It cannot run, because": _obstacles(scheme, whole),
+        "It cannot run, because": _obstacles(scheme),
         "Notes": notes,
     }
     return sectioned(sections)
@@ -133,9 +133,6 @@ def _needs(scheme: Scheme) -> Iterator[str]:
         yield f"{_count(len(scheme.functions), 'function')}: {', '.join(scheme.functions)}"
 
 
-def _obstacles(scheme: Scheme, whole: bool) -> Iterator[str]:
+def _obstacles(scheme: Scheme) -> Iterator[str]:
     for name, place in list(scheme.functions.items())[:1]:
         yield f"{place}: no file defines the function {name}. Those above must stand under #INLINE F90_RATES."
-    yield from scheme.obstacles[: None if whole else _FEW]
-    if not whole and len(scheme.obstacles) > _FEW:
-        yield f"and {len(scheme.obstacles) - _FEW:,} more, which --all lists"

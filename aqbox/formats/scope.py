@@ -144,7 +144,7 @@ class Scope:
             return tree
         parts = tuple([self._resolved(part, place, local, depth) for part in parts])
         if kind != "call":
-            return Node(kind, value, parts)
+            return parts[0].parts[0] if kind == parts[0].kind == "minus" else Node(kind, value, parts)
         if routine := self.functions.get((value.upper(), len(parts))):
             return self._applied(routine, parts, place, depth)
         if value in FUNCTIONS:

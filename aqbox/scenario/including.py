@@ -10,7 +10,7 @@ import attrs
 
 from aqbox.chemistry.equations import parse_equation
 from aqbox.chemistry.equilibria import Equilibrium
-from aqbox.chemistry.formulas import split_phase
+from aqbox.chemistry.formulas import WATER, split_phase
 from aqbox.errors import InputError, quote
 from aqbox.formats.document import Document, as_written
 from aqbox.formats.joining import joined
@@ -95,8 +95,7 @@ def _host(base: Base, document: Mapping[str, Any]) -> Host:
     of_gases = {
         name: (_reacting(one, aliases), LIGHT in one.needs)
         for name, one in base.reactions.items()
-        if all(split_phase(text)[1] in ("g", "p") or text == "H2O" for text, _ in one.parsed.terms)
-        and not one.is_uptake
+        if not _is_in_drops(one)
     }
     return Host(
         name=base.name if base.name not in ("", "inline") else "the mechanism",
@@ -109,6 +108,12 @@ def _host(base: Base, document: Mapping[str, Any]) -> Host:
     )
 
 
+def _is_in_drops(reaction: MassAction) -> bool:
+    return reaction.is_uptake or any(
+        split_phase(text)[1] == "aq" and text != WATER for text, _ in reaction.parsed.terms
+    )
+
+
 def _reacting(reaction: MassAction, aliases: Mapping[str, str]) -> tuple[str, ...]:
     gases = [(split_phase(text)[0], order) for text, order in reaction.laws[0].orders]
     return tuple(sorted(aliases.get(gas, gas) for gas, n in gases if gas not in AIR for _ in range(min(round(n), 10))))
@@ -118,7 +123,7 @@ def repeats_of_files(reactions: Mapping[str, MassAction], own: Sequence[str], al
     """A note on those of a user's reactions whose reactants one from a file has too."""
 
     def key(reaction: MassAction) -> object:
-        return _reacting(reaction, aliases), reaction.laws[0].in_water, LIGHT in reaction.needs
+        return _reacting(reaction, aliases), _is_in_drops(reaction), LIGHT in reaction.needs
 
     if not (
         mine := [
