@@ -9,6 +9,7 @@ from aqbox.scenario.documents import Flat
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.sun import in_degrees, sun_specs
 from aqbox.scenario.values import ValueReader
+from aqbox.scenario.water_measures import MEASURES, read_water
 
 CONDITIONS = {
     "temperature": Spec("parameter", "air and drop temperature", None, "K", 200, 350),
@@ -34,10 +35,10 @@ def read_conditions(
 ) -> dict[str, Input]:
     """`needed` gives the unit of each condition that a process asks for; `provided` are those a process computes."""
     specs = {key: Spec("parameter", "", unit=unit) for key, unit in needed.items()} | CONDITIONS | sun_specs(needed)
-    unusable = [key for key in table if key.casefold().startswith("vis") and key not in specs]
-    for key in unusable:
-        faults.add(f"air.{key}", "unknown key. Fog is given as lwc; docs/site-budgets.md estimates it from visibility.")
-    faults.check_keys("air", (key for key in table if key not in unusable), specs)
+    faults.check_keys("air", table, [*specs, *MEASURES])
+    # To a process that reads one of these from the scenario, it is a condition of its own.
+    measured = [key for key in MEASURES if key in table and key not in needed.keys() - provided]
+    specs = {key: spec for key, spec in specs.items() if key not in measured}
     if "temperature" not in table.keys() | provided:
         faults.add("air.temperature", 'missing. Add, for example, temperature = "10 degC" under [air].')
     inputs = {}
@@ -47,6 +48,11 @@ def read_conditions(
             with faults.at(f"air.{key}"):
                 value = in_degrees(key, value) if spec.unit == "deg" else value
                 inputs[f"air.{key}"] = reader.read(f"air.{key}", value, spec, can_change=key != "lwc_threshold")
+    for key in measured[:1]:
+        with faults.at(f"air.{key}"):
+            if rivals := ["lwc"] * ("lwc" in table) + measured[1:]:
+                raise InputError(f"gives the water, and so does air.{rivals[0]}. Keep one of them.")
+            inputs["air.lwc"] = read_water(key, table[key], CONDITIONS["lwc"], reader)
     return inputs
 
 

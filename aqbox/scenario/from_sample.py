@@ -17,6 +17,7 @@ from aqbox.quantities.units import convert, parse_unit
 from aqbox.scenario.documents import Flat, beside, within
 from aqbox.scenario.mechanism import DEFAULT_MECHANISM, load_mechanism
 from aqbox.scenario.sample_row import CHOOSERS, choose_row
+from aqbox.scenario.water_measures import WATER_NAMES
 from aqbox.tables.column import Column
 from aqbox.tables.labels import is_unit
 from aqbox.tables.options import OPTION_KEYS, TableOptions, without_flags
@@ -93,6 +94,7 @@ class _Row:
             raise InputError(f"{self.table.origin}: has no column of a gas of the mechanism, such as 'O3 [ppb]'.")
         if section == "drops":
             self._add_acidity()
+        if section == "drops" and not self.entries.keys() & WATER_NAMES:
             self._add_condition("air.lwc", WATER_CONTENT)
         if section == "gas":
             self._add_condition("air.pressure", PRESSURE)

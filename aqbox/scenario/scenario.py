@@ -5,6 +5,7 @@ import datetime as dt
 import html
 import os
 from collections.abc import Iterable, Mapping
+from collections.abc import Set as AbstractSet
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,7 @@ from aqbox.scenario.documents import (
 from aqbox.scenario.selection import Selected
 from aqbox.scenario.setup import Setup, build_setup
 from aqbox.scenario.values import FILE_KEYS
+from aqbox.scenario.water_measures import WATER_NAMES
 from aqbox.tables.options import OPTION_KEYS
 
 
@@ -62,13 +64,13 @@ class Scenario:
         """A copy with new values: `{"gas.SO2": "5 ppb"}` or `{"gas.SO2 [ppb]": 5}`. None removes an entry.
 
         A held gas stays held, unless the value is `{"initial": ...}`. A new `law` drops the parameters that only
-        the old one had.
+        the old one had. The water, the visibility and the infrared extinction each replace the others.
         """
         if not isinstance(changes, Mapping):
             raise InputError(f"set: wanted names and values, such as {{'gas.SO2': '5 ppb'}}; got {quote(changes)}.")
         entries = dict(self._entries)
         held = {stock.name for stock in self._setup.composition.stocks if stock.role == "held"} | {"drops.pH"}
-        changed, labels = [], dict[str, str]()
+        changed, labels = list[str](), dict[str, str]()
         for label, value in changes.items():
             name, unit = split_unit(label)
             value = _plain(value, name)
@@ -81,6 +83,8 @@ class Scenario:
                 key, entry = _within_value(entries, key, entry)
                 target, identity = standard_name(self, key), _identity(self, key)
                 replaced = [old for old in entries if _is_replaced(_identity(self, old), identity, entry)]
+                if entry is not None and target in (waters := {*WATER_NAMES} - self._own_conditions()):
+                    replaced += [old for old in entries if old in waters and old not in (*replaced, *changed)]
                 if entry is None and not replaced:
                     self._check_absent(target)
                 for old in replaced:
@@ -101,6 +105,10 @@ class Scenario:
         if after < before and (start := self._setup.timing.start) and "time.start" not in self._entries:
             entries.setdefault("time.start", start)
         return Scenario(entries, self._origin, self._folder, self._plugins)
+
+    def _own_conditions(self) -> AbstractSet[str]:
+        """A plugin may read a visibility, which then does not stand for the water."""
+        return self._setup.inputs.keys() - {"air.lwc"}
 
     def _check_absent(self, name: str) -> None:
         """Removing what is not there is harmless only if the name is sound, and nothing else keeps it on."""

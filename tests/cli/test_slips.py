@@ -70,7 +70,7 @@ def test_studies_say_what_they_wrote(command):
         (("fit", "seen.csv", "fog.toml", "-p", "gas.SO2"), "wanted a scenario (.toml) first"),
         (("run", "fog.toml", "--set", "SO2=5 ppb"), "Did you mean 'gas.SO2'?"),
         (("run", "fog.toml", "--set", "lwc=1 g/m3"), "Did you mean 'air.lwc'?"),
-        (("run", "fog.toml", "--set", "air.visibility=200 m"), "Fog is given as lwc"),
+        (("run", "fog.toml", "--set", "air.visib=200 m"), "Did you mean 'visibility'?"),
         (("sweep", "fog.toml", "--vary", "gas.SO2=1,2"), "'gas.SO2 [UNIT]'"),
     ],
 )
