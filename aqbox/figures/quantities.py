@@ -14,7 +14,7 @@ from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import median, peak, percentiles
-from aqbox.results.observations import Observed, is_increment, modelled
+from aqbox.results.observations import Observed, is_increment, is_ph, modelled
 
 _LEAST_PH_SPAN = 0.5
 _FEW_MEMBERS = 5  # fewer are drawn one by one
@@ -26,7 +26,7 @@ def heading(label: str) -> str:
 
 
 def value_label(label: str, unit: str) -> str:
-    return literal(unit_label(unit)) if unit != "1" else "pH" * split_unit(label)[0].endswith(".pH")
+    return literal(unit_label(unit)) if unit != "1" else "pH" * is_ph(split_unit(label)[0])
 
 
 def quantity_panel(contents: Contents, label: str, observed: Sequence[Observed] = (), keyed: bool = True) -> Panel:

@@ -15,6 +15,7 @@ _PLACES = {
     "gas": "{}(g)",
     "drops": "{} in drops",
     "drops_by_size": "{} in drops",
+    "collected": "{} collected",
     "aerosol": "{} in aerosol",
     "total": "total {}",
     "ground": "{} deposited",
@@ -27,6 +28,10 @@ _NAMES = {
     "air.liquid_water": "all liquid water",
     "drops.pH": "pH",
     "drops_by_size.pH": "pH",
+    "collected.lwc": "water collected",
+    "collected.pH_mixed": "pH of the mixed sample",
+    "drops.number": "particles",
+    "drops_by_size.number": "particles",
     "ground.water_flux": "water flux",
 }
 
@@ -89,6 +94,8 @@ def quantity_label(name: str) -> str:
         return _NAMES[name]
     if section == "air" or (section.startswith("drops") and "_" in rest):
         return rest.replace("_", " ")
+    if section == "collected" and "_" in rest:
+        return rest.replace("_", " ") + " collected"
     if section not in _PLACES or not rest:
         return name.removeprefix("process.")
     what, _, detail = rest.partition(".")

@@ -14,6 +14,8 @@ BY_REACTION = "budget_by_reaction"
 BUDGET_BY_SIZE = f"{BY_SIZE}.budget"
 BY_PHASE = "budget_by_phase"
 EXTENT = "extent"
+COLLECTED = "collected"
+COLLECTED_WATER = f"{COLLECTED}.lwc"
 # Sections that a run has only if they are selected; but one whose mechanism has reactions has the last in any case.
 ON_REQUEST = (BY_REACTION, BUDGET_BY_SIZE, BY_PHASE)
 # The unit in which each section's amounts are stored.
@@ -22,6 +24,7 @@ AMOUNT_UNITS = {
     "aerosol": "nmol/m3",
     "drops": "uM",
     BY_SIZE: "uM",
+    COLLECTED: "uM",
     "total": "ppb",
     "ground": "umol/m2",
     "outside": "ppb",
@@ -79,6 +82,10 @@ class Catalog:
     by_phase: tuple[str, ...] = ()  # the families whose budgets are kept by phase
     at_equilibrium: tuple[str, ...] = ()  # the components that gas and drops share with no flux
 
+    @property
+    def has_collector(self) -> bool:
+        return COLLECTED_WATER in self.units
+
     def find(self, name: str) -> Entry:
         if name in self.constants:
             return Entry(name, None, self.constants[name][1], constant=self.constants[name][0])
@@ -87,11 +94,16 @@ class Catalog:
         section, *parts = undotted(name).split(".")
         if section == BY_SIZE and not self.has_classes:
             raise InputError(f"{quote(name)}: this run has no size classes. Turn on [process.drop_spectrum].")
+        if section == COLLECTED and not self.has_collector:
+            if name in self.units:  # a plugin's own
+                return Entry(name, name, self.units[name])
+            raise InputError(f"{quote(name)}: this run has no collector. Turn on [process.collector].")
         if name.startswith(_ON_REQUEST):
             return self._requested(name)
         if section in AMOUNT_UNITS and parts and (found := self._amount(section, parts)):
             variable, substance = found
-            return Entry(name, variable if variable in self.units else None, AMOUNT_UNITS[section], substance)
+            unit = self.units.get(variable, AMOUNT_UNITS[section])
+            return Entry(name, variable if variable in self.units else None, unit, substance)
         if name in self.units:
             return Entry(name, name, self.units[name])
         raise InputError(f"{quote(name)} is not in this result." + suggest(name, [*self.units, *self.constants]))
@@ -126,7 +138,7 @@ class Catalog:
         species, gas = self.standard(what), self.standard(with_phase(split_phase(what)[0], "g"))
         if section == "gas":
             return (split_phase(gas)[0], self.species[gas]) if gas else None
-        if section in ("drops", BY_SIZE):
+        if section in ("drops", BY_SIZE, COLLECTED):
             if species and split_phase(species)[1] != "g":
                 return species, self.species[species]
             return self.counted[what] if what in self.families else None

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from aqbox.errors import Faults, InputError, quote
-from aqbox.model.catalog import BUDGET_BY_SIZE, BY_PHASE, BY_SIZE, ON_REQUEST, Catalog, split_request
+from aqbox.model.catalog import BUDGET_BY_SIZE, BY_PHASE, BY_SIZE, COLLECTED_WATER, ON_REQUEST, Catalog, split_request
 from aqbox.model.pools import is_part, named_pool, stored_for
 from aqbox.model.variables import FOG_TIME, Variables
 from aqbox.quantities.names import split_unit
@@ -11,7 +11,7 @@ from aqbox.quantities.names import split_unit
 EVERYTHING = "*"  # but what is made only on request
 
 # Kept with any selection, since units cannot be converted without them.
-_CONDITIONS = (
+ALWAYS_KEPT = (
     "air.temperature",
     "air.pressure",
     "air.lwc",
@@ -21,6 +21,9 @@ _CONDITIONS = (
     FOG_TIME,
     f"{BY_SIZE}.water_share",
     f"{BY_SIZE}.radius",
+    f"{BY_SIZE}.dry_radius",
+    f"{BY_SIZE}.population",
+    COLLECTED_WATER,
 )
 
 
@@ -41,7 +44,7 @@ def selection(variables: Variables, usual: Catalog, select: Iterable[str]) -> tu
             names.append(name)
     is_extended = variables.by_name.keys() - usual.units.keys() or variables.by_phase != [*usual.by_phase]
     catalog = variables.catalog() if is_extended else usual
-    chosen = [name for name in _CONDITIONS if name in catalog.units]
+    chosen = [name for name in ALWAYS_KEPT if name in catalog.units]
     for name in names:
         with faults.at():
             chosen += list(usual.units) if name == EVERYTHING else _stored_names(name, catalog)

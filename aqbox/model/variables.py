@@ -11,6 +11,7 @@ from aqbox.chemistry.formulas import PROTON, split_phase
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.model.accounts import Accounts, Terms
 from aqbox.model.catalog import AMOUNT_UNITS, BY_PHASE, BY_SIZE, EXTENT, Catalog, Step, phase_of
+from aqbox.model.collected import EFFICIENCY, Sample
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
 from aqbox.quantities.amounts import measure
@@ -70,9 +71,13 @@ class Variables:
         self.fog_hours = self._accounts.fog_hours
         self.supplied: list[str] = []  # families that a held gas is part of
         self._families, self._stands_for = stored_families(self.system)
+        self._of_each_class: dict[str, tuple[str, Callable[[], int]]] = {}
         self._conditions()
         self._gases()
         self._drops()
+        if EFFICIENCY in self.names.diagnostics:
+            sampled = Sample(self.names).quantities(self._of_each_class)
+            self.by_name |= {name: Variable(unit, row) for name, unit, row in sampled}
         for family, weights in self._families.items():
             self._reservoirs(family, weights)
             for name, terms in self._accounts.of(family, weights).items():
@@ -200,7 +205,8 @@ class Variables:
         return self.names.pooled(row, self.names.row("drops.water_share", "1")) if by_class else row
 
     def _in_drops(self, name: str, unit: str, row: Callable[[], int]) -> None:
-        if not name.startswith(("water_share", "nuclei_share")):  # a mean of shares means nothing
+        if not name.startswith(("water_share", "nuclei_share")) and name != "population":  # these have no mean
+            self._of_each_class[name] = unit, row
             self.by_name[f"drops.{name}"] = Variable(unit, lambda: self._mean(row()), needs_drops=True)
         if self.model.has_spectrum:
             self.by_name[f"{BY_SIZE}.{name}"] = Variable(unit, row, name not in ("radius", "water_share"))

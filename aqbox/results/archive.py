@@ -26,6 +26,7 @@ _STANDARD_NAMES = {
     "air.pressure": ("air_pressure", "Pa"),
     "air.relative_humidity": ("relative_humidity", "1"),
     "air.lwc": ("mass_concentration_of_cloud_liquid_water_in_air", "g/m3"),
+    "air.visibility": ("visibility_in_air", "m"),
     "air.mixing_height": ("atmosphere_boundary_layer_thickness", "m"),
 }
 
@@ -65,7 +66,7 @@ class _Archive:
         self._file, self._contents = file, contents
         # To CF, a time is a date; and the radii of two modes need not rise, as a dimension's values must.
         self._axes = ("member", "time" if contents.start else netcdf.ELAPSED, netcdf.SIZE_CLASS)
-        self._taken = {*self._axes, "radius", netcdf.STATE}
+        self._taken = {*self._axes, "radius", netcdf.POPULATION, netcdf.STATE}
         self._labels: dict[str, list[str]] = {axis: [] for axis in self._axes}
         self._add_time()
         if contents.catalog.has_classes:
@@ -107,8 +108,12 @@ class _Archive:
         numbers.setncatts({"long_name": "number of the size class", "units": "1"})
         if unit != "1":
             radius = netcdf.add_coordinate(self._file, "radius", axis, labels)
-            radius.setncatts({"long_name": "radius of the drops at the start", "units": udunits(unit)})
+            radius.setncatts({"long_name": netcdf.radius_text(self._contents), "units": udunits(unit)})
             self._labels[axis].append("radius")
+        if populations := self._contents.class_populations():
+            named = netcdf.add_coordinate(self._file, netcdf.POPULATION, axis, np.array(populations))
+            named.long_name = netcdf.POPULATION_TEXT
+            self._labels[axis].append(netcdf.POPULATION)
 
     def _add_members(self, count: int) -> None:
         member = netcdf.add_coordinate(self._file, "member", "member", np.arange(count, dtype=np.int32))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import InputError
-from aqbox.model.catalog import ACCOUNTS, BY_SIZE, EXTENT, Catalog, split_request
+from aqbox.model.catalog import ACCOUNTS, BY_SIZE, COLLECTED, COLLECTED_WATER, EXTENT, Catalog, split_request
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
 from aqbox.scenario.scenario import Scenario, setup_of, toml_of
@@ -113,7 +113,8 @@ def stand_in(name: str, catalog: Catalog, arrays: Mapping[str, Array], classes: 
 
     What this model knows but never makes, or a process that it lacks, is zero. What it does not know is missing.
     """
-    water = arrays["air.liquid_water"]
+    is_sampled = name.startswith(f"{COLLECTED}.") and catalog.has_collector
+    water = arrays[COLLECTED_WATER if is_sampled else "air.liquid_water"]
     try:
         entry = catalog.find(name)
         if entry.variable:
@@ -124,7 +125,7 @@ def stand_in(name: str, catalog: Catalog, arrays: Mapping[str, Array], classes: 
         family = family if section else name.split(".")[1]
         value = 0.0 if name.startswith((*ACCOUNTS, "rate.")) and _counts(catalog, family) else np.nan
         value = 0.0 if name.startswith(f"{EXTENT}.") else value
-    needs_drops = name.startswith("drops") and not name.startswith(ACCOUNTS)
+    needs_drops = is_sampled or (name.startswith("drops") and not name.startswith(ACCOUNTS))
     values = np.where(np.isnan(water) | ((water == 0) & needs_drops), np.nan, value)
     return np.repeat(values[:, :, None], classes, axis=2) if name.startswith(BY_SIZE) else values
 

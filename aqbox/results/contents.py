@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import InputError, quote
-from aqbox.model.catalog import AMOUNT_UNITS, BY_SIZE, Catalog, Entry
+from aqbox.model.catalog import AMOUNT_UNITS, BY_SIZE, COLLECTED, COLLECTED_WATER, Catalog, Entry
 from aqbox.processes.contributions import Array
 from aqbox.quantities.amounts import ATMOSPHERE, Basis, air_density, measure
 from aqbox.quantities.names import split_unit
@@ -55,6 +55,10 @@ class Contents:
             return self.arrays["air.liquid_water"]
         return self.arrays["air.lwc"] * self.arrays["air.fog"]
 
+    def water_of(self, name: str) -> Array:
+        """In which a quantity is dissolved, in g/m3: what a collector catches, or else all of it."""
+        return self.arrays[COLLECTED_WATER] if name.startswith(f"{COLLECTED}.") else self._water
+
     def values(self, label: str) -> tuple[Array, str]:
         """A named quantity at its full shape, in the unit asked for or else as stored; and that unit."""
         name, unit = split_unit(label)
@@ -85,11 +89,25 @@ class Contents:
         return [start + dt.timedelta(seconds=time) for time in times.tolist()] if start else []
 
     def class_labels(self) -> tuple[Array, str]:
-        """The radii of the size classes, and their unit; or their numbers from 1, where members differ in them."""
-        radius = self.values(f"{BY_SIZE}.radius [um]")[0][:, 0]
+        """The classes' first radii, and their unit; or their numbers from 1, where those do not tell them apart."""
+        radius = self.values(f"{BY_SIZE}.{self.class_radius} [um]")[0][:, 0]
         is_sound = np.isfinite(radius[:, 0])
         first = radius[np.argmax(is_sound)]
-        return (first, "um") if (radius[is_sound] == first).all() else (np.arange(1.0, len(first) + 1), "1")
+        is_telling = (radius[is_sound] == first).all() and (self.class_radius == "radius" or (np.diff(first) > 0).all())
+        return (first, "um") if is_telling else (np.arange(1.0, len(first) + 1), "1")
+
+    @property
+    def class_radius(self) -> str:
+        """Drops that grow go by the particles that they grew on."""
+        return "dry_radius" if self.has(f"{BY_SIZE}.population") else "radius"
+
+    def class_populations(self) -> list[str]:
+        """Of each class; empty where a class has none, or members differ in it."""
+        if not self.has(f"{BY_SIZE}.population"):
+            return []
+        places = self.values(f"{BY_SIZE}.population")[0][:, 0]
+        places = np.unique(places[np.isfinite(places[:, 0])], axis=0)
+        return [self.catalog.populations[int(at)] for at in places[0]] if len(places) == 1 else []
 
     def _labelled(self, entry: Entry, values: Array, unit: str | None, label: str) -> Array:
         if unit is not None and unit != entry.unit:
@@ -102,8 +120,9 @@ class Contents:
 
     def _stored(self, entry: Entry) -> Array:
         if entry.variable is None:
-            missing_when_dry = entry.name.startswith("drops")
-            values = np.where(self._water == 0, np.nan if missing_when_dry else entry.constant, entry.constant)
+            missing_when_dry = entry.name.startswith(("drops", COLLECTED))
+            dry = self.water_of(entry.name) == 0
+            values = np.where(dry, np.nan if missing_when_dry else entry.constant, entry.constant)
             values = np.where(np.isnan(self.arrays["air.fog"]), np.nan, values)
             return values[:, :, None] if entry.name.startswith(BY_SIZE) else values
         if entry.variable not in self.arrays:
@@ -126,16 +145,16 @@ class Contents:
         if wanted.basis == "water" and entry.name.startswith(("gas.", "aerosol.")):
             what = entry.name.rpartition(".")[2]
             raise InputError(f"only what is in drops is counted per litre; use ppb or ug/m3, or drops.{what}.")
-        dry = self._water == 0
-        dry = dry[:, :, None] if by_size else dry
+        water = self.water_of(entry.name)
+        dry = water[:, :, None] == 0 if by_size else water == 0
         with np.errstate(divide="ignore", invalid="ignore"):
-            values = values * self.per_air(held.basis, by_size) / self.per_air(wanted.basis, by_size)
+            values = values * self.per_air(held.basis, by_size, water) / self.per_air(wanted.basis, by_size, water)
         if "water" in (held.basis, wanted.basis):
             return np.where(dry, 0.0 if held.basis == "water" else np.nan, values)
         return values
 
-    def per_air(self, basis: Basis, by_size: bool = False) -> Array:
-        """What one mole on `basis` is per mole of air."""
+    def per_air(self, basis: Basis, by_size: bool = False, water: Array | None = None) -> Array:
+        """What one mole on `basis` is per mole of air. A litre is of all the water, unless another is given."""
 
         def condition(name: str) -> Array:
             if name not in self.catalog.units:
@@ -146,7 +165,7 @@ class Contents:
         temperature = convert(condition("air.temperature"), self.catalog.units["air.temperature"], "K")
         volume = 1 / air_density(temperature, pressure)
         if basis == "water":
-            litres = volume * self._water * 1e-3
+            litres = volume * (self._water if water is None else water) * 1e-3
             return litres[:, :, None] * self.arrays[f"{BY_SIZE}.water_share"] if by_size else litres
         if basis == "area":
             factor = volume / convert(condition("air.mixing_height"), self.catalog.units["air.mixing_height"], "m")

@@ -1,6 +1,15 @@
 """What each quantity is, in words, for people who open a file with other tools."""
 
-from aqbox.model.catalog import BY_PHASE, BY_REACTION, BY_SIZE, EXTENT, Catalog, split_request
+from aqbox.model.catalog import (
+    BY_PHASE,
+    BY_REACTION,
+    BY_SIZE,
+    COLLECTED,
+    COLLECTED_WATER,
+    EXTENT,
+    Catalog,
+    split_request,
+)
 
 _NAMES = {
     "air.lwc": "liquid water content",
@@ -10,6 +19,17 @@ _NAMES = {
     "air.temperature": "air temperature",
     "air.pressure": "air pressure",
     "drops.pH": "pH of the water-weighted mean H+ activity in drops",
+    COLLECTED_WATER: "liquid water that the collector catches from a volume of air",
+    f"{COLLECTED}.pH": "pH of the mean H+ activity in the drops that the collector catches",
+    f"{COLLECTED}.pH_mixed": "pH of the drops that the collector catches, once mixed in a closed bottle",
+    "drops.collection_efficiency": "share of the liquid water that the collector catches",
+    "air.visibility": "visibility at 2 % contrast",
+    "air.extinction": "extinction by drops at 0.55 um",
+    "air.infrared_extinction": "extinction by drops at 9.4 um",
+    "air.cross_section": "geometric cross-section of the drops in a volume of air",
+    "drops.number": "number of particles in all size classes",
+    "drops.water": "liquid water in all size classes",
+    f"{BY_SIZE}.population": "place of each size class's aerosol population among the populations, from 0",
     "ground.water_flux": "flux of water to the ground",
     f"{BY_SIZE}.radius": "radius of the drops of each size class",
     f"{BY_SIZE}.water_share": "share of the liquid water in each size class",
@@ -20,6 +40,7 @@ _AMOUNTS = {
     "aerosol": ("{0} in dry or unactivated particles", "{1} in dry or unactivated particles of the population {0}"),
     "drops": ("{0} in drops, weighted by the water of each size class", ""),
     BY_SIZE: ("{0} in the drops of each size class", ""),
+    COLLECTED: ("{0} in the drops that the collector catches", ""),
     "total": ("{0} in gas, aerosol and drops together", ""),
     "ground": ("{0} deposited so far", "{0} deposited so far by {1}"),
     "outside": ("net export of {0} so far", ""),
@@ -48,10 +69,10 @@ def long_name(name: str, catalog: Catalog) -> str:
         return f"{family} added so far{where} by {term.replace('.', ', in its step ')}"
     section, *parts = name.split(".", 2)
     is_amount = section in _AMOUNTS and catalog.find(name).substance is not None
-    forms = _AMOUNTS if is_amount or section in ("drops", BY_SIZE) else _OTHERS
+    forms = _AMOUNTS if is_amount or section in ("drops", BY_SIZE, COLLECTED) else _OTHERS
     if not (parts and section in forms and (form := forms[section][len(parts) - 1])):
         return name.replace(".", " ").replace("_", " ")
     if parts[-1] == "held":
         parts[-1] = "the supply of a held gas"
     text = form.format(*parts)
-    return text.replace("_", " ") if section == "air" or section.startswith("drops") else text
+    return text.replace("_", " ") if section == "air" or section.startswith(("drops", COLLECTED)) else text

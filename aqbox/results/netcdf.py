@@ -22,6 +22,7 @@ ELAPSED, SIZE_CLASS = "elapsed_time", "size_class"
 OWN = "aqbox_"
 OWN_NAME = f"{OWN}name"
 STATE = "end_state"  # a group, which other tools pass over
+POPULATION, POPULATION_TEXT = "population", "aerosol population of the size class"
 MAX_BYTES_AT_ONCE = 200_000_000
 
 
@@ -58,8 +59,10 @@ def kept_axes(contents: Contents, values: Any) -> list[int]:
 
 def add_variable(file: Any, contents: Contents, name: str, dimensions: list[str]) -> Any:
     variable = file.createVariable(name, "f8", dimensions, fill_value=np.nan)
-    clock = {"coordinates": "clock"} if contents.start and "time" in dimensions else {}
-    variable.setncatts({"units": contents.catalog.units[name], "long_name": long_name(name, contents.catalog), **clock})
+    labels = ["clock"] * bool(contents.start and "time" in dimensions)
+    labels += [POPULATION] * ("radius" in dimensions and POPULATION in file.variables)
+    named = {"coordinates": " ".join(labels)} if labels else {}
+    variable.setncatts({"units": contents.catalog.units[name], "long_name": long_name(name, contents.catalog), **named})
     return variable
 
 
@@ -81,12 +84,19 @@ def _add_coordinates(file: Any, contents: Contents) -> None:
         add("clock", "time", contents.times, seconds_since(contents.start), "date and time")
     if contents.catalog.has_classes:
         labels, unit = contents.class_labels()
-        add("radius", "radius", labels, unit, "number of the size class" if unit == "1" else "radius of the drops")
+        add("radius", "radius", labels, unit, "number of the size class" if unit == "1" else radius_text(contents))
+        if populations := contents.class_populations():
+            add_coordinate(file, POPULATION, "radius", np.array(populations)).long_name = POPULATION_TEXT
     if contents.members:
         add("member", "member", np.arange(contents.members), "1", "number of the member")
     for label, values in contents.member_inputs.items():
         name, given = split_unit(label)
         add(MEMBER_INPUT + name, "member", values, given or "1", label)
+
+
+def radius_text(contents: Contents) -> str:
+    is_dry = contents.class_radius == "dry_radius"
+    return "dry radius of the particles at the start" if is_dry else "radius of the drops at the start"
 
 
 def write_state(file: Any, state: State) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.errors import Faults, InputError, quote, suggest
-from aqbox.model.catalog import BY_SIZE, Catalog
+from aqbox.model.catalog import BY_SIZE, COLLECTED, Catalog
 from aqbox.processes.contributions import Array
 from aqbox.quantities.units import parse_unit
 from aqbox.results.contents import Contents
@@ -22,6 +22,7 @@ from aqbox.tables.table import Table
 from aqbox.tables.time_columns import holds_times_of_day
 from aqbox.tables.times import find_times, read_times
 
+_SAMPLED = ("drops.", f"{COLLECTED}.")
 _RUNNING_TOTALS = ("ground.", "budget.", "outside.")
 
 
@@ -36,6 +37,10 @@ class Observed:
     ends: Array
     values: Array
     rows: NDArray[np.intp]  # places in the table, from 0
+
+
+def is_ph(name: str) -> bool:
+    return name.rpartition(".")[2] in ("pH", "pH_free", "pH_mixed")
 
 
 def read_observations(
@@ -88,10 +93,10 @@ def modelled(contents: Contents, observed: Observed) -> Array:
         total = contents.values(f"{observed.name} [{_times_second(observed.unit)}]" if per_time else label)[0]
         total = interpolated(contents.times, total, times)
         return (total[:, last] - total[:, first]) / ((ends - starts) if per_time else 1)
-    values, is_ph = contents.values(label)[0], observed.name == "drops.pH"
+    values, as_h = contents.values(label)[0], is_ph(observed.name)
     weights = np.isfinite(values).astype(float)
-    if observed.name.startswith("drops.") and _is_of_water(contents, observed):
-        weights = weights * contents.water
+    if observed.name.startswith(_SAMPLED) and _is_of_water(contents, observed):
+        weights = weights * contents.water_of(observed.name)
 
     def integral(at_outputs: Array) -> Array:
         pieces = midpoints(interpolated(contents.times, at_outputs, times)) * np.diff(times)
@@ -99,8 +104,8 @@ def modelled(contents: Contents, observed: Observed) -> Array:
         return running[:, last] - running[:, first]
 
     with np.errstate(divide="ignore", invalid="ignore"):
-        means = integral(weights * np.nan_to_num(10**-values if is_ph else values)) / integral(weights)
-        means = -np.log10(means) if is_ph else means
+        means = integral(weights * np.nan_to_num(10**-values if as_h else values)) / integral(weights)
+        means = -np.log10(means) if as_h else means
     return np.where(ends > starts, means, interpolated(contents.times, values, starts))
 
 
@@ -161,7 +166,7 @@ def _match(
     if name is None:
         return (column.name, column.unit or "1") if also and also(column.name) else None
     is_number = contents.catalog.find(name).unit == "1"
-    return name, "1" if name == "drops.pH" or (is_number and not column.unit) else table.unit(column)
+    return name, "1" if is_ph(name) or (is_number and not column.unit) else table.unit(column)
 
 
 def _result_name(table: Table, column: Column, catalog: Catalog) -> str | None:
@@ -173,7 +178,8 @@ def _result_name(table: Table, column: Column, catalog: Catalog) -> str | None:
     if gas and not (column.unit and _per_litre(table.unit(column))) and (column.unit or not column.ion):
         return gas
     solute = column.ion or catalog.standard(column.subject) or column.subject
-    if not (name := _first_known(catalog, f"drops.{_as_analysed(catalog, solute)}")):
+    sampled = COLLECTED if catalog.has_collector else "drops"
+    if not (name := _first_known(catalog, f"{sampled}.{_as_analysed(catalog, solute)}")):
         return None
     if catalog.find(name).substance and not _per_litre(table.unit(column)):
         total = quote(f"total.{solute}")
@@ -229,7 +235,10 @@ def _nothing_matches(table: Table, unknown: list[Column], catalog: Catalog) -> s
 
 
 def _is_of_water(contents: Contents, observed: Observed) -> bool:
-    return _per_litre(observed.unit) or not contents.catalog.find(observed.name).substance
+    """An amount in a volume of air is not, be it of a solute, of the water or of the drops."""
+    if contents.catalog.find(observed.name).substance:
+        return _per_litre(observed.unit)
+    return ("length", -3.0) not in parse_unit(observed.unit).dimensions
 
 
 def _per_litre(unit: str) -> bool:

@@ -8,10 +8,12 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from aqbox.model.catalog import COLLECTED, COLLECTED_WATER
 from aqbox.model.pools import TOTAL, pool_of
 from aqbox.model.routes import DROPS
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
+from aqbox.quantities.units import parse_unit
 from aqbox.results import budgets, featured
 from aqbox.results.columns import aligned, shortened
 from aqbox.results.contents import Contents
@@ -24,6 +26,7 @@ from aqbox.results.highlights import (
     main_ions,
     mean,
     median,
+    peak,
 )
 from aqbox.results.periods import WEATHERS, Moment, Period, period_of, time_text
 from aqbox.results.sources import USUAL_COUNT, main_lines
@@ -36,7 +39,10 @@ _aligned = functools.partial(aligned, left=1, gap=3)
 
 def summary_text(contents: Contents) -> str:
     lines = [printable(" ".join(contents.title.split()))] if contents.title else []
-    lines += _aligned([*_extent(contents), *_fog_facts(contents), *_haze_facts(contents)], left=2)
+    lines += _aligned(
+        [*_extent(contents), *_fog_facts(contents), *_haze_facts(contents), *_extremes(contents), *_sample(contents)],
+        left=2,
+    )
     lines += ["  Each number is the median of the members."] if contents.members else []
     for table in (_ion_rows(contents), _main_gas_rows(contents) if is_gas_chemistry(contents) else _gas_rows(contents)):
         lines += ["", *_aligned(table)] if len(table) > 1 else []
@@ -119,6 +125,37 @@ def _haze_facts(contents: Contents) -> Iterator[tuple[str, str]]:
     if contents.has("drops.pH"):
         ph = median(np.where(is_haze, contents.values("drops.pH")[0], np.nan))
         yield "pH in haze", f"{_span(ph, '.2f')}, of the H+ activity"
+
+
+def _extremes(contents: Contents) -> Iterator[tuple[str, str]]:
+    for name, heading, unit, extreme, words in (
+        ("air.peak_supersaturation", "Supersaturation", "%", np.max, "at its peak"),
+        ("air.drop_number", "Drops", "1/cm3", np.max, "at most"),
+        ("air.visibility", "Visibility", "m", np.min, "at worst"),
+    ):
+        if contents.has(name) and parse_unit(contents.catalog.units[name]).dimensions == parse_unit(unit).dimensions:
+            value = median(extreme(contents.values(f"{name} [{unit}]")[0], axis=1))
+            yield heading, f"{number(value)} {unit.replace('1/', 'per ')} {words}"
+
+
+def _sample(contents: Contents) -> Iterator[tuple[str, str]]:
+    """What one sample over the whole run would hold."""
+    if not contents.catalog.has_collector:
+        return
+    caught = contents.values(COLLECTED_WATER)[0]
+    if not peak(caught):
+        yield "Collector", "catches nothing"
+        return
+    spans = np.diff(contents.times, prepend=0, append=contents.times[-1])
+    spans = spans[1:] + spans[:-1] if len(contents.times) > 1 else np.ones(1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        share = median(caught @ spans / ((contents.water * contents.values("air.fog")[0]) @ spans))
+        facts = [f"catches {number(100 * share)} % of the fog water"]
+        for name, words in ((f"{COLLECTED}.pH", "pH {:.2f}"), (f"{COLLECTED}.pH_mixed", "{:.2f} once mixed")):
+            if contents.has(name):
+                acid = np.nan_to_num(10 ** -contents.values(name)[0] * caught) @ spans / (caught @ spans)
+                facts.append(words.format(-np.log10(median(acid))))
+    yield "Collector", ", ".join(facts)
 
 
 def budget_text(

@@ -59,6 +59,8 @@ class Result:
         if contents.catalog.has_classes:
             labels, unit = contents.class_labels()
             coordinates["radius"] = ("radius", labels, {"units": unit})
+            if populations := contents.class_populations():
+                coordinates["population"] = ("radius", populations)
         return coordinates
 
     def __iter__(self) -> Iterator[str]:

@@ -11,7 +11,7 @@ from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.processes.contributions import Array
 from aqbox.quantities.units import conversion, convert, parse_quantity, parse_unit
 from aqbox.results.contents import Contents
-from aqbox.results.observations import Observed, is_increment, modelled, read_observations
+from aqbox.results.observations import Observed, is_increment, is_ph, modelled, read_observations
 from aqbox.tables.labels import fold
 from aqbox.tables.options import TableOptions
 
@@ -41,7 +41,7 @@ class Target:
     @property
     def size(self) -> float:
         """What weighs one column against another where nothing better is known. A pH counts as its H+ would."""
-        if self.observed.name == "drops.pH":
+        if is_ph(self.observed.name):
             return 1 / np.log(10)
         return float(np.sqrt(np.mean(self.observed.values**2))) or 1.0
 

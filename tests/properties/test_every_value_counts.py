@@ -38,6 +38,7 @@ RICH = (
 POOR = WEATHER | {"gas.SO2": "5 ppb", "gas.O3": "5 ppb"}
 REQUIRED = {
     "ventilation": {"timescale": "1 h"},
+    "collector-cut": SETTINGS["collector-cut"],
     "condensation": SETTINGS["condensation"],
     "drop_spectrum-given": {"classes": [{"radius": "3 um", "water": 0.2}, {"radius": "9 um", "water": 0.8}]},
 }

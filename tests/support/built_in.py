@@ -12,6 +12,7 @@ SETTINGS = {
     "drop_spectrum-given": {"classes": [{"radius": "3 um", "water": "20 %"}, {"radius": "9 um", "water": "80 %"}]},
     "condensation": (GROWING := {"classes": 3, "median_radius": "0.1 um", "geometric_sd": 1.6}),
     "parcel": {"updraft": "1 m/s"},
+    "collector-cut": {"cut_diameter": "10 um"},
 }
 _FROM_AEROSOL = {
     **dict.fromkeys(["air.lwc", "air.drop_radius", "process.drop_spectrum.classes"]),

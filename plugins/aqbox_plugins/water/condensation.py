@@ -20,6 +20,7 @@ CRITICAL, REACTING = "drops.critical_supersaturation", "drops.reacting_share"
 _DOES_IT = "the drops grow on the particles themselves"
 REPLACED = {
     "air.lwc": "the water is worked out from the aerosol and the cooling",
+    **dict.fromkeys(["air.visibility", "air.infrared_extinction"], "the water and its extinction are worked out"),
     "air.drop_radius": "the drops' sizes are worked out",
     "process.drop_spectrum": "the drops' sizes are worked out",
     "process.nucleation_scavenging": _DOES_IT,
@@ -43,6 +44,7 @@ class Condensation(aqbox.Process):
         "droplet_deposition": {"law": "stokes"},
         "nucleation_scavenging": {"enabled": False},
         "haze_partitioning": {"enabled": False},
+        "optics": {"enabled": True},
     }
 
     classes: int = aqbox.option(64, "for each lognormal population", minimum=1, maximum=MAX_CLASSES)
