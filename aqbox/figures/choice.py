@@ -12,6 +12,7 @@ from aqbox.errors import Faults, InputError, quote
 from aqbox.figures import SUFFIXES
 from aqbox.figures.defaults import default_panels, headline_names, named_panel
 from aqbox.figures.frame import Panel, page
+from aqbox.figures.growth import figure_panels, is_figure
 from aqbox.figures.members import named_input
 from aqbox.figures.quantities import quantity_panel
 from aqbox.figures.sources import budget_panel, turnover_panel
@@ -58,7 +59,8 @@ def plot(
             contents, names, read_observations(observations, options, contents, notes=notes), notes
         )
     else:
-        panels = [_panel(contents, label, at == 0) for at, label in enumerate(names)] or default_panels(contents)
+        panels = [one for at, label in enumerate(names) for one in _panels(contents, label, at == 0)]
+        panels = panels or default_panels(contents)
     if len(panels) > MOST_PANELS:
         raise InputError(f"{len(panels)} panels are more than the limit of {MOST_PANELS}. Name fewer quantities.")
     with styled():
@@ -76,12 +78,18 @@ def _check_names(contents: Contents, names: Sequence[str]) -> None:
     faults = Faults()
     for label in names[: MOST_PANELS + 1]:
         with faults.at():
-            if _pool(contents, label):
+            if is_figure(label):
+                figure_panels(contents, label)
+            elif _pool(contents, label):
                 if len(contents.times) == 1:
                     raise InputError(f"{quote(label)}: a run of one instant has no budget; draw its rates.")
             else:
                 contents.values(label)
     faults.raise_any()
+
+
+def _panels(contents: Contents, label: str, keyed: bool) -> list[Panel]:
+    return figure_panels(contents, label, keyed) if is_figure(label) else [_panel(contents, label, keyed)]
 
 
 def _panel(contents: Contents, label: str, keyed: bool) -> Panel:
@@ -100,7 +108,7 @@ def _over_inputs(contents: Contents, names: Sequence[str], over: str | Sequence[
         raise InputError(f"over: wanted the names of one or two different inputs; got {quote(over)}.")
     inputs = [named_input(contents, label) for label in labels]
     for label in names:
-        if label.strip().startswith(BY_SIZE) or _pool(contents, label):
+        if label.strip().startswith(BY_SIZE) or is_figure(label) or _pool(contents, label):
             raise InputError(f"{quote(label)} is not one number for each member, so it cannot go with `over`.")
     if len(inputs) == 1:
         return [response_panel(contents, label, inputs[0]) for label in names or headline_names(contents)]
@@ -118,6 +126,9 @@ def _with_observations(
         notes.append(f"Only the first {MOST_PANELS} of {len(columns)} quantities are drawn. Name those that you want.")
         observed = [one for one in observed if f"{one.name} [{one.unit}]" in list(columns)[:MOST_PANELS]]
     for label in names or dict.fromkeys(f"{one.name} [{one.unit}]" for one in observed):
+        if is_figure(label):
+            panels += figure_panels(contents, label, keyed=False)
+            continue
         name, unit = split_unit(label)
         variable = None if _pool(contents, label) else contents.catalog.find(name).variable
         same = [one for one in observed if contents.catalog.find(one.name).variable == variable]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aqbox.figures import chemistry
+from aqbox.figures import chemistry, growth
 from aqbox.figures.frame import Panel, is_long
 from aqbox.figures.members import is_grid, numeric_inputs
 from aqbox.figures.quantities import quantity_panel
@@ -11,6 +11,7 @@ from aqbox.figures.sources import budget_panel, turnover_panel
 from aqbox.figures.sweeps import map_panel, pathways_panel, response_panel
 from aqbox.model.catalog import BY_SIZE
 from aqbox.model.pools import TOTAL, Pool
+from aqbox.model.selection import ALWAYS_KEPT
 from aqbox.results.budgets import fitting_unit, processes_of
 from aqbox.results.contents import Contents
 from aqbox.results.featured import METAL, PRECURSOR, PRODUCT, REDUCED_METAL
@@ -19,7 +20,6 @@ from aqbox.results.periods import period_of
 from aqbox.results.sources import leading_pools
 
 MOST_SELECTED = 8
-_CONDITIONS = ("air.", f"{BY_SIZE}.water_share", f"{BY_SIZE}.radius")
 
 
 def default_panels(contents: Contents) -> list[Panel]:
@@ -71,6 +71,12 @@ def _of_run(contents: Contents) -> list[Panel]:
     unit = fitting_unit(period_of(contents), product)[0] if _shows(contents, f"total.{PRODUCT}") else "ppb"
     unit = "nmol/m3" if unit == "uM" and (ground or is_long(contents)) else unit
     budget = budget_panel(contents, product, unit) if _has_budget(contents) else None
+    if growth.can_draw(contents):
+        ph = growth.ph_panel(contents) if ph else None
+        panels = [*growth.figure_panels(contents, "growth"), ph, budget, gas, ground, *radicals]
+        return (
+            [panel for panel in panels if panel] + growth.figure_panels(contents, "dry_spectrum") + _history(contents)
+        )
     if is_long(contents):
         panels = [
             ph,
@@ -97,7 +103,15 @@ def _of_ensemble(contents: Contents) -> list[Panel]:
     if len(inputs) == 2 and is_grid(*inputs):
         maps = [map_panel(contents, name, *inputs) for name in (names if instant else names[:2])]
         return maps if instant else [named_panel(contents, name, at == 0) for at, name in enumerate(names[:2])] + maps
+    if growth.can_draw(contents):
+        others = [named_panel(contents, name, False) for name in ("air.drop_number", *names[:2]) if contents.has(name)]
+        return growth.figure_panels(contents, "growth") + others + growth.figure_panels(contents, "dry_spectrum")
     return [named_panel(contents, name, at == 0) for at, name in enumerate(names)] + _by_size(contents)
+
+
+def _history(contents: Contents) -> list[Panel]:
+    names = (f"{BY_SIZE}.pH", f"{BY_SIZE}.{PRODUCT}")
+    return [growth.history_panel(contents, name) for name in names if _shows(contents, name)]
 
 
 def _by_size(contents: Contents) -> list[Panel]:
@@ -109,7 +123,8 @@ def _selected(contents: Contents) -> list[str]:
     """Nothing, unless `select` chose among the quantities."""
     if len(contents.arrays) == len(contents.catalog.units):
         return []
-    return [name for name in contents.arrays if not name.startswith(_CONDITIONS)]
+    chosen = [name for name in contents.arrays if name not in ALWAYS_KEPT]
+    return [name for name in chosen if not name.startswith("air.") or contents.class_radius == "dry_radius"]
 
 
 def _shows(contents: Contents, label: str) -> bool:
