@@ -43,6 +43,7 @@ class Plan:
         self.lowering, self.functions = lowering, lowering.functions
         groups = [lowering.fluxes(*one) for one in wanted.fluxes]
         equations.fluxes = groups[0]
+        equations.refines = any(one.reversible and one.equation for one in model.fluxes)
         peaks = {name: one.first_value for name, one in model.owned.items() if one.is_peak}
         equations.monitors = lowering.terms([*wanted.excesses, *peaks.values()])
         places = (model.names.layout.places.index(state_place(name)) for name in peaks)

@@ -3,12 +3,14 @@
 import threading
 from collections.abc import Hashable, Iterable, Sequence
 
+from aqbox.memory import collect_passed_over
 from aqbox.model.carried import START
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.setup import Setup
 from aqbox.simulation.simulation import Simulation
 
 KEPT = 4
+MOST_FLUXES = 5000  # a model with more takes too much memory to be kept beside another
 
 _of_thread = threading.local()
 
@@ -19,6 +21,10 @@ def simulation_for(setup: Setup, select: Sequence[str] | None, changed: Iterable
     # A simulation holds its setup, so these ids stay in use.
     shapes = tuple((name, _shape(name, setup.inputs[name])) for name in changed)
     key = (id(setup.processes), setup.timing.duration, None if select is None else tuple(select), shapes)
+    if key not in kept and (large := [old for old, one in kept.items() if len(one.model.fluxes) > MOST_FLUXES]):
+        for old in large:
+            del kept[old]
+        collect_passed_over()
     simulation = kept.pop(key, None) or Simulation(setup, select)
     kept[key] = simulation
     if len(kept) > KEPT:

@@ -58,6 +58,7 @@ class Equations:
         self.monitors: list[Term] = []  # the solver adds up the time for which each is positive
         self.peaks: dict[int, int] = {}  # by its place there, the variable that keeps a monitor's highest value
         self.flux_floor = 0.0
+        self.refines = False  # the extents; for where a rate is the small difference of two that may be vast
 
     def unknown(self, by_class: bool, *, is_bounded: bool = False, floor: Term = ONE) -> Unknown:
         leaf = self.graph.leaf(VARIES | IMPLICIT | BY_CLASS * by_class)

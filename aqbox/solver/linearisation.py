@@ -27,8 +27,7 @@ class Linearisation:
         algebraic = self._add_jacobian()
         self.columns = sum(self._graph.classes if one else 1 for one in self._by_class)
         (step,) = self._add_leaves("step", [False])
-        self._add_stage(step, algebraic)
-        self._add_extents(step)
+        self._add_extents(step, *self._add_stage(step, algebraic))
 
     def _add_jacobian(self) -> list[Slopes]:
         """Returns the rows of the unknowns and the border."""
@@ -47,7 +46,8 @@ class Linearisation:
         self._assembler.keep_only_held(arrays.JACOBIAN)
         return algebraic
 
-    def _add_stage(self, step: Term, algebraic: Sequence[Slopes]) -> None:
+    def _add_stage(self, step: Term, algebraic: Sequence[Slopes]) -> tuple[Factors, list[Term]]:
+        """Returns the factors, and the leaves of the memory."""
         graph, equations, section = self._graph, self._equations, self._assembler.section
         diagonal = graph.apply(op.DIVIDE, constant(1 / GAMMA), step)
         late = {self._states + at for at in equations.bounded}
@@ -56,24 +56,46 @@ class Linearisation:
         _, self.first["sign"] = section(sign, needs=[diagonal, *factors.terms], after=[arrays.JACOBIAN])
 
         memory = self._add_leaves("memory", self._by_class[: len(equations.point)])
-        changes = [[ONE], *self._changes([one.rate for one in equations.fluxes])]
+        changes = [[ONE], *self._changes([graph.whole(one.rate) for one in equations.fluxes])]
         right = [[*terms, graph.product(diagonal, one)] for terms, one in zip(changes, memory, strict=False)]
         right += [[scaled(one, -1.0)] for one in self._residuals]
         solution = factors.solve(right + [[] for _ in self._by_class[len(right) :]])
         outputs = list(zip(solution, self._by_class, strict=True))
         _, self.first["solution"] = section(outputs, after=(*_EVALUATED, arrays.JACOBIAN, arrays.FACTORS))
+        return factors, memory
 
-    def _add_extents(self, step: Term) -> None:
+    def _add_extents(self, step: Term, factors: Factors, increments: Sequence[Term]) -> None:
         graph, section = self._graph, self._assembler.section
         by_class = [one.by_class for one in self._equations.fluxes]
         blend = self._add_leaves("blend", [*by_class, *self._by_class])
-        direction, extents = blend[len(by_class) :], []
-        for mean_rate, slopes in zip(blend, self._flux_slopes, strict=False):
-            along = (graph.product(one, direction[column]) for column, one in slopes.items())
-            extents.append(graph.plain(graph.product(step, graph.plain(graph.total([mean_rate, *along])))))
-        _, self.first["extents"] = section(list(zip(extents, by_class, strict=True)), after=[arrays.JACOBIAN])
+        direction = [graph.plain(graph.product(step, one)) for one in blend[len(by_class) :]]
+        extents = [
+            self._along(graph.product(step, mean_rate), slopes, direction)
+            for mean_rate, slopes in zip(blend, self._flux_slopes, strict=False)
+        ]
+        if self._equations.refines:
+            extents = self._refined(extents, factors, increments)
+        outputs = list(zip(extents, by_class, strict=True))
+        _, self.first["extents"] = section(outputs, after=[arrays.JACOBIAN, arrays.FACTORS])
         change = list(zip([ZERO, *map(graph.total, self._changes(extents))], self._by_class, strict=False))
         _, self.first["change"] = section(change, after=[arrays.JACOBIAN, arrays.EXTENTS])
+
+    def _along(self, first: Term, slopes: Slopes, direction: Sequence[Term]) -> Term:
+        graph = self._graph
+        return graph.plain(
+            graph.distinct_total([first, *[graph.product(one, direction[at]) for at, one in slopes.items()]])
+        )
+
+    def _refined(self, extents: list[Term], factors: Factors, increments: Sequence[Term]) -> list[Term]:
+        """A fast flux's extent e keeps the rounding of its gross rates, so S e misses the stages' change u.
+
+        With (1 / (gamma h) - S R) x = S e - u, the extent e + R x misses it by only x / (gamma h), which is damped.
+        """
+        missed = [
+            [*terms, scaled(one, -1.0)] for terms, one in zip(self._changes(extents), increments[1:], strict=False)
+        ]
+        direction = factors.solve([[], *missed, *([] for _ in self._by_class[self._states :])])
+        return [self._along(one, slopes, direction) for one, slopes in zip(extents, self._flux_slopes, strict=True)]
 
     def _add_leaves(self, name: str, by_class: Sequence[bool]) -> list[Term]:
         leaves = [self._graph.leaf(VARIES | BY_CLASS * one) for one in by_class]

@@ -43,7 +43,7 @@ class Program:
 
         residuals = self._add_residuals()
         fluxes, monitors = equations.fluxes, equations.monitors
-        self.rates = self.readout([(one.rate, one.by_class) for one in fluxes], solved=True)
+        self.rates = self.readout([(self.graph.whole(one.rate), one.by_class) for one in fluxes], solved=True)
         kinks = branches(self.graph, [*(one.rate for one in fluxes), *self._residuals]) if steps else ZERO
         watched = self.readout([(one, False) for one in (*map(self.graph.largest, monitors), kinks)], solved=True)
         self.monitors = watched._replace(cells=len(monitors))

@@ -4,6 +4,7 @@ A value of the box has one cell, and a value by class has a run of them, one for
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -51,8 +52,7 @@ class Assembler:
         self._cell: dict[int, int] = {}
         self._code: list[list[int]] = [[]]
         self._nodes: list[set[int]] = [{UNIT}]
-        self._factors: list[int] = []
-        self._weights: list[float] = []
+        self._terms: list[Term] = []
         self._calls: list[Call] = []
         self.place(leaves)
         self._cell[UNIT] = self._reserve(graph.classes)
@@ -101,20 +101,24 @@ class Assembler:
     def finish(self) -> Tape:
         graph = self.graph
         tables = {UNIT: [1.0] * graph.classes} | {node: one for node, one in graph.tables.items() if node in self._cell}
+        terms = np.fromiter(chain.from_iterable(self._terms), float, 3 * len(self._terms)).reshape(-1, 3)
+        cell_of = np.zeros(len(graph.traits), np.uint32)
+        cell_of[list(self._cell)] = list(self._cell.values())
         instructions = Instructions(
-            np.array([entry for code in self._code for entry in code], dtype=np.uint32).reshape(-1, 6),
-            np.array(self._factors, dtype=np.uint32).reshape(-1, 2),
-            np.array(self._weights, dtype=float),
+            np.fromiter(chain.from_iterable(self._code), np.uint32).reshape(-1, 6),
+            cell_of[terms[:, 1:].astype(np.intp)],
+            terms[:, 0].copy(),
             np.cumsum([0, *(len(code) // 6 for code in self._code)], dtype=np.uint32),
         )
         cells = np.array([self._cell[node] + k for node in tables for k in range(graph.classes)], dtype=np.uint32)
         return Tape(instructions, tuple(self._calls), self.cells, cells, np.array([*tables.values()], float).ravel())
 
     def _emit(self, node: int, code: list[int]) -> None:
-        graph, cell, width = self.graph, self._cell, self._width(node)
+        graph, cell = self.graph, self._cell
         operation, operands = graph.operation[node], graph.operands[node]
+        width = graph.classes if graph.traits[node] & BY_CLASS else 1
         if node not in cell:
-            cell[node] = self._reserve(width)
+            cell[node], self.cells = self.cells, self.cells + width
         if operation == op.SUM:
             self._emit_sum(graph.detail[node], width, cell[node], code)
         elif operation == op.CALL:
@@ -126,11 +130,9 @@ class Assembler:
             code += (operation, width, cell[node], *(read + read[:1] * 2)[:3])
 
     def _emit_sum(self, terms: Sequence[Term], width: int, result: int, code: list[int]) -> None:
-        cell, first = self._cell, len(self._weights)
-        for weight, a, b in terms:
-            self._weights.append(weight)
-            self._factors += (cell[a], cell[b])
-        code += (op.SUM, width, result, first, len(self._weights), 0)
+        first = len(self._terms)
+        self._terms += terms
+        code += (op.SUM, width, result, first, len(self._terms), 0)
 
     def _width(self, node: int) -> int:
         return self.graph.classes if self.graph.traits[node] & BY_CLASS else 1

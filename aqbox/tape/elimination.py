@@ -81,8 +81,8 @@ class Factors:
             for index, factor in pivot.lower.items():
                 sides[index][self._crosses(pivot.at, index)].append(graph.product(factor, reduced))
         for pivot in reversed(self._pivots):
-            known = [graph.product(scaled(one, -1.0), solution[column]) for column, one in pivot.upper.items()]
-            rest = graph.plain(graph.total([solution[pivot.at], *known]))
+            known = [graph.product((-w, a, b), solution[column]) for column, (w, a, b) in pivot.upper.items()]
+            rest = graph.plain(graph.distinct_total([solution[pivot.at], *known]))
             solution[pivot.at] = graph.plain(graph.product(pivot.inverse, rest))
         return solution
 
@@ -110,4 +110,4 @@ class Factors:
     def _summed(self, entry: _Entry) -> Term:
         graph = self._graph
         terms = [*entry.own, graph.pool(graph.total(entry.of_classes))] if entry.of_classes else entry.own
-        return graph.plain(terms[0] if len(terms) == 1 else graph.total(terms))
+        return graph.plain(terms[0] if len(terms) == 1 else graph.distinct_total(terms))

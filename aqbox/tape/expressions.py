@@ -4,7 +4,9 @@ A value is a term: weight * a * b, where a and b are nodes. So a change of unit 
 folded into whichever sum uses it. A node has one value for the box, or one for each class.
 """
 
+import itertools
 import math
+import operator
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -23,6 +25,8 @@ IMPLICIT = 4  # depends on the unknowns of the algebraic equations
 SINGULAR = 8  # its derivatives may not be finite
 
 _MOST_MULTIPLIED = 16  # whole powers up to this are products
+_LEAST_DISTINCT = 3
+_FIRST_FACTOR = operator.itemgetter(1)
 
 
 class Callback(NamedTuple):
@@ -95,6 +99,12 @@ class Graph:
         if len(kept) < 2:
             return kept[0] if kept else ZERO
         return (1.0, self._sum(kept), UNIT)
+
+    def distinct_total(self, terms: Sequence[Term]) -> Term:
+        """As `total`, and quicker for many terms, of which none is like another and whose sum is new."""
+        if len(terms) < _LEAST_DISTINCT or not all(map(_FIRST_FACTOR, terms)):
+            return self.total(terms)
+        return (1.0, self._new_sum(tuple(terms)), UNIT)
 
     def difference(self, x: Term, y: Term) -> Term:
         return self.total((x, scaled(y, -1.0)))
@@ -169,6 +179,10 @@ class Graph:
         """The same value with one factor."""
         return (term[0], self._pair(term[1], term[2]), UNIT) if term[2] else term
 
+    def whole(self, term: Term) -> Term:
+        """The same value with one factor and no weight."""
+        return (1.0, self.node(term), UNIT) if term[1] else term
+
     def node(self, term: Term) -> int:
         return term[1] if term[0] == 1.0 and not term[2] else self._sum((term,))
 
@@ -183,12 +197,12 @@ class Graph:
 
     def cone(self, nodes: Iterable[int], known: Iterable[int] = ()) -> list[int]:
         """These nodes and all that they need, in order, without going into those `known`."""
-        seen, found, waiting, operands = set(known), [], list(nodes), self.operands
-        while waiting:
-            if (node := waiting.pop()) not in seen:
-                seen.add(node)
-                found.append(node)
-                waiting += operands[node]
+        seen, found, operands = {UNIT, *known}, list[int](), self.operands
+        new = set(nodes) - seen
+        while new:
+            found += new
+            seen |= new
+            new = set(itertools.chain.from_iterable(map(operands.__getitem__, new))) - seen
         return sorted(found)
 
     def _split(self, term: Term) -> tuple[int, int]:
@@ -210,12 +224,13 @@ class Graph:
         return node
 
     def _new_sum(self, terms: tuple[Term, ...]) -> int:
-        operands = [node for term in terms for node in term[1:] if node]
-        traits = self._inherited(operands)
+        """Its operands are the first factor of each term, and then the second, of which many are UNIT."""
+        _, first, second = zip(*terms, strict=True)
+        traits = self._inherited(first + second)
         if traits & BY_CLASS:
-            terms = tuple([(weight, self.spread(a), self.spread(b)) for weight, a, b in terms])
-            operands = [node for term in terms for node in term[1:] if node]
-        return self._append(op.SUM, tuple(operands), terms, traits)
+            first, second = tuple(map(self.spread, first)), tuple(map(self.spread, second))
+            terms = tuple(zip([term[0] for term in terms], first, second, strict=True))
+        return self._append(op.SUM, first + second, terms, traits)
 
     def _elementwise(self, operation: int, operands: tuple[int, ...]) -> int:
         key = (operation, *operands)

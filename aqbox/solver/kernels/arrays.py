@@ -60,7 +60,7 @@ class Cells(NamedTuple):
     floors: int
     sign: int  # whether the determinant of the Rosenbrock matrix is negative
     step: int
-    memory: int  # what the earlier stages add to the right-hand side
+    memory: int  # what the earlier stages add to the right-hand side; then, for the extents, the stages' own change
     solution: int
     blend: int  # of the stages' rates, then of their solutions
     extents: int

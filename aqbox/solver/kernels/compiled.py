@@ -16,8 +16,8 @@ from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# All that a kernel can import, which import-linter holds.
-KERNEL_SOURCES = ("solver/kernels/*.py", "tape/*.py")
+# A kernel imports only these and the assembler, from which it takes no more than the names of types.
+KERNEL_SOURCES = ("solver/kernels/*.py", "tape/operations.py")
 
 _OPTIONS: dict[str, Any] = {
     "nogil": True,

@@ -132,6 +132,7 @@ def sum_fluxes(machine: Machine, at: Cells, stages: Stages, which: int) -> None:
     """Fill `stages.sums[which]` with that blend's extents and, but for the error, the change that they make."""
     lanes = machine.cells.shape[1]
     blend(machine.values[at.blend * lanes :], OF_RATES[which], stages.slopes, STAGES)
+    copy(machine.values[at.memory * lanes :], stages.estimates[which], len(stages.start))
     execute(machine, EXTENTS, EXTENTS if which == ERROR else CHANGE)
     sums, fluxes = stages.sums[which], at.fluxes * lanes
     copy(sums, machine.values[at.extents * lanes :], fluxes)
