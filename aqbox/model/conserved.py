@@ -6,9 +6,12 @@ Each is kept per mole of air, changes only by fluxes with two ends, and goes alo
 from collections.abc import Iterator
 from typing import Any
 
+import attrs
+
 from aqbox.chemistry.formulas import WATER
 from aqbox.errors import InputError, quote, suggest
 from aqbox.model.layout import state_place
+from aqbox.model.ledger import Flux
 from aqbox.model.names import Amount, Names, Plain
 from aqbox.model.routes import BACKGROUND, DROPS, GAS, GROUND, OUTSIDE, Place, Route
 from aqbox.model.wet_particles import WetRoute
@@ -75,3 +78,13 @@ def routes_along_with(transfer: Transfer, names: Names) -> Iterator[Route]:
                 yield from (WetRoute(counts, unit.scale, particles=one, **fields) for one in wet or [""])
             else:
                 yield Route(counts, unit.scale, **fields)
+
+
+def arriving_with(flux: Flux, names: Names) -> Iterator[Flux]:
+    """Wet particles from outside bring `<state>.per_mass` of a conserved state, if a process gives that."""
+    brought = {part: -count for (at, part), count in flux.counts.items() if at == OUTSIDE and count < 0}
+    for name in (one for group in names.conserved.values() for one in group if flux.particles and brought):
+        if (per_mass := f"{name}.per_mass") in names.diagnostics:
+            mass = sum(count * names.system.counted_as[part].molar_mass for part, count in brought.items())
+            weight = names.schedule.linear([(flux.weight, mass)], names.row(per_mass, "mol/g"))
+            yield attrs.evolve(flux, counts={(OUTSIDE, name): -1.0, state_place(name): 1.0}, weight=weight)

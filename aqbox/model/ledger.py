@@ -49,7 +49,7 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
         if per_class and route.reservoirs & {GROUND, OUTSIDE}:
             weight = linear([(weight, 1.0)], _not_yet_empty(names))
     particles = route.particles if isinstance(route, WetRoute) else ""
-    if isinstance(route, WetRoute) and route.share_of and per_class:
+    if isinstance(route, WetRoute) and route.share_of and per_class and (particles or not _goes_by_size(rate, names)):
         share = names.row(FOG_SHARE, "1")
         share = linear([(ONE, 1.0), (share, -1.0)], names.members(particles)) if particles else share
         weight = linear([(weight, 1.0)], share)
@@ -75,6 +75,12 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
         when, rate = IN_FOG, ZERO if when == IN_CLEAR_AIR else rate
     counts = route.counts | _nuclei_gained(route, names)
     return Flux(process, counts, rate, weight, route.scale, by_class, when, route.reversible, particles=particles)
+
+
+def _goes_by_size(rate: int, names: Names) -> bool:
+    """Such a rate tells haze from drops by itself, unless a class holds both."""
+    radius = None if names.layout.is_by_population else names.diagnostics.get("drops.radius")
+    return radius is not None and radius.row in names.schedule.behind([rate])
 
 
 def _not_yet_empty(names: Names) -> int:

@@ -9,7 +9,7 @@ import attrs
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.model.aqueous import AqueousPhase
 from aqbox.model.calls import add_call
-from aqbox.model.conserved import routes_along_with
+from aqbox.model.conserved import arriving_with, routes_along_with
 from aqbox.model.drying import drying_fluxes
 from aqbox.model.effects import inputs_without_effect
 from aqbox.model.kinetics import Kinetics
@@ -202,7 +202,7 @@ def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) 
         if is_open or not route.share_of:
             flux = flux_along(route, process.name, rate, getattr(one, "during", "always"), names)
             if is_open and ZERO not in (flux.rate, flux.weight):
-                fluxes.append(flux)
+                fluxes += [flux, *arriving_with(flux, names)]
             elif not is_open and not isinstance(one, Event):
                 model.idle.append(flux)
     from_drops = [flux for flux in fluxes if any(at == DROPS and n < 0 for (at, _), n in flux.counts.items())]

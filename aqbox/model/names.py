@@ -265,7 +265,7 @@ class Names:
         reservoir, _, what = key.rpartition(".")
         if reservoir not in self.reservoirs[2:]:
             return None
-        family, composition = self.system.family(what), self.setup.composition
+        family, composition = self._in_particles(what), self.setup.composition
         closing = self.system.matter(composition.balance[reservoir]) if reservoir in composition.balance else None
 
         def share(matter: Matter) -> float:
@@ -343,11 +343,13 @@ class Names:
         reservoirs = [f"aerosol.{name}" for name in ([population] if population else populations)]
         if what == "activated_mass" and population:
             return Amount(self.state[POOLED, nuclei_tracer(population)], "air", _GRAMS)
-        if what == "mass":
-            masses = {part: one.molar_mass for part, one in self.system.counted_as.items()}
-            return Amount(self.in_reservoirs(masses, reservoirs), "air", _GRAMS)
-        family = self.system.family(what)
+        family = self._in_particles(what)
         return Amount(self.in_reservoirs(family.components, reservoirs), "air", family.substance)
+
+    def _in_particles(self, what: str) -> Matter:
+        if what == "mass":
+            return Matter({part: one.molar_mass for part, one in self.system.counted_as.items()}, _GRAMS)
+        return self.system.family(what)
 
     def _in_total(self, key: str) -> Amount:
         family = self.system.family(key)

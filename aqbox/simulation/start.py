@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from aqbox.errors import InputError
+from aqbox.errors import InputError, listed
 from aqbox.model import carried
 from aqbox.model.initial import initial_state
 from aqbox.model.layout import POOLED, state_place
@@ -22,6 +22,8 @@ def fill_start(plan: Plan, setup: Setup, state: Floats, read: Callable[[str], li
     """`state` is (member, slot), and `read` gives one of the plan's readings at it. Returns notes."""
     model, given, notes = plan.model, carried.carried_by(setup), list[str]()
     layout, states = model.names.layout, _states_in(given)
+    if given and (fresh := [name for name in model.owned if name in model.names.amounts and name not in states]):
+        notes.append(f"start: the amounts are the result's, but {listed(fresh)} start as in the scenario.")
     for name in plan.wanted.starting_order:
         if name == AMOUNTS and given:
             shares = dict(zip(plan.wanted.initial, read("initial"), strict=True)) if layout.wet else {}

@@ -1,9 +1,9 @@
 """Prints the tables of docs/agreement.md: `PYTHONPATH=tests python tests/papers/agreement.py`."""
 
 import numpy as np
-from support import clouds, fog_event, jacob1983, laboratory
+import pandas as pd
+from support import clouds, fog_event, growth, jacob1983, laboratory
 from support.chemistry import at, column, run_example
-from support.parcel_classes import as_changes, parcel_classes
 
 import aqbox
 
@@ -116,13 +116,27 @@ def lin_rows():
 
 
 def parcel_rows():
-    runs = {"bulk": run_example("rising-parcel"), "the example": run_example("rising-parcel-sizes")}
-    for activated, count in ((0.5, 24), (0.3, 8), (0.7, 8)):
-        scenario = aqbox.example("rising-parcel").set(as_changes(*parcel_classes(activated, count)))
-        runs[f"{count} classes, {activated:.0%} activated"] = aqbox.run(scenario)
-    for name, result in runs.items():
-        ph, peroxide, ozone = clouds.parcel_outcome(result)
-        yield name, f"{ph:.3f}", *(f"{made:.0f}" for made in (peroxide, ozone, peroxide + ozone))
+    for name, changes in (("`kreidenweis`", {}), ("at equilibrium", {"process.gas_absorption.law": "equilibrium"})):
+        found = growth.kreidenweis_outcome(changes)
+        yield (
+            name,
+            f"{found['peak']:.3f}",
+            f"{found['pH']:.3f}",
+            *(f"{found[one]:.1f}" for one in ("H2O2", "O3", "sum")),
+        )
+    for name in ("rising-parcel-sizes", "rising-parcel"):
+        ph, peroxide, ozone = clouds.parcel_outcome(run_example(name))
+        yield f"`{name}`", "", f"{ph:.3f}", *(f"{made:.0f}" for made in (peroxide, ozone, peroxide + ozone))
+
+
+def growth_rows():
+    parcels = pd.DataFrame({case: growth.parcel_outcome(aqbox.run(growth.parcel(case))) for case in growth.PARCELS}).T
+    for name, ours in (("parcels", parcels), ("fog", growth.fog_outcome(aqbox.run(growth.fog())))):
+        theirs = growth.reference(name)
+        for key in theirs:
+            yield name, key, worst_share([(ours.loc[theirs.index, key].values, theirs[key].values)])
+    for salt, (printed, *_) in growth.WALDMAN_CONSTANTS.items():
+        yield salt, printed, f"{growth.activation_constant(salt, growth.ideal_kappa(salt)):.2f}"
 
 
 def laboratory_rows(table, scale):
@@ -145,7 +159,8 @@ def main():
     header = ["Example", "pH at 0 / 30 / 60 / 180 min", "Sulfate made, ppb", "% by H2O2 / metals / O3 / soot"]
     show("Urban fog", [*header, "HMSA at 180 min, uM"], urban_rows())
     show("Lin 1994", ["Case", "pH", "Final sulfate, uM"], lin_rows())
-    show("Rising parcel", ["Run", "Final pH", "By H2O2, ppt", "By O3, ppt", "Sum, ppt"], parcel_rows())
+    show("Rising parcel", ["Run", "Peak, %", "Final pH", "By H2O2, ppt", "By O3, ppt", "Sum, ppt"], parcel_rows())
+    show("Drops that grow", ["Case", "Quantity", "Largest difference"], growth_rows())
     header = ["pH", "Measured", "Paper's fit", "aqbox", "aqbox / measured"]
     show("McArdle and Hoffmann, 1/s", header, laboratory_rows(laboratory.mcardle_table, 1))
     show("Boyce and Hoffmann, 1e-4/s", header, laboratory_rows(laboratory.boyce_table, 1e4))

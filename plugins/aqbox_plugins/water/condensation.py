@@ -9,10 +9,9 @@ import aqbox
 from aqbox import Array
 from aqbox_plugins.rate_terms import TEMPERATURE
 from aqbox_plugins.water import kohler, moist_air
-from aqbox_plugins.water.nuclei import DRY_RADIUS, KAPPA, NUMBER, RADIUS, Nuclei
+from aqbox_plugins.water.nuclei import DRY_RADIUS, KAPPA, LEAST_DROP, NUMBER, RADIUS, Nuclei
 
 MAX_CLASSES = 2000
-LEAST_DROP = 1.0  # um; the radius from which air.drop_number counts
 PRESSURE, VAPOUR, DRY_SHARE = "air.pressure [Pa]", "air.water_vapour [mol/mol]", "air.dry_share"
 HUMIDITY, SUPERSATURATION, PEAK = "air.relative_humidity", "air.supersaturation", "air.peak_supersaturation"
 CRITICAL, REACTING = "drops.critical_supersaturation", "drops.reacting_share"
@@ -48,15 +47,22 @@ class Condensation(aqbox.Process):
     }
 
     classes: int = aqbox.option(64, "for each lognormal population", minimum=1, maximum=MAX_CLASSES)
-    median_radius: aqbox.Table = aqbox.table("population", "dry, by number", unit="um", minimum=0.002, maximum=50)
-    geometric_sd: aqbox.Table = aqbox.table("population", "of the dry radius", unit="1", minimum=1, maximum=3.5)
+    median_radius: aqbox.Table = aqbox.table(
+        "population", "dry, by number", unit="um", minimum=0.002, maximum=50, fixed=True
+    )
+    geometric_sd: aqbox.Table = aqbox.table("population", "of the radius", unit="1", minimum=1, maximum=3.5, fixed=True)
     size_table: aqbox.Table = aqbox.size_table("in place of a lognormal; the entries then give only the make-up")
     number: aqbox.Table = aqbox.table(
-        "population", "at the start; the entries then give only the make-up", unit="1/cm3", minimum=1e-9, maximum=1e7
+        "population",
+        "at the start; the entries then give only the make-up",
+        unit="1/cm3",
+        minimum=1e-9,
+        maximum=1e7,
+        fixed=True,
     )
-    kappa: aqbox.Table = aqbox.table("population", "hygroscopicity; by default from the ions", unit="1", maximum=2)
+    kappa: aqbox.Table = aqbox.table("population", "by default from the ions", unit="1", maximum=2, fixed=True)
     density: aqbox.Table = aqbox.table(
-        "population", "dry; by default from the solutes", unit="kg/m3", minimum=100, maximum=12000
+        "population", "dry; by default from the solutes", unit="kg/m3", minimum=100, maximum=12000, fixed=True
     )
     insoluble: tuple[str, ...] = aqbox.option(("soot",), "species that draw no water")
     accommodation: float = aqbox.parameter(1, "of water vapour on the drops", positive=True, maximum=1)
@@ -120,7 +126,7 @@ class Condensation(aqbox.Process):
     def critical(self, kappa: Array, radius: Array, temperature: Array) -> Array:
         return 100 * kohler.critical_supersaturation(kappa, moist_air.kelvin_radius(temperature) / radius)
 
-    @aqbox.diagnostic("air.drop_number [1/cm3]", needs=["drops.number [1/cm3]", "drops.radius [um]"], summed=True)
+    @aqbox.diagnostic("air.drop_number [1/cm3]", needs=["drops.number [1/cm3]", RADIUS], summed=True)
     def drop_number(self, number: Array, radius: Array) -> Array:
         return np.where(radius > LEAST_DROP, number, 0.0)
 

@@ -19,7 +19,9 @@ Settings = Any  # the process, as each function is given it
 NUMBER, WATER = "drops.number [mol/mol]", "drops.water [mol/mol]"
 RADIUS, DRY_RADIUS, KAPPA = "drops.radius [m]", "drops.dry_radius [m]", "drops.kappa"
 CORE = 1e-3  # of a particle's first volume, which stays if all else evaporates
-ARRIVAL = 1.0  # s; for matter that reaches a population to join its classes
+LEAST_DROP = 1e-6  # m, of radius
+LEAST_DILUTION = 50.0  # of a drop's water over its dry volume; salts reach it near 99 % humidity
+COATING_TIME = 1.0  # s; for matter that reaches a population without sizes to settle on the particles
 _LOGNORMAL = {"median_radius": '"0.05 um"', "geometric_sd": "1.8"}
 
 
@@ -70,11 +72,10 @@ class Nuclei:
         yield from self._properties()
         populations = self.sizes.each(lambda name: self.sizes.members[name] * box.populations.index(name))
         yield aqbox.diagnostic("drops.population")(lambda _: populations)
-        for name in box.populations:
-            source = f"aerosol.{name}"
-            yield from self._arrivals(name) if name in self.sizes.members else _coating(name)
-            yield aqbox.event("fog_forms", source, "drops")(_all)
-            yield aqbox.transfer(source, "drops")(_arrival)
+        for name in self.sizes.members:
+            yield from self._population(name)
+        if box.populations[0] not in self.sizes.members:
+            yield from _coating(box.populations[0])
 
     def _of(self, name: str, amounts: Sequence[Array]) -> Sequence[Array]:
         """One population's part of `first_needs`."""
@@ -88,7 +89,10 @@ class Nuclei:
     def _count(self, settings: Settings, name: str, amounts: Sequence[Array]) -> Array:
         """The particles that so much of a population's matter makes."""
         volume = _volume(settings, name, self.solutes.contents(amounts))
-        return volume / self.sizes.mean_volume(name, lambda name: _shape(settings, name))
+        return volume / self._mean_volume(settings, name)
+
+    def _mean_volume(self, settings: Settings, name: str) -> Array:
+        return self.sizes.mean_volume(name, lambda name: _shape(settings, name))
 
     def _given_number(self, settings: Settings, name: str) -> Array:
         return self.sizes.measured.get(name) or 1e6 * settings.number.lookup(name)
@@ -105,22 +109,24 @@ class Nuclei:
 
             return 1e-6 * self.sizes.share * self.sizes.each(of)
 
-        needs = [need.replace("mol/m3", "mol/mol").removeprefix("initial.") for need in self.first_needs]
+        needs = [f"aerosol.{name}.particle_mass [g]" for name in self.sizes.members]
 
-        @aqbox.tendency("drops.number [ppb/s]", source="outside", needs=needs)
-        def arriving(settings: Settings, *amounts: Array) -> Array:
-            count = self.sizes.each(lambda name: self._count(settings, name, self._of(name, amounts)))
-            return 1e9 * self.sizes.share * count / (AVOGADRO * ARRIVAL)
+        @aqbox.diagnostic("drops.number.per_mass [mol/g]", needs=needs)
+        def arriving(settings: Settings, *masses: Array) -> Array:
+            mass = dict(zip(self.sizes.members, masses, strict=True))
+            each = self.sizes.each(lambda name: mass[name] / self._mean_volume(settings, name))
+            return 1 / (AVOGADRO * each * self.volumes(settings))
 
         yield from (number, arriving)
 
-    def _arrivals(self, name: str) -> Iterator[aqbox.Contribution]:
+    def _population(self, name: str) -> Iterator[aqbox.Contribution]:
+        """Its constants are states, so that a run which goes on from this one keeps them."""
         source = f"aerosol.{name}"
         needs = self.solutes.needs(f"initial.{source}", "mol/m3")
 
         @aqbox.diagnostic(f"drops.nuclei_share.{name}")
         def by_volume(settings: Settings) -> Array:
-            mean = self.sizes.mean_volume(name, lambda name: _shape(settings, name))
+            mean = self._mean_volume(settings, name)
             return self.sizes.members[name] * self.sizes.share * self.volumes(settings) / mean
 
         @aqbox.state(f"{source}.kappa_from_ions", needs=needs)
@@ -133,7 +139,12 @@ class Nuclei:
             count = self._count(settings, name, amounts)
             return np.where(count > 1e-50, self._given_number(settings, name) / count, np.nan)
 
-        yield by_volume
+        @aqbox.state(f"{source}.particle_mass [g]", needs=[f"initial.{source}.mass [g/m3]", *needs], positive=True)
+        def particle_mass(settings: Settings, mass: Array, *amounts: Array) -> Array:
+            """The population needs some matter at the start."""
+            return mass / self._count(settings, name, amounts)
+
+        yield from (by_volume, particle_mass)
         yield from [own_kappa] * (name in self.with_kappa)
         yield from [scale] * (name in self.with_number)
 
@@ -182,15 +193,13 @@ class Nuclei:
             volume, kappa_volume = dried(settings, number, amounts)
             return kappa_volume / volume
 
-        yield from (radius, humidity, dry_radius, kappa)
+        @aqbox.diagnostic("drops.fog_share", needs=[RADIUS, NUMBER, WATER, *held])
+        def fog_share(settings: Settings, radius: Array, number: Array, water: Array, *amounts: Array) -> Array:
+            """A drop is both large and dilute; all else deposits as aerosol does."""
+            strength = self._holdings(settings, number, amounts)[0] / (water * WATER_VOLUME)
+            return 1 / ((1 + (LEAST_DROP / radius) ** 8) * (1 + (LEAST_DILUTION * strength) ** 8))
 
-
-def _all(_: Settings) -> float:
-    return 1.0
-
-
-def _arrival(_: Settings) -> float:
-    return 1 / ARRIVAL
+        yield from (radius, humidity, dry_radius, kappa, fog_share)
 
 
 def _coating(name: str) -> Iterator[aqbox.Contribution]:
@@ -201,11 +210,15 @@ def _coating(name: str) -> Iterator[aqbox.Contribution]:
     def surface(_: Settings, number: Array, radius: Array) -> Array:
         return 4 * np.pi * number * radius * radius
 
-    @aqbox.diagnostic(f"drops.nuclei_share.{name}", needs=[*needs, whole])
+    @aqbox.diagnostic("drops.nuclei_share", needs=[*needs, whole])
     def by_surface(_: Settings, number: Array, radius: Array, whole: Array) -> Array:
         return 4 * np.pi * number * radius * radius / whole
 
-    yield from (surface, by_surface)
+    @aqbox.transfer(f"aerosol.{name}", "drops")
+    def coating(_: Settings) -> float:
+        return 1 / COATING_TIME
+
+    yield from (surface, by_surface, coating)
 
 
 def _shape(settings: Settings, name: str) -> tuple[Array, Array]:
