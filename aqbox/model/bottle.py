@@ -6,8 +6,9 @@ of c / a^z over the drops serves for K, with their activity coefficients in it.
 """
 
 import functools
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from aqbox.processes.contributions import Array
 
 LN_10 = math.log(10)
 PH_RANGE = (-3.0, 17.0)
-TOLERANCE = 1e-10  # in pH
+HALVINGS = 14  # a straight line between the last bounds is then within 1e-6 in pH
 
 
 def bottle_ph(names: Names, mean: Callable[[int], int]) -> int:
@@ -32,31 +33,33 @@ def bottle_ph(names: Names, mean: Callable[[int], int]) -> int:
     powers = {z: schedule.call("a power of H+", functools.partial(_power, z), aqueous.ph) for z in set(charges)}
     amounts = [aqueous.concentration[name] for name in species]
     constants = [schedule.linear([(row, 1.0)], powers[z]) for row, z in zip(amounts, charges, strict=True)]
-    belongs = np.array([[name in group for name in species] for group in groups], dtype=float)
-    solve = functools.partial(_solve, np.array(charges, dtype=float), belongs)
-    return schedule.call("pH of a mixed sample", solve, mean(aqueous.ph), *map(mean, (*amounts, *constants)))
+    solve = functools.partial(_solve, charges, [len(group) for group in groups])
+    return schedule.call("pH of a mixed sample", solve, *map(mean, (*amounts, *constants)))
 
 
 def _power(charge: int, ph: Array) -> Array:
     return np.exp(LN_10 * charge * ph)
 
 
-def _solve(charges: Array, belongs: Array, guess: Array, *given: Array) -> Array:
-    """Newton's method, kept between bounds. `belongs` is (group, species), and the first group is H+ and OH-."""
-    ph, *columns = np.broadcast_arrays(*map(np.asarray, (guess, *given)))
-    amounts, constants = np.split(np.stack(columns, axis=-1), 2, axis=-1)
-    totals, charge, of_water, belongs = amounts @ belongs[1:].T, amounts @ charges, belongs[0], belongs[1:].T
-    low, high = map(np.array, PH_RANGE)
-    for _ in range(100):
-        shares = constants * np.exp(-LN_10 * charges * ph[..., None])
-        whole = np.maximum(shares @ belongs, 1e-300)
-        first, second = ((shares * charges**power) @ belongs / whole for power in (1, 2))
-        excess = (totals * first).sum(axis=-1) + shares @ (of_water * charges) - charge
-        buffer = LN_10 * ((totals * (second - first**2)).sum(axis=-1) + shares @ of_water)
-        low, high = np.where(excess > 0, ph, low), np.where(excess < 0, ph, high)
-        step = np.clip(excess / buffer, -1, 1)
-        if not (np.abs(step) > TOLERANCE).any():
-            break
-        is_inside = ((low < ph + step) & (ph + step < high)) | (np.abs(step) <= TOLERANCE)
-        ph = np.where(is_inside, ph + step, (low + high) / 2)
-    return ph
+def _solve(charges: Sequence[int], sizes: Sequence[int], *given: Array) -> Array:
+    """A fixed number of halvings, so that it is traced. The species come in groups, H+ and OH- first."""
+    amounts, constants = given[: len(charges)], given[len(charges) :]
+    water, *groups = (range(*ends) for ends in itertools.pairwise(itertools.accumulate(sizes, initial=0)))
+    charge = sum(z * amount for z, amount in zip(charges, amounts, strict=True))
+    totals = [sum(amounts[at] for at in group) for group in groups]
+
+    def excess(ph: Any) -> Any:
+        forms = [constant * _power(-z, ph) for z, constant in zip(charges, constants, strict=True)]
+        found = sum(charges[at] * forms[at] for at in water) - charge
+        for total, group in zip(totals, groups, strict=True):
+            whole = np.maximum(sum(forms[at] for at in group), 1e-300)
+            found = found + total * (sum(charges[at] * forms[at] for at in group) / whole)
+        return found
+
+    low: Any = PH_RANGE[0]
+    width = PH_RANGE[1] - low
+    for _ in range(HALVINGS):
+        width /= 2
+        low = np.where(excess(low + width) > 0, low + width, low)
+    at_low = excess(low)
+    return low + width * at_low / (at_low - excess(low + width))

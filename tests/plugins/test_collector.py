@@ -161,7 +161,7 @@ def test_the_mixed_ph_is_that_of_the_sample_in_a_closed_bottle():
 
 def test_like_drops_mix_to_their_own_ph():
     result = aqbox.run(cloud(ROOM | {"process.drop_spectrum": {"classes": 3, "solute_exponent": 3}}))
-    assert result["collected.pH_mixed"].item() == pytest.approx(result["drops.pH"].item(), abs=1e-8)
+    assert result["collected.pH_mixed"].item() == pytest.approx(result["drops.pH"].item(), abs=1e-6)
 
 
 def test_a_selection_saves_exports_and_converts(tmp_path):
