@@ -40,10 +40,13 @@ def as_written(scheme: Scheme) -> Document:
     document["fixed"] = {names[name]: fixed_amount(scheme, one) for name, one in scheme.species.items() if one.is_fixed}
     if scheme.proton in names:
         document["aliases"] = {"H+": scheme.proton}
-    drops = {name: f"{value!r} M" for name, value in scheme.initial.items() if _starts_at(scheme, name, True)}
-    if both := [name for name in drops if name in scheme.nuclei]:
-        raise InputError(f"the .ini gives {listed(both)} both in the drops and in the aerosol. Give each in one place.")
-    document["defaults"]["drops"] = drops | {name: f"{value!r} mol/m3" for name, value in scheme.nuclei.items()}
+    solutes = [name for name, one in scheme.species.items() if one.is_dissolved and not one.is_fixed]
+    document["defaults"] |= {
+        "aerosol": {name: f"{value!r} mol/m3" for name, value in scheme.nuclei.items()},
+        "drops": {name: f"{scheme.initial[name]!r} M" for name in solutes if scheme.initial.get(name)},
+    }
+    if solutes:
+        document["process"]["nucleation_scavenging"] = {"law": "complete"}
     return without_empty_tables({"as_written": True, **document})
 
 
@@ -108,11 +111,6 @@ def fixed_amount(scheme: Scheme, species: Species) -> float | str:
 def without_empty_tables(document: Document) -> Document:
     document["defaults"] = {key: table for key, table in document["defaults"].items() if table}
     return {key: value for key, value in document.items() if value}
-
-
-def _starts_at(scheme: Scheme, name: str, is_dissolved: bool) -> bool:
-    species = scheme.species[name]
-    return bool(scheme.initial[name]) and species.is_dissolved == is_dissolved and not species.is_fixed
 
 
 def _process(reaction: Reaction, scheme: Scheme) -> str:

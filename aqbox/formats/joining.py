@@ -34,11 +34,11 @@ def joined(scheme: Scheme, host: Host, corrections: Mapping[str, object]) -> Joi
     for name, species in scheme.species.items():
         if name in matches:
             bare, phase = split_phase(matches[name])
-            listing += [matches[name]] * (phase == "g" and bare not in host.gases)
+            listing += [matches[name]] * (phase == "g")
             if phase == "g" and name != bare and name not in host.names:
                 aliases[name] = bare
             continue
-        formula = None if name in corrections else usual_formula(species)
+        formula = None if name in corrections else usual_formula(species, scheme)
         if formula == name and name not in host.gases:
             names[name] = f"{name}(g)"
             listing.append(names[name])

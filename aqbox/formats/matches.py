@@ -26,6 +26,7 @@ class Host:
     reactions: Mapping[str, tuple[tuple[str, ...], bool]]  # of gases alone: what reacts, and whether light does
     labels: frozenset[str] = frozenset()  # the names of all its reactions
     variables: frozenset[str] = frozenset()
+    elements: Mapping[str, Mapping[str, float]] = attrs.field(factory=dict)  # of those that go by a name
 
 
 @functools.cache
@@ -39,20 +40,26 @@ def _spellings(kind: str) -> dict[str, str]:
     return with_keys | {name: key for key, names in _usual()[kind].items() for name in names}
 
 
-def usual_formula(species: Species) -> str | None:
+def _usual_gas(name: str, scheme: Scheme) -> str:
+    witness = _usual()["only_beside"].get(name.upper())
+    return _spellings("gases").get(name.upper(), "") if not witness or witness in scheme.species else ""
+
+
+def usual_formula(species: Species, scheme: Scheme) -> str | None:
     """That of the small gas which its name usually means, unless the file gives it other atoms."""
-    key = _spellings("gases").get(species.name.upper())
+    key = _usual_gas(species.name, scheme)
     return formula if key and _agrees(species, formula := _usual()["formulas"].get(key, key)) else None
 
 
-def _agrees(species: Species, formula: str) -> bool:
+def _agrees(species: Species, formula: str, atoms: Mapping[str, float] | None = None) -> bool:
     """Lumped mechanisms are careless of hydrogen and oxygen."""
 
     def heavy(elements: Mapping[str, float]) -> dict[str, float]:
         return {element: count for element, count in elements.items() if element not in ("H", "O")}
 
     with contextlib.suppress(InputError):
-        return not species.is_complete or heavy(species.elements) == heavy(parse_species(formula).elements)
+        atoms = parse_species(formula).elements if atoms is None else atoms
+        return not species.is_complete or not atoms or heavy(species.elements) == heavy(atoms)
     return True
 
 
@@ -67,10 +74,10 @@ def find_matches(scheme: Scheme, host: Host, corrections: Mapping[str, object]) 
     own |= {alias.upper(): gas for alias, gas in host.aliases.items() if gas in host.gases}
     taken = set(matches.values())
     for name in sorted(scheme.species.keys() - chosen.keys(), key=lambda name: (name not in host.gases, name)):
-        species, usual = scheme.species[name], _spellings("gases").get(name.upper(), "")
+        species, usual = scheme.species[name], _usual_gas(name, scheme)
         gas = own.get(name.upper()) or own.get(usual.upper())
         acid = _spellings("particles").get(name.upper()) or (usual if usual in _usual()["particles"] else None)
-        if gas and f"{gas}(g)" not in taken and _agrees(species, gas):
+        if gas and f"{gas}(g)" not in taken and _agrees(species, gas, host.elements.get(gas)):
             taken.add(matches.setdefault(name, f"{gas}(g)"))
         elif acid in host.names | {"H2SO4"} and name not in active and not species.is_fixed and _agrees(species, acid):
             matches[name] = f"{acid}(p)"

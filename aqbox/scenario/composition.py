@@ -127,12 +127,15 @@ class CompositionReader:
         return self.read_so_far
 
     def _take_defaults(self, defaults: Flat) -> None:
-        for section, read_entry in (("gas", self._gas), ("drops", self._drops)):
+        """A solute that the scenario gives, dissolved or dry, has no default in either form."""
+        stocks = [stock for stock in self.read_so_far.stocks if stock.role != "background"]
+        given = {(stock.reservoir == "gas", stock.name.rpartition(".")[2]) for stock in stocks}
+        for section, read_entry in (("gas", self._gas), ("aerosol", self._aerosol), ("drops", self._drops)):
             for key, value in within(defaults, section).items():
                 with self.faults.at(f"mechanism: defaults.{section}.{key}"):
                     name = gas_name(self.system, key) if section == "gas" else condensed_matter(self.system, key)[0]
-                    if f"{section}.{name}" not in self.read_so_far.inputs:
-                        read_entry(key, value)
+                    if (section == "gas", name) not in given:
+                        read_entry(name, value)
 
     def _hold(self, tables: Mapping[str, Mapping[str, Any]]) -> None:
         """The mechanism's gases, unless the scenario names them. The last entry for a gas serves."""

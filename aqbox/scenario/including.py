@@ -105,6 +105,7 @@ def _host(base: Base, document: Mapping[str, Any]) -> Host:
         reactions=of_gases,
         labels=frozenset({*base.reactions, *document.get("reaction", {})}),
         variables=frozenset(base.variables),
+        elements={split_phase(name)[0]: one.elements for name, one in base.naming.species.items()},
     )
 
 

@@ -38,7 +38,7 @@ _KEYS = (
     "units",
     *_TABLES,
 )
-_DEFAULTS = ("air", "gas", "drops")
+_DEFAULTS = ("air", "gas", "aerosol", "drops")
 _SPECIES_NAME = re.compile(r"[A-Za-z_\[*][!#-&(-;=?-~]{0,299}")
 _MAX_ENTRIES = 50_000
 _MAX_EQUILIBRIA = 5000

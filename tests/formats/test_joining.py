@@ -59,10 +59,19 @@ def test_a_bad_match_is_refused(tmp_path, match, words):
 
 def test_a_name_whose_atoms_differ_is_not_matched(tmp_path):
     path = written(
-        tmp_path, {"a.kpp": "#DEFVAR\nMP = 3C + 8H; HONO = IGNORE; HNO2 = IGNORE;\n#EQUATIONS\nMP = HONO + HNO2 : 1.;"}
+        tmp_path,
+        {"a.kpp": "#DEFVAR\nOP1 = 3C + 8H; HONO = IGNORE; HNO2 = IGNORE;\n#EQUATIONS\nOP1 = HONO + HNO2 : 1.;"},
     )
     result = aqbox.run(joined(path))
     assert note(result, "matched").startswith("matched to standard: HNO2.")
+
+
+@pytest.mark.parametrize(
+    ("other", "match"), [("HC3", "ACO3 = CH3C(O)O2."), ("CH3CO3", "CH3CO3 = CH3C(O)O2."), ("X", "no gas.")]
+)
+def test_racms_name_is_not_taken_for_the_mcms(tmp_path, other, match):
+    path = written(tmp_path, {"a.fac": f"VARIABLE ACO3 {other} ;\n% 1.0 : ACO3 = {other} ;"})
+    assert f"matched to multiphase: {match}" in joined(path, extends="multiphase")._setup.mechanism.notes[-1]
 
 
 def test_a_gas_can_be_made_soluble_beside_the_include(tmp_path):

@@ -176,6 +176,14 @@ def test_capram_reaches_its_equilibria_and_takes_its_scenario(tmp_path):
     assert any("XYZ" in note for note in result.notes)
 
 
+def test_caprams_aerosol_waits_for_the_fog_and_gives_way_to_the_scenarios(tmp_path):
+    scenario = scenario_of(written(tmp_path, CAPRAM), CLOUD | {"gas.H2O2": "0 ppb"})
+    at_once = aqbox.run(scenario)["drops.SO4mm [M]"][-1].item()
+    later = aqbox.run(scenario.set({"air.lwc": {"at": {"3 min": "0 g/m3", "6 min": "0.3 g/m3"}}}))
+    assert later["drops.SO4mm [M]"][-1].item() == pytest.approx(at_once)
+    assert aqbox.run(scenario.set({"drops.SO4mm": "1 uM"}))["drops.SO4mm [M]"][-1].item() == pytest.approx(1e-6)
+
+
 def test_caprams_rates(tmp_path):
     scenario = scenario_of(written(tmp_path, CAPRAM), CLOUD | {"gas.[O]OCC=O": "1e8 molec/cm3", "variables.Dust": 0.5})
     speed = math.sqrt(8 * 8.314462618 * T / (math.pi * 0.034))
