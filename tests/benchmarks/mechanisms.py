@@ -2,7 +2,7 @@
 
     python tests/benchmarks/mechanisms.py FOLDER [CASE ...] [--constants constants_mcm.f90]
 
-FOLDER holds answers/ (CASE.json, CASE.csv, and for KPP's cases CASE.k.csv and CASE.final.csv) and files/. The MCM's
+FOLDER holds answers/ (CASE.json, CASE.csv, and for KPP's cases CASE.k.csv) and files/. The MCM's
 newer export also needs constants_mcm.f90, from examples/mcm of github.com/KineticPreProcessor/KPP. Each case runs in a
 process of its own, from a scenario file such as a user would write. The exit status is 1 if any case misses.
 """
