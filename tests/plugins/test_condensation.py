@@ -70,6 +70,12 @@ def test_a_given_kappa_is_that_of_the_particle_as_it_came():
     assert kappa[-1] == pytest.approx(0.1 * (1 - new) + 0.7 * new, abs=0.1)
 
 
+def test_a_salt_that_is_said_to_draw_no_water_still_runs():
+    salt = {"aerosol.fine.(NH4)2SO4": None, "aerosol.fine.NaCl": "0.07 ug/m3", f"{OWN}.kappa": 0}
+    result = run(salt | RISING | {"air.temperature": "257 K", "air.relative_humidity": "90 %", "gas.HNO3": "7 ppb"})
+    assert result["drops.kappa"][0] < 0.01
+
+
 def test_chemistry_fades_out_in_haze_and_the_result_says_so():
     haze = run(REACTING | {"air.relative_humidity": "90 %", "aerosol.fine.NH4NO3": "5 ug/m3"})
     assert haze["air.water_without_chemistry [%]"].values == pytest.approx(100)

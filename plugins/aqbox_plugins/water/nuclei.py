@@ -19,6 +19,7 @@ Settings = Any  # the process, as each function is given it
 NUMBER, WATER = "drops.number [mol/mol]", "drops.water [mol/mol]"
 RADIUS, DRY_RADIUS, KAPPA = "drops.radius [m]", "drops.dry_radius [m]", "drops.kappa"
 CORE = 1e-3  # of a particle's first volume, which stays if all else evaporates
+LEAST_OF_OWN_KAPPA = 0.005
 LEAST_DROP = 1e-6  # m, of radius
 LEAST_DILUTION = 50.0  # of a drop's water over its dry volume; salts reach it near 99 % humidity
 COATING_TIME = 1.0  # s; for matter that reaches a population without sizes to settle on the particles
@@ -62,8 +63,8 @@ class Nuclei:
 
     def first_kappa(self, settings: Settings, amounts: Sequence[Array]) -> Array:
         def of(name: str) -> Array:
-            given = settings.kappa.lookup(name)
-            return self._own_kappa(settings, name, self._of(name, amounts)) if given is None else _wettable(given)
+            own = self._own_kappa(settings, name, self._of(name, amounts))
+            return _given_kappa(settings, name, own) if name in self.with_kappa else own
 
         return self.sizes.each(of)
 
@@ -159,9 +160,10 @@ class Nuclei:
             if name not in self.with_kappa:
                 return drawn
             # A given kappa is that of the particle as it came. Ions gained add to it, and ions lost take their share.
-            brought = own_kappas[self.with_kappa.index(name)] * first
+            own = own_kappas[self.with_kappa.index(name)]
+            brought = own * first
             gained = soft_positive(drawn - brought, brought)
-            return _wettable(settings.kappa.lookup(name)) * first * drawn / (brought + gained) + gained
+            return _given_kappa(settings, name, own) * first * drawn / (brought + gained) + gained
 
         return volume, self.sizes.each(of)
 
@@ -230,8 +232,9 @@ def _volume(settings: Settings, name: str, contents: Contents) -> Array:
     return contents.volume if density is None else contents.mass / density
 
 
-def _wettable(kappa: Array) -> Array:
-    return np.maximum(kappa, FILM_KAPPA)
+def _given_kappa(settings: Settings, name: str, own: Array) -> Array:
+    """Ions in next to no water would have a pH that is all rounding."""
+    return np.maximum(settings.kappa.lookup(name), np.maximum(FILM_KAPPA, LEAST_OF_OWN_KAPPA * own))
 
 
 def _sized(settings: Settings, box: aqbox.Box) -> list[str]:
