@@ -1,12 +1,12 @@
 """The figures of drops that grow on the aerosol."""
 
+import math
 from typing import Any
 
 import numpy as np
-from matplotlib import colors
+from matplotlib import colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from numpy.typing import NDArray
 
 from aqbox.errors import InputError, quote
 from aqbox.figures.frame import Panel, legend, line_style, logarithmic, positions
@@ -18,12 +18,12 @@ from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
 from aqbox.results.featured import PRODUCT
 from aqbox.results.highlights import median, peak
-from aqbox.results.spectra import dry_spectra, hoppel_gap, telling_classes
+from aqbox.results.spectra import dry_spectra, hoppel_gap, is_reacting, telling_classes
 
 SUPERSATURATION = "air.supersaturation [%]"
 HISTORY = "size_history"
 FIGURES = ("growth", "dry_spectrum", HISTORY)
-_MOST_PATHS, _MOST_POINTS = 100, 150
+_MOST_PATHS, _MOST_POINTS = 130, 200
 
 
 def can_draw(contents: Contents) -> bool:
@@ -69,8 +69,8 @@ def supersaturation_panel(contents: Contents, keyed: bool = True) -> Panel:
 def ph_panel(contents: Contents) -> Panel:
     """Haze has none to show, where its solution is too strong for the chemistry."""
     names = ("drops.pH", f"{COLLECTED}.pH")
-    faded = contents.values("drops.reacting_share")[0][0] < 0.5 if contents.has("drops.reacting_share") else False
-    lines = [np.where(faded, np.nan, contents.values(name)[0][0]) for name in names if contents.has(name)]
+    is_shown = is_reacting(contents, "drops")
+    lines = [np.where(is_shown, contents.values(name)[0], np.nan)[0] for name in names if contents.has(name)]
 
     def draw(ax: Axes) -> None:
         drawn = [ax.plot(positions(contents), one, **line_style(at))[0] for at, one in enumerate(lines)]
@@ -91,21 +91,27 @@ def dry_spectrum_panel(contents: Contents) -> Panel:
         if gap := hoppel_gap(edges, before, after):
             key.append((ax.axvspan(*gap, color=PALETTE[3], alpha=0.18, linewidth=0, zorder=0), "Hoppel gap"))
         ax.set(xlabel="Dry radius (µm)", ylabel="dN/dlog r (cm⁻³)", xlim=edges[[0, -1]])
-        logarithmic(ax.xaxis)
+        ax.set_xscale("log")
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1,) if edges[-1] > 100 * edges[0] else (1, 3)))
+        ax.xaxis.set(major_formatter=ticker.StrMethodFormatter("{x:g}"), minor_formatter=ticker.NullFormatter())
         legend(ax, key)
 
     return Panel("Dry particles" + ", median" * (len(spectra) > 1), draw, over_time=False)
 
 
 def history_panel(contents: Contents, label: str) -> Panel:
-    """The path of each class, coloured by its value: classes that cross, or share a radius, stay apart."""
+    """The path of each class, coloured by its value: classes that cross, or share a radius, stay apart.
+
+    It is grey where there is no chemistry, since the concentrations of haze would take up all the colours.
+    """
     values, unit = contents.values(label)
-    outputs, classes = _spaced(np.arange(len(contents.times)), _MOST_POINTS), telling_classes(contents)
-    at = np.ix_(outputs, _spaced(np.flatnonzero(classes), _MOST_PATHS))
-    values, radii = median(values)[at], median(contents.values(f"{BY_SIZE}.radius [um]")[0])[at]
     is_ph = value_label(label, unit) == "pH"
-    if is_ph and contents.has(reacting := f"{BY_SIZE}.reacting_share"):
-        values = np.where(median(contents.values(reacting)[0])[at] < 0.5, np.nan, values)
+    if is_ph or unit.endswith(("M", "/L")):
+        values = np.where(is_reacting(contents, BY_SIZE), values, np.nan)
+    count, classes = len(contents.times), np.flatnonzero(telling_classes(contents))
+    outputs = np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int))
+    at = np.ix_(outputs, classes[:: math.ceil(len(classes) / _MOST_PATHS)])
+    values, radii = median(values)[at], median(contents.values(f"{BY_SIZE}.radius [um]")[0])[at]
 
     def draw(ax: Axes) -> None:
         points = np.stack(np.broadcast_arrays(positions(contents)[outputs, None], radii), axis=-1)
@@ -115,7 +121,7 @@ def history_panel(contents: Contents, label: str) -> Panel:
         paths = LineCollection(segments[known], array=shades[known], norm=_scale(shades[known]), linewidths=width)
         paths.set_cmap("viridis" if is_ph else "magma_r")
         for lines in (LineCollection(segments[~known], colors=PALE, linewidths=0.6), paths):
-            lines.set_rasterized(True)
+            lines.set(rasterized=True, capstyle="round")
             ax.add_collection(lines)
         ax.set(ylabel="Drop radius (µm)", ylim=(np.nanmin(radii) / 1.2, np.nanmax(radii) * 1.2))
         logarithmic(ax.yaxis)
@@ -125,10 +131,6 @@ def history_panel(contents: Contents, label: str) -> Panel:
 
     title = heading(label).removesuffix(" in drops") + " of each class" + ", median" * bool(contents.members)
     return Panel(title, draw)
-
-
-def _spaced(places: NDArray[np.intp], most: int) -> NDArray[np.intp]:
-    return places[np.unique(np.linspace(0, len(places) - 1, min(len(places), most)).round().astype(int))]
 
 
 def _scale(values: Array) -> colors.Normalize:

@@ -30,6 +30,7 @@ from aqbox.results.highlights import (
 )
 from aqbox.results.periods import WEATHERS, Moment, Period, period_of, time_text
 from aqbox.results.sources import USUAL_COUNT, main_lines
+from aqbox.results.spectra import is_reacting
 from aqbox.results.terms import is_kept
 from aqbox.tables.writing import printable
 
@@ -122,7 +123,7 @@ def _haze_facts(contents: Contents) -> Iterator[tuple[str, str]]:
         return
     water = median(np.where(is_haze, 1e6 * contents.water, np.nan))
     yield "Haze", " to ".join(dict.fromkeys(map(number, (np.nanmin(water), np.nanmax(water))))) + " ug/m3 of water"
-    if contents.has("drops.pH"):
+    if contents.has("drops.pH") and (is_haze := is_haze & is_reacting(contents, "drops")).any():
         ph = median(np.where(is_haze, contents.values("drops.pH")[0], np.nan))
         yield "pH in haze", f"{_span(ph, '.2f')}, of the H+ activity"
 

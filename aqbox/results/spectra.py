@@ -8,7 +8,7 @@ from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import median
 
-NEGLIGIBLE = 1e-3  # of the number or of the water, in the classes that a figure leaves out
+NEGLIGIBLE = 1e-3  # beside the largest class, in those that a figure leaves out
 NARROWEST, WIDEST = 0.06, 0.25  # of a spectrum's bins, in ln r
 EMPTIED = 0.1  # of its first number, which a bin in the Hoppel gap has at most
 
@@ -52,9 +52,13 @@ def hoppel_gap(edges: Array, before: Array, after: Array) -> tuple[float, float]
 
 
 def telling_classes(contents: Contents) -> NDArray[np.bool_]:
-    """All but the far tails of a population, which never hold much of the water or of the particles."""
-    shares = [median(contents.values(f"{BY_SIZE}.water_share")[0])]
-    if not contents.has(f"{BY_SIZE}.number"):
-        return np.ones(shares[0].shape[1], dtype=bool)
-    shares.append(median(contents.values(f"{BY_SIZE}.number")[0]))
-    return np.any([(one > NEGLIGIBLE * one.max(axis=1, keepdims=True)).any(axis=0) for one in shares], axis=0)
+    """All but the far tails of populations that grow, which never hold much of the water."""
+    shares = median(contents.values(f"{BY_SIZE}.water_share")[0])
+    least = NEGLIGIBLE * shares.max(axis=1, keepdims=True) if contents.class_radius == "dry_radius" else 0
+    return (shares >= least).any(axis=0)
+
+
+def is_reacting(contents: Contents, section: str) -> NDArray[np.bool_]:
+    """False where the solution is too strong for the chemistry, so that its pH means little."""
+    name = f"{section}.reacting_share"
+    return contents.values(name)[0] >= 0.5 if contents.has(name) else np.ones((), dtype=bool)

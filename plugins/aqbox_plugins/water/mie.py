@@ -1,7 +1,7 @@
 """The extinction efficiency of water drops, as a series that is fitted to miepython's values on first use.
 
-A series is plain arithmetic, so it is traced. A table would need calls to Python, which slow a whole ensemble. It is within
-1 % of the averaged efficiency in visible light, and 0.3 % in the infrared.
+A series is plain arithmetic, so it is traced. A table would need calls to Python, which slow a whole ensemble.
+It is within 1 % of the averaged efficiency in visible light, and 0.3 % in the infrared.
 """
 
 import functools
