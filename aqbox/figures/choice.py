@@ -8,11 +8,11 @@ from typing import Any
 import attrs
 from matplotlib.figure import Figure
 
-from aqbox.errors import Faults, InputError, quote
+from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.figures import SUFFIXES
 from aqbox.figures.defaults import default_panels, headline_names, named_panel
 from aqbox.figures.frame import Panel, page
-from aqbox.figures.growth import figure_panels, is_figure
+from aqbox.figures.growth import FIGURES, figure_panels, is_figure
 from aqbox.figures.members import named_input
 from aqbox.figures.quantities import quantity_panel
 from aqbox.figures.sources import budget_panel, turnover_panel
@@ -83,6 +83,8 @@ def _check_names(contents: Contents, names: Sequence[str]) -> None:
             elif _pool(contents, label):
                 if len(contents.times) == 1:
                     raise InputError(f"{quote(label)}: a run of one instant has no budget; draw its rates.")
+            elif "." not in label and (near := suggest(label, FIGURES)).startswith(" Did"):
+                raise InputError(f"{quote(label)} is not a figure or a quantity.{near}")
             else:
                 contents.values(label)
     faults.raise_any()

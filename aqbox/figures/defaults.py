@@ -18,6 +18,7 @@ from aqbox.results.featured import METAL, PRECURSOR, PRODUCT, REDUCED_METAL
 from aqbox.results.highlights import gases, is_gas_chemistry, median, peak
 from aqbox.results.periods import period_of
 from aqbox.results.sources import leading_pools
+from aqbox.results.spectra import is_reacting
 
 MOST_SELECTED = 8
 
@@ -72,11 +73,11 @@ def _of_run(contents: Contents) -> list[Panel]:
     unit = "nmol/m3" if unit == "uM" and (ground or is_long(contents)) else unit
     budget = budget_panel(contents, product, unit) if _has_budget(contents) else None
     if growth.can_draw(contents):
-        ph = growth.ph_panel(contents) if ph else None
-        panels = [*growth.figure_panels(contents, "growth"), ph, budget, gas, ground, *radicals]
-        return (
-            [panel for panel in panels if panel] + growth.figure_panels(contents, "dry_spectrum") + _history(contents)
-        )
+        first, dry = (growth.figure_panels(contents, name) for name in ("growth", "dry_spectrum"))
+        if not (ph and is_reacting(contents, "drops").any()):
+            return first + [panel for panel in (gas, ground) if panel] + dry
+        panels = [growth.ph_panel(contents), budget, gas, ground, *radicals]
+        return first + [panel for panel in panels if panel] + dry + _history(contents)
     if is_long(contents):
         panels = [
             ph,

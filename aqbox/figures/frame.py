@@ -80,7 +80,9 @@ def thinned(count: int) -> NDArray[np.intp]:
 
 def fog_spans(contents: Contents) -> list[tuple[float, float]]:
     """From and to, in seconds; none if the fog never comes or goes."""
-    times, share = contents.times, median(fog_shares(contents))
+    # Between two middle members, one with fog and one without, each interval would be half shaded.
+    shares = np.sort(fog_shares(contents), axis=0)
+    times, share = contents.times, shares[np.isfinite(shares).any(axis=1).sum() // 2]
     if not (share > 0).any() or not (share < 1).any():
         return []
     fog = median(contents.values("air.fog")[0]) >= 0.5

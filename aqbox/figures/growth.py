@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection
 from aqbox.errors import InputError, quote
 from aqbox.figures.frame import Panel, legend, line_style, logarithmic, positions
 from aqbox.figures.quantities import heading, quantity_panel, settle_range, value_label
+from aqbox.figures.sizes import where_reacting
 from aqbox.figures.style import GREY, PALE, PALETTE
 from aqbox.model.catalog import BY_SIZE, COLLECTED
 from aqbox.processes.contributions import Array
@@ -100,14 +101,9 @@ def dry_spectrum_panel(contents: Contents) -> Panel:
 
 
 def history_panel(contents: Contents, label: str) -> Panel:
-    """The path of each class, coloured by its value: classes that cross, or share a radius, stay apart.
-
-    It is grey where there is no chemistry, since the concentrations of haze would take up all the colours.
-    """
-    values, unit = contents.values(label)
+    """The path of each class, coloured by its value: classes that cross, or share a radius, stay apart."""
+    values, unit = where_reacting(contents, label)
     is_ph = value_label(label, unit) == "pH"
-    if is_ph or unit.endswith(("M", "/L")):
-        values = np.where(is_reacting(contents, BY_SIZE), values, np.nan)
     count, classes = len(contents.times), np.flatnonzero(telling_classes(contents))
     outputs = np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int))
     at = np.ix_(outputs, classes[:: math.ceil(len(classes) / _MOST_PATHS)])
@@ -123,8 +119,9 @@ def history_panel(contents: Contents, label: str) -> Panel:
         for lines in (LineCollection(segments[~known], colors=PALE, linewidths=0.6), paths):
             lines.set(rasterized=True, capstyle="round")
             ax.add_collection(lines)
-        ax.set(ylabel="Drop radius (µm)", ylim=(np.nanmin(radii) / 1.2, np.nanmax(radii) * 1.2))
-        logarithmic(ax.yaxis)
+        ax.set(ylabel="Drop radius (µm)", ylim=(radii.min() / 1.2, radii.max() * 1.2))
+        if radii.max() > 10 * radii.min():
+            logarithmic(ax.yaxis)
         if known.any():
             bar = ax.figure.colorbar(paths, cax=ax.inset_axes((1.04, 0, 0.04, 1)), label=value_label(label, unit))
             bar.outline.set_linewidth(0.6)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from aqbox.figures.frame import Panel, is_long, legend, line_style, positions
+from aqbox.figures.frame import Panel, is_long, legend, line_style, logarithmic, positions
 from aqbox.figures.members import groups
 from aqbox.figures.style import GREY, INK, PALETTE, literal
 from aqbox.figures.typesetting import quantity_label, unit_label
@@ -40,7 +40,10 @@ def quantity_panel(contents: Contents, label: str, observed: Sequence[Observed] 
         if observed:
             key = [*(key or [(ax.lines[0], "model")]), *[_points(ax, contents, one) for one in observed][:1]]
         ax.set_ylabel(value_label(label, unit))
-        settle_range(ax, values, is_amount=bool(contents.catalog.find(split_unit(label)[0]).substance))
+        if split_unit(label)[0] == "air.visibility" and 0 < 30 * np.nanmin(values) < np.nanmax(values):
+            logarithmic(ax.yaxis)
+        else:
+            settle_range(ax, values, is_amount=bool(contents.catalog.find(split_unit(label)[0]).substance))
         legend(ax, key * keyed, inside=not is_long(contents))
 
     def at_one_instant(ax: Axes) -> None:

@@ -12,14 +12,23 @@ from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import median
 from aqbox.results.periods import time_text
-from aqbox.results.spectra import telling_classes
+from aqbox.results.spectra import is_reacting, telling_classes
 
 _SNAPSHOTS = (0, 0.1, 0.3, 1)  # of the outputs with fog; change is fastest at first
 
 
+def where_reacting(contents: Contents, label: str) -> tuple[Array, str]:
+    """Without the pH and concentrations of haze that has no chemistry, which would take up the whole scale."""
+    values, unit = contents.values(label)
+    if value_label(label, unit) == "pH" or unit.endswith(("M", "/L")):
+        is_shown = is_reacting(contents, BY_SIZE)
+        return np.where(is_shown, values, np.nan) if is_shown.any() else values, unit
+    return values, unit
+
+
 def size_panel(contents: Contents, label: str) -> Panel:
     """At a few times; for an ensemble, at the last that has fog."""
-    values, unit = contents.values(label)
+    values, unit = where_reacting(contents, label)
     is_known, is_foggy = np.isfinite(values).any(axis=(0, 2)), (contents.values("air.fog")[0] == 1).any(axis=0)
     wet = np.flatnonzero(is_known & is_foggy if (is_known & is_foggy).any() else is_known)
     at = np.unique(wet[np.round(np.multiply(_SNAPSHOTS, len(wet) - 1)).astype(int)]) if wet.size else [0]

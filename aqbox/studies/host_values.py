@@ -9,7 +9,7 @@ import numpy as np
 from aqbox.chemistry.formulas import undotted
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.model import carried
-from aqbox.model.catalog import BY_SIZE
+from aqbox.model.catalog import BY_SIZE, COLLECTED
 from aqbox.model.routes import DEFAULT_AEROSOL, DROPS, GAS, Place
 from aqbox.model.scheduler import ZERO
 from aqbox.processes.contributions import Array
@@ -18,6 +18,7 @@ from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, parse_quantity
 from aqbox.results.contents import Contents
 from aqbox.scenario.scenario import Scenario, standard_name
+from aqbox.scenario.water_measures import WATER_NAMES
 from aqbox.simulation.cells import PPB, Cells
 
 AMOUNT = "amount."
@@ -166,6 +167,10 @@ class HostValues:
             return place, Substance()
         if section == GAS:
             return (GAS, system.gas(rest)), system.matter(system.gas(rest)).substance
+        if section == COLLECTED:
+            raise InputError(f"a sample follows from the drops, so it cannot be set. Set {DROPS}.{rest}.")
+        if name in WATER_NAMES:
+            raise InputError("only a scenario can give the water by this. Set air.lwc.")
         if name.endswith(".pH"):
             raise InputError("it follows from the ions. To set it, first hold it in the scenario: pH = { held = 4.5 }.")
         if section not in (DROPS, BY_SIZE, "aerosol"):

@@ -93,4 +93,6 @@ def test_the_figures():
 def test_a_figure_says_what_the_run_lacks():
     with pytest.raises(aqbox.InputError, match=r"process\.condensation"):
         cloud().plot("growth")
+    with pytest.raises(aqbox.InputError, match="Did you mean 'dry_spectrum'"):
+        twins().plot("dry_spectra")
     assert titles(spectrum().plot("size_history.pH")) == ["pH of each class"]
