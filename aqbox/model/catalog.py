@@ -4,16 +4,18 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import attrs
+import molmass
 
-from aqbox.chemistry.formulas import known_spelling, split_phase, undotted, with_phase
+from aqbox.chemistry.formulas import PROTON, WATER, known_spelling, parse_species, split_phase, undotted, with_phase
 from aqbox.errors import InputError, quote, suggest
-from aqbox.quantities.amounts import Substance
+from aqbox.quantities.amounts import Substance, measure
 
 BY_SIZE = "drops_by_size"
 BY_REACTION = "budget_by_reaction"
 BUDGET_BY_SIZE = f"{BY_SIZE}.budget"
 BY_PHASE = "budget_by_phase"
 EXTENT = "extent"
+LUMPED, COEFFICIENT, VAPOUR = "lumped", "rate_coefficient", "air.water_vapour"
 COLLECTED = "collected"
 COLLECTED_WATER = f"{COLLECTED}.lwc"
 # Sections that a run has only if they are selected; but one whose mechanism has reactions has the last in any case.
@@ -32,7 +34,7 @@ AMOUNT_UNITS = {
     "rate": "ppb/h",
 }
 _ON_REQUEST = tuple(f"{section}." for section in ON_REQUEST)
-ACCOUNTS = ("budget.", "ground.", "outside.", f"{EXTENT}.", *_ON_REQUEST)  # what adds up from the start
+ACCOUNTS = ("budget.", "ground.", "outside.", f"{EXTENT}.", f"{LUMPED}.", *_ON_REQUEST)  # what adds up from the start
 
 
 def split_request(name: str) -> tuple[str, str, str]:
@@ -40,6 +42,13 @@ def split_request(name: str) -> tuple[str, str, str]:
     section = next((one for one in ON_REQUEST if name.startswith(f"{one}.")), "")
     family, _, term = undotted(name).removeprefix(f"{section}.").partition(".")
     return section, family, term
+
+
+def is_amount_in_air(unit: str) -> bool:
+    try:
+        return measure(unit, Substance(1.0)).basis in ("air", "volume", "pressure")
+    except InputError:
+        return False
 
 
 def phase_of(reservoir: str) -> str:
@@ -91,6 +100,10 @@ class Catalog:
             return Entry(name, None, self.constants[name][1], constant=self.constants[name][0])
         if name.startswith(f"{EXTENT}.") and name in self.units:
             return Entry(name, name, self.units[name], Substance())
+        if name.startswith(f"{LUMPED}.") and (found := self._remainder(name)):
+            return found
+        if name == VAPOUR and name in self.units and is_amount_in_air(self.units[name]):
+            return Entry(name, name, self.units[name], parse_species(WATER).substance)
         section, *parts = undotted(name).split(".")
         if section == BY_SIZE and not self.has_classes:
             raise InputError(f"{quote(name)}: this run has no size classes. Turn on [process.drop_spectrum].")
@@ -100,8 +113,8 @@ class Catalog:
             raise InputError(f"{quote(name)}: this run has no collector. Turn on [process.collector].")
         if name.startswith(_ON_REQUEST):
             return self._requested(name)
-        if section in AMOUNT_UNITS and parts and (found := self._amount(section, parts)):
-            variable, substance = found
+        if section in AMOUNT_UNITS and parts and (counted := self._amount(section, parts)):
+            variable, substance = counted
             unit = self.units.get(variable, AMOUNT_UNITS[section])
             return Entry(name, variable if variable in self.units else None, unit, substance)
         if name in self.units:
@@ -114,6 +127,17 @@ class Catalog:
             return found[0].removeprefix("total.")
         raise InputError(f"{quote(name)} is not a family or an element of this result." + suggest(name, self.counted))
 
+    def _remainder(self, name: str) -> Entry | None:
+        """Zero for an element of the mechanism that all its reactions balance."""
+        what, variable = name.partition(".")[2], name if name in self.units else None
+        if what == "charge":
+            return Entry(name, variable, AMOUNT_UNITS["budget"], Substance(equivalents=1.0))
+        if what in molmass.ELEMENTS and (variable or any(what in one.elements for one in self.species.values())):
+            return Entry(
+                name, variable, AMOUNT_UNITS["budget"], Substance(molmass.ELEMENTS[what].mass, 0.0, {what: 1.0})
+            )
+        return None
+
     def _requested(self, name: str) -> Entry:
         section, family, term = split_request(name)
         stored = f"{section}.{self.stored_family(family)}."
@@ -125,7 +149,9 @@ class Catalog:
 
     def _amount(self, section: str, parts: list[str]) -> tuple[str, Substance] | None:
         before = [parts.pop(0)] if section == "aerosol" and len(parts) > 1 and parts[0] in self.populations else []
-        what, *after = parts
+        # A species' own name may hold dots.
+        length = next((n for n in range(len(parts), 1, -1) if split_phase(".".join(parts[:n]))[0] in self.aliases), 1)
+        what, after = ".".join(parts[:length]), parts[length:]
         needs_process, may_have_process = (section in ("budget", "rate"), section in ("budget", "rate", "ground"))
         if not needs_process <= len(after) <= may_have_process or (after and after[0] not in (*self.processes, "held")):
             return None
@@ -142,7 +168,11 @@ class Catalog:
             if species and split_phase(species)[1] != "g":
                 return species, self.species[species]
             return self.counted[what] if what in self.families else None
-        if species == "H+" and section not in ("aerosol", "ground", "outside"):
+        if (
+            species == PROTON
+            and self.counted.get(PROTON, (PROTON,))[0] == PROTON
+            and section not in ("aerosol", "ground", "outside")
+        ):
             return None
         return self.counted.get(what) or self.counted.get(species or gas or "")
 
@@ -150,12 +180,15 @@ class Catalog:
         return known_spelling(text, self.species, self.aliases)
 
     def to_plain(self) -> dict[str, Any]:
-        reactions = {
-            name: (*one[:2], [(*at, n) for at, n in one.counts.items()]) for name, one in self.reactions.items()
-        }
-        return attrs.asdict(attrs.evolve(self, reactions={}, phases={})) | {
-            "reactions": reactions,
-            "phases": self.phases,
+        def plain(one: Substance) -> dict[str, Any]:
+            return {"molar_mass": one.molar_mass, "equivalents": one.equivalents, "elements": one.elements}
+
+        return attrs.asdict(self, recurse=False) | {
+            "species": {name: plain(one) for name, one in self.species.items()},
+            "counted": {name: (family, plain(one)) for name, (family, one) in self.counted.items()},
+            "reactions": {
+                name: (*one[:2], [(*at, n) for at, n in one.counts.items()]) for name, one in self.reactions.items()
+            },
         }
 
     @classmethod

@@ -10,6 +10,7 @@ from aqbox.chemistry import expressions
 from aqbox.chemistry.expressions import Node
 from aqbox.chemistry.formulas import WATER, parse_species
 from aqbox.errors import InputError
+from aqbox.model.catalog import VAPOUR
 from aqbox.model.formulas import CLEAR_SKY, formula, leaves
 from aqbox.model.missing import needs_vapour
 from aqbox.model.names import Amount, Names, Plain
@@ -21,7 +22,7 @@ from aqbox.quantities.units import parse_unit
 from aqbox.scenario import sun
 from aqbox.scenario.rate_variables import BUILT_IN, OF_THE_AIR, VARIABLES
 
-VAPOUR, HUMIDITY = "air.water_vapour", "air.relative_humidity"
+HUMIDITY = "air.relative_humidity"
 MOLECULES = UNITS[False]
 
 _SHARE_OF_AIR = {"M": 1.0, "N2": 0.78, "O2": 0.21}  # as the shipped mechanisms hold them
@@ -49,6 +50,7 @@ class ExpressionRows:
     def __init__(self, names: Names) -> None:
         self._names, self._schedule, self._setup = names, names.schedule, names.setup
         self._rows: dict[Node, int] = {}
+        self.has_read_vapour = False
         self._read: set[str] = set()
         self._waiting: list[tuple[Node, int, str]] = []
         given = (name.removeprefix(VARIABLES) for name in names.setup.inputs if name.startswith(VARIABLES))
@@ -157,6 +159,7 @@ class ExpressionRows:
             return value if is_same else self._as_amount(value, water, VAPOUR)
         if HUMIDITY not in names.diagnostics and HUMIDITY not in self._setup.inputs:
             raise needs_vapour()
+        self.has_read_vapour = True
         saturated = self._schedule.call("saturation", saturation_pressure, names.row("air.temperature", "K"))
         share = self._schedule.linear([(saturated, 1.0)], names.row(HUMIDITY, "1"), names.row("air.pressure", "Pa"))
         return Amount(share, "air", water)

@@ -10,7 +10,18 @@ import numpy as np
 from aqbox.chemistry.formulas import PROTON, split_phase
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.model.accounts import Accounts, Terms
-from aqbox.model.catalog import AMOUNT_UNITS, BY_PHASE, BY_SIZE, EXTENT, Catalog, Step, phase_of
+from aqbox.model.catalog import (
+    AMOUNT_UNITS,
+    BY_PHASE,
+    BY_SIZE,
+    COEFFICIENT,
+    EXTENT,
+    LUMPED,
+    VAPOUR,
+    Catalog,
+    Step,
+    phase_of,
+)
 from aqbox.model.collected import EFFICIENCY, Sample
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
@@ -22,7 +33,6 @@ from aqbox.scenario.sun import ZENITH, has_place
 Weights = Mapping[str, float]
 
 FOG_TIME = "air.fog_time"  # spent in fog so far, whether or not an output fell in it
-LUMPED, COEFFICIENT = "lumped", "rate_coefficient"
 _GIVEN = ("process.", "constants.", "background.", VARIABLES)
 
 
@@ -174,6 +184,8 @@ class Variables:
         for name, one in self.model.setup.inputs.items():
             if name.startswith("air.") or (one.varies and name.startswith(_GIVEN)):
                 self.by_name[name] = Variable(one.unit, functools.partial(names.input, name))
+        if self.model.kinetics.rows.has_read_vapour and VAPOUR not in self.by_name:
+            self.by_name[VAPOUR] = Variable("%", functools.partial(names.row, VAPOUR, "%"))
         if has_place(self.model.setup.inputs):
             self.by_name[ZENITH] = Variable("deg", functools.partial(names.row, ZENITH, "deg"))
         for name, value in names.diagnostics.items():

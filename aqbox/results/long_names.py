@@ -45,9 +45,12 @@ _AMOUNTS = {
     "ground": ("{0} deposited so far", "{0} deposited so far by {1}"),
     "outside": ("net export of {0} so far", ""),
     "budget": ("", "{0} added so far by {1}"),
+    "lumped": ("{0} lost so far in reactions that do not balance", ""),
     "rate": ("", "rate at which {0} is added by {1}"),
 }
 _OTHERS = {
+    "rate_coefficient": ("rate coefficient of {0}, in molecules, cm3 and s, or in M and s", ""),
+    "variables": ("the mechanism's variable {0}", ""),
     "process": ("", "parameter {1} of {0}"),
     "constants": ("equilibrium constant {0}", "{1} of the equilibrium {0}"),
     "background": ("", "{1} in the {0} of the background air"),

@@ -1,5 +1,6 @@
 """Results as netCDF-4. A variable has only the dimensions along which it changes."""
 
+import hashlib
 import json
 import os
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
 from aqbox.results.long_names import long_name
+from aqbox.results.packing import packed_sections, write_section
 from aqbox.results.state import State
 from aqbox.results.udunits import seconds_since
 
@@ -24,14 +26,27 @@ OWN_NAME = f"{OWN}name"
 STATE = "end_state"  # a group, which other tools pass over
 POPULATION, POPULATION_TEXT = "population", "aerosol population of the size class"
 MAX_BYTES_AT_ONCE = 200_000_000
+_SMALL_BYTES = 20_000
+_LONGEST_NAME = 250  # bytes
 
 
 def write(contents: Contents, path: Path) -> None:
     with dataset(path, "w") as file:
         file.setncatts(attributes(contents))
         _add_coordinates(file, contents)
-        for name, values in contents.arrays.items():
+        sections, waiting = packed_sections(contents), []
+        for section, names in sections.items():
+            write_section(file, contents, section, names)
+        packed = {name for names in sections.values() for name in names}
+        for name in (name for name in contents.arrays if name not in packed):
+            values = contents.arrays[name]
             variable = add_variable(file, contents, name, [DIMENSIONS[axis] for axis in kept_axes(contents, values)])
+            # The library goes through all the variables whenever one is written after another was added.
+            if values.nbytes < _SMALL_BYTES:
+                waiting.append((variable, values))
+            else:
+                variable[...] = values.reshape(variable.shape)
+        for variable, values in waiting:
             variable[...] = values.reshape(variable.shape)
         write_state(file, contents.state)
 
@@ -58,12 +73,21 @@ def kept_axes(contents: Contents, values: Any) -> list[int]:
 
 
 def add_variable(file: Any, contents: Contents, name: str, dimensions: list[str]) -> Any:
-    variable = file.createVariable(name, "f8", dimensions, fill_value=np.nan)
+    variable = file.createVariable(legal := _legal(name), "f8", dimensions, fill_value=np.nan)
+    if legal != name:
+        variable.setncattr(OWN_NAME, name)
     labels = ["clock"] * bool(contents.start and "time" in dimensions)
     labels += [POPULATION] * ("radius" in dimensions and POPULATION in file.variables)
     named = {"coordinates": " ".join(labels)} if labels else {}
     variable.setncatts({"units": contents.catalog.units[name], "long_name": long_name(name, contents.catalog), **named})
     return variable
+
+
+def _legal(name: str) -> str:
+    """A species' name may hold a slash, which parts groups, or be too long."""
+    if "/" not in name and len(name.encode()) < _LONGEST_NAME:
+        return name
+    return name.replace("/", "_")[: _LONGEST_NAME // 4] + "_" + hashlib.sha256(name.encode()).hexdigest()[:8]
 
 
 def add_coordinate(file: Any, name: str, dimension: str, values: Any) -> Any:
@@ -91,7 +115,7 @@ def _add_coordinates(file: Any, contents: Contents) -> None:
         add("member", "member", np.arange(contents.members), "1", "number of the member")
     for label, values in contents.member_inputs.items():
         name, given = split_unit(label)
-        add(MEMBER_INPUT + name, "member", values, given or "1", label)
+        add(_legal(MEMBER_INPUT + name), "member", values, given or "1", label)
 
 
 def radius_text(contents: Contents) -> str:

@@ -17,6 +17,7 @@ from aqbox.model.catalog import BY_SIZE, Catalog
 from aqbox.results import netcdf
 from aqbox.results.contents import Contents
 from aqbox.results.netcdf import DIMENSIONS, ELAPSED, FORMAT, MEMBER_INPUT, OWN, OWN_NAME, SIZE_CLASS, STATE
+from aqbox.results.packing import packed_rows, unpacked
 from aqbox.results.state import Block, State, columns_in
 
 _AXES = {**{name: axis for axis, name in enumerate(DIMENSIONS)}, ELAPSED: 1, SIZE_CLASS: 2}
@@ -39,11 +40,8 @@ def _read(file: Any, path: Path) -> Contents:
     quantities = {name: one for name, one in variables.items() if name in catalog.units}
     if "air.fog" not in quantities:
         raise LookupError("it has no air.fog")
-    is_large = sum(8 * math.prod(one.shape) for one in quantities.values()) > netcdf.MAX_BYTES_AT_ONCE
     return Contents(
-        arrays=_ArraysOnDisk(path, {name: one.name for name, one in quantities.items()})
-        if is_large
-        else {name: _with_all_axes(name, one) for name, one in quantities.items()},
+        arrays=_arrays(path, quantities, list(packed_rows(file))),
         catalog=catalog,
         times=variables["time"][:],
         start=dt.datetime.fromisoformat(own["start"]) if own["start"] else None,
@@ -60,6 +58,17 @@ def _read(file: Any, path: Path) -> Contents:
         failures={int(member): reason for member, reason in json.loads(own["failures"]).items()},
         state=_read_state(file, path),
     )
+
+
+def _arrays(path: Path, apart: Mapping[str, Any], packed: list[tuple[Any, list[str]]]) -> Mapping[str, Any]:
+    size = sum(8 * math.prod(one.shape) for one in (*apart.values(), *(one for one, _ in packed)))
+    if size > netcdf.MAX_BYTES_AT_ONCE:
+        rows = {name: (one.name, row) for one, names in packed for row, name in enumerate(names)}
+        return _ArraysOnDisk(path, {**{name: (one.name, None) for name, one in apart.items()}, **rows})
+    arrays = {name: _with_all_axes(name, one) for name, one in apart.items()}
+    for one, names in packed:
+        arrays.update(zip(names, unpacked(one, slice(None)), strict=True))
+    return arrays
 
 
 def _member_input(name: str, variable: Any) -> tuple[str, Any]:
@@ -79,16 +88,18 @@ def _with_all_axes(name: str, variable: Any) -> Any:
 
 
 class _ArraysOnDisk(Mapping[str, Any]):
-    """The arrays of a file that may not fit in memory. Each is read, by its name there, when it is asked for."""
+    """The arrays of a file that may not fit in memory. Each is read, by its name and row there, when wanted."""
 
-    def __init__(self, path: Path, names: Mapping[str, str]) -> None:
+    def __init__(self, path: Path, names: Mapping[str, tuple[str, int | None]]) -> None:
         self._path, self._names, self._identity = path.resolve(), names, _identity(path)
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._names:
             raise KeyError(name)
         with _reopened(self._path, self._identity) as file:
-            return _with_all_axes(name, file.variables[self._names[name]])
+            stored, row = self._names[name]
+            variable = file.variables[stored]
+            return _with_all_axes(name, variable) if row is None else unpacked(variable, slice(row, row + 1))[0]
 
     def __contains__(self, name: object) -> bool:
         return name in self._names

@@ -219,7 +219,12 @@ def _never_dissolved(mechanism: Mechanism, spellings: Spellings, equations: Sequ
 
 
 def _idle_tables(mechanism: Mechanism, system: ChemicalSystem, processes: Sequence[Selected]) -> Iterator[str]:
-    gases = [f"gas.{name}" for name in mechanism.own("gas")]
+    own = (one for process in processes for one in process.contributions if isinstance(one, MassAction))
+    taken_up = {system.spellings.find(one.laws[0].orders[0][0]) for one in own if one.is_uptake}
+    unread = (
+        name for name in mechanism.own("gas") if system.spellings.find(f"{split_phase(name)[0]}(g)") not in taken_up
+    )
+    gases = [f"gas.{name}" for name in unread]
     if gases and not any(getattr(one.box.gas_properties, "was_read", False) for one in processes if one.box):
         yield f"mechanism: {listed(gases)}: no effect, since no process reads these properties, as kinetic uptake does."
     for name in mechanism.own("families"):
