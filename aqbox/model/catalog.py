@@ -95,7 +95,8 @@ class Catalog:
     def has_collector(self) -> bool:
         return COLLECTED_WATER in self.units
 
-    def find(self, name: str) -> Entry:
+    def find(self, name: str, *, with_hint: bool = True) -> Entry:
+        """Looking for a hint takes seconds among the names of a large mechanism."""
         if name in self.constants:
             return Entry(name, None, self.constants[name][1], constant=self.constants[name][0])
         if name.startswith(f"{EXTENT}.") and name in self.units:
@@ -119,7 +120,8 @@ class Catalog:
             return Entry(name, variable if variable in self.units else None, unit, substance)
         if name in self.units:
             return Entry(name, name, self.units[name])
-        raise InputError(f"{quote(name)} is not in this result." + suggest(name, [*self.units, *self.constants]))
+        hint = suggest(name, [*self.units, *self.constants]) if with_hint else ""
+        raise InputError(f"{quote(name)} is not in this result.{hint}")
 
     def stored_family(self, name: str) -> str:
         """The name under which a family, an element or all forms of a species are stored."""
