@@ -7,8 +7,8 @@ components are linear in all their species, so their mole balances are met in cl
     a[j] = total[j] / (1 / pressure + the sum of that over the classes)
 
 That is exact to rounding, and smooth where a total is zero. What is left to Newton's method is ln h, from
-electroneutrality; the share that is free of each component which binds others or itself; each solid; and the activity
-model's values.
+electroneutrality; the share that is free of each component which binds others or itself; each solid that is not simple;
+and the activity model's values.
 """
 
 import math
@@ -16,7 +16,9 @@ from collections.abc import Iterable, Mapping
 from functools import reduce
 
 from aqbox.chemistry.formulas import WATER
+from aqbox.model.cold_start import Charges
 from aqbox.model.names import Names
+from aqbox.model.simple_solids import Metal, simple_metals, split
 from aqbox.solver.equations import Equations, Unknown
 from aqbox.tape import operations as op
 from aqbox.tape.expressions import ONE, ZERO, Term, constant, scaled
@@ -26,6 +28,15 @@ PROTON_SCALE = 0.5  # some species go as the fourth power of H+, so its error co
 NEAR_BALANCE = 0.5  # in the logarithm
 SOLID_SOFTNESS = 1e-9  # in ln K for all of a total, so that of two solids which cannot coexist one leaves
 NOTHING = 1e-300
+UNSATURATED = 1e-30  # the saturation that a mole per mole of air would give, if a solid cannot form at all
+
+
+def is_alone(names: Names, species: str) -> bool:
+    """Whether it is all that there is of a component, so that its activity matters to nothing."""
+    system, part = names.system, names.system.sole_component(species)
+    if not part or system.species[part].phase == "g":
+        return False
+    return system.forms({part: 1.0}).keys() & names.solved("drops.pH").concentration.keys() == {species}
 
 
 class Equilibria:
@@ -35,7 +46,7 @@ class Equilibria:
         self, equations: Equations, names: Names, given: Mapping[int, Term], log_activity: Mapping[str, Term]
     ) -> None:
         self._equations, self._graph, self._system = equations, equations.graph, names.system
-        self._layout, self._given, self._log_activity = names.layout, given, log_activity
+        self._names, self._layout, self._given, self._log_activity = names, names.layout, given, log_activity
         aqueous, graph = names.solved("drops.pH"), equations.graph
         self._givens, self._wet = aqueous.givens, given[names.wet]
         self._water = given[self._givens.water]
@@ -59,18 +70,27 @@ class Equilibria:
         self._per_total: dict[str, Term] = {}
         self._far_off: list[Term] = []
         self._excess: dict[str, Term] = {}  # of each solid that is there, over saturation
-        iterated = {part: equations.unknown(part not in self._layout.shared) for part in self._iterated(held)}
+        chosen, metals = self._iterated(held)
+        iterated = {part: equations.unknown(part not in self._layout.shared) for part in chosen}
         for part in (*iterated, *(one for one in self._total if one not in held and one not in iterated)):
             self._set_activity(part, iterated.get(part), held)
+        solids = {name: amount for metal in metals.items() for name, amount in self._precipitate(*metal).items()}
 
         concentration = {name: self._concentration(name) for name in self._dissolved}
-        solids = {name: self._solid(name, held) for name in self._solids}
+        solids |= {name: self._solid(name, held) for name in self._solids if name not in solids}
         for part, unknown in iterated.items():
             self._settle(unknown, *self._balance(part, solids))
         charges = {name: self._system.species[name].charge for name in self._dissolved}
         if proton:
             net_charge = graph.total(scaled(concentration[name], charge) for name, charge in charges.items())
             self._settle(proton, net_charge, self._waiting(proton, net_charge))
+        cations, anions = (
+            graph.total(scaled(concentration[name], max(sign * z, 0)) for name, z in charges.items())
+            for sign in (1, -1)
+        )
+        imbalance = graph.apply(op.WHERE, self._wet, graph.apply(op.LOG, graph.quotient(cations, anions)), ZERO)
+        dry = graph.difference(ONE, self._wet)
+        self.charges = Charges(proton, imbalance if proton else ZERO, graph.total([*self._far_off, dry]))
         strength = graph.total(scaled(concentration[name], charge**2 / 2) for name, charge in charges.items())
         concentration |= {name: graph.product(amount, graph.inverse(self._water)) for name, amount in solids.items()}
 
@@ -114,10 +134,17 @@ class Equilibria:
             factors.append(self._exponential(scaled(log_water, -made)))
         return self._product([graph.apply(op.EXP, self._given[self._givens.log_constants[name]]), *factors])
 
-    def _iterated(self, held: set[str]) -> list[str]:
-        """The components with no closed form: of two in one species, one at least; and all of a solid's."""
+    def _iterated(self, held: set[str]) -> tuple[list[str], dict[str, Metal]]:
+        """The components with no closed form: of two in one species, one at least; and most of those in solids."""
         free = {name: {part: n for part, n in parts.items() if part not in held} for name, parts in self._parts.items()}
-        chosen = {part for name, parts in free.items() for part, n in parts.items() if n != 1 or name in self._solids}
+        solids = {name: free.pop(name) for name in self._solids}
+        bound = {part for parts in free.values() if [*parts.values()] != [1] for part in parts}
+        plain = self._total.keys() - bound - self._layout.shared
+        cations = {part for part in plain if self._system.counted_as[part].charge > 0}
+        metals = simple_metals(solids, cations, plain - cations)
+        chosen = {part for parts in solids.values() for part in parts}
+        chosen -= {part for metal, one in metals.items() for part in (metal, one.partner)}
+        chosen |= {part for parts in free.values() for part, n in parts.items() if n != 1}
         while pairs := [parts.keys() - chosen for parts in free.values() if len(parts.keys() - chosen) > 1]:
             # The cation of a complex is most often the trace, and so the one to leave inexact between iterations.
             chosen.add(
@@ -126,7 +153,7 @@ class Equilibria:
                     key=lambda part: (sum(part in one for one in pairs), self._system.counted_as[part].charge),
                 )
             )
-        return sorted(chosen)
+        return sorted(chosen), metals
 
     def _without(self, name: str, part: str) -> Term:
         """A species over one power of a component's activity."""
@@ -167,10 +194,28 @@ class Equilibria:
         if not parts:
             return self._factor[name]
         part = next(iter(parts))
-        is_alone = parts == {part: 1} and self._forms[part] == [name] and part not in self._layout.shared
-        if is_alone and not any(part in self._parts[solid] for solid in self._solids):
+        if is_alone(self._names, name):
             return graph.product(self._total[part], graph.inverse(self._water))
         return graph.product(self._without(name, part), self._activity[part])
+
+    def _precipitate(self, metal: str, solids: Metal) -> dict[str, Term]:
+        """The moles of its solids per mole of air. Their components' activities become those of what is left."""
+        graph, partner, ceiling, product = self._graph, solids.partner, None, None
+
+        def per_mole(name: str, *parts: str) -> Term:
+            """The solid's saturation, with a mole of each of these dissolved."""
+            others = (self._power(self._activity[one], n) for one, n in self._parts[name].items() if one not in parts)
+            saturation = self._product([self._factor[name], *others, *(self._per_total[one] for one in parts)])
+            return graph.apply(op.MAXIMUM, saturation, constant(UNSATURATED))
+
+        if solids.ceiling:
+            ceiling = graph.inverse(per_mole(solids.ceiling, metal))
+        if solids.pair:
+            product = graph.inverse(per_mole(solids.pair, metal, partner))
+        left = split(graph, self._total[metal], ceiling, self._total.get(partner, ZERO), product)
+        for part, dissolved in ((metal, left.metal), (partner, left.partner))[: 1 + bool(partner)]:
+            self._activity[part] = graph.plain(graph.product(dissolved, self._per_total[part]))
+        return {name: one for name, one in ((solids.ceiling, left.in_ceiling), (solids.pair, left.in_pair)) if name}
 
     def _solid(self, name: str, held: set[str]) -> Term:
         """Its moles per mole of air. The unknown is their share of the most that there could be."""
@@ -193,7 +238,7 @@ class Equilibria:
         solid = graph.total(scaled(solids[name], count) for name, count in own.items())
         solid = graph.product(graph.pool(solid) if is_shared else solid, graph.inverse(self._total[part]))
         # Each excess is zero at the root. Adding it keeps the pivot from vanishing where a solid holds nearly all.
-        excess = graph.total(self._excess[name] for name in own)
+        excess = graph.total(self._excess.get(name, ZERO) for name in own)
         linear = graph.total((dissolved, solid, constant(-1), graph.pool(excess) if is_shared else excess))
         logarithm = graph.apply(op.LOG, dissolved)
         is_far = graph.apply(op.LESS, constant(NEAR_BALANCE**2), graph.product(logarithm, logarithm))

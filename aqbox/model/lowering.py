@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from aqbox.model import layout
-from aqbox.model.equilibrium import Equilibria
+from aqbox.model.cold_start import Charges, lead
+from aqbox.model.equilibrium import Equilibria, is_alone
 from aqbox.model.functions import Functions
 from aqbox.model.ledger import Flux
 from aqbox.model.model import Model
@@ -39,7 +40,8 @@ class Lowering:
         self.functions = Functions(names, self.graph, called)
         self.accounts: list[Account] = []
         self._terms: dict[int, Term] = {ONE: expressions.ONE, ZERO: expressions.ZERO}
-        self._waiting: list[tuple[solver.Unknown, int, bool]] = []  # each with its row, and whether in its logarithm
+        self._waiting: list[tuple[solver.Unknown, int, Term | None]] = []  # each with its row; the water with its guess
+        self._charges: Charges | None = None
         self._bind_inputs()
         leaves = [self.graph.leaf(VARIES | BY_CLASS * (place[0] in layout.BY_CLASS)) for place in names.layout.places]
         self._terms |= {names.state[place]: leaf for place, leaf in zip(names.layout.places, leaves, strict=True)}
@@ -51,12 +53,17 @@ class Lowering:
     def terms(self, rows: Iterable[int]) -> list[Term]:
         rows = list(rows)
         self._lower_all(rows)
+        water, activities = None, []
         while self._waiting:
-            unknown, row, in_logarithm = self._waiting.pop()
+            unknown, row, guess = self._waiting.pop()
+            water, activities = (unknown, activities) if guess else (water, [*activities, unknown])
             self._lower_all([row])
-            wanted = self.graph.apply(op.LOG, self._terms[row]) if in_logarithm else self._terms[row]
+            wanted = self._terms[row]
+            wanted = self.graph.apply(op.LOG, self.graph.quotient(wanted, guess)) if guess else wanted
             residual = self.graph.difference(unknown.leaf, wanted)
             unknown.residual = self.graph.apply(op.WHERE, self._terms[self.names.wet], residual, unknown.leaf)
+        if self._charges and (water or len(activities) > 1):
+            lead(self.equations, self._charges, water, activities)
         return [self._terms[row] for row in rows]
 
     def sums(self, sums: Sequence[Terms]) -> list[Term]:
@@ -129,9 +136,9 @@ class Lowering:
                 self.accounts.append(node)
                 return [self.equations.account(node.by_class)]
             case Unknown():
-                unknown = self.equations.unknown(True)
-                self._waiting.append((unknown, node.wanted, True))
-                return [graph.apply(op.EXP, unknown.leaf)]
+                unknown, guess = self.equations.unknown(True), known[node.needs[0]]
+                self._waiting.append((unknown, node.wanted, guess))
+                return [graph.plain(graph.product(guess, graph.apply(op.EXP, unknown.leaf)))]
         assert isinstance(node, Solve)
         return self._solve(node)
 
@@ -156,7 +163,8 @@ class Lowering:
             rows = {row: self._terms[aqueous.givens.totals[part]] for part, row in aqueous.gas.items()}
         else:
             log_activity = self._activities(node, aqueous.activities) if aqueous.activities else {}
-            rows = Equilibria(self.equations, self.names, self._terms, log_activity).rows
+            solution = Equilibria(self.equations, self.names, self._terms, log_activity)
+            rows, self._charges = solution.rows, solution.charges
         return [rows.get(row, expressions.ZERO) for row in node.gives]
 
     def _activities(self, solve: Solve, call: Call) -> dict[str, Term]:
@@ -170,10 +178,12 @@ class Lowering:
         shared: dict[tuple[int, int], tuple[solver.Unknown, float]] = {}
         found = {}
         for key, row, term in sorted(sketched, key=lambda one: abs(one[2][0])):
+            if is_alone(self.names, key):
+                continue
             if graph.traits_of(term) & IMPLICIT:
                 if term[1:] not in shared:
                     shared[term[1:]] = self.equations.unknown(True), term[0]
-                    self._waiting.append((shared[term[1:]][0], row, False))
+                    self._waiting.append((shared[term[1:]][0], row, None))
                 unknown, weight = shared[term[1:]]
                 term = scaled(unknown.leaf, term[0] / weight)
             found[key] = term

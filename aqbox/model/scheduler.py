@@ -88,7 +88,10 @@ class Total(Node):
 
 @attrs.define(eq=False)
 class Unknown(Node):
-    """A positive value that depends on itself. It is found together with the equilibria, to equal the row `wanted`."""
+    """A positive value that depends on itself. It is found together with the equilibria, to equal the row `wanted`.
+
+    Its one need is a first guess.
+    """
 
     wanted: int
 

@@ -11,11 +11,13 @@ from aqbox.model.calls import add_call
 from aqbox.model.ledger import ALWAYS, Flux
 from aqbox.model.names import Names, Plain
 from aqbox.model.owners import rivals
-from aqbox.model.scheduler import ONE, Traits, Unknown
+from aqbox.model.scheduler import ONE, ZERO, Traits, Unknown
 from aqbox.processes.contributions import Water
 from aqbox.quantities.units import convert
 from aqbox.scenario.selection import Selected
+from aqbox.scenario.water_measures import WATER_NAMES
 
+FIRST_WATER = 1e-4  # g/m3, beside any prescribed fog; the guess from which a cold start sets out
 FOG_CLOCK = ""  # in the ledger, in place of a process
 CLOCK_RATE = 1e-18  # for each second; the least amount whose error counts is then worth 1000 s
 
@@ -26,12 +28,17 @@ def claim_water(names: Names, process: Selected, water: Water, faults: Faults) -
         faults.add("", rivals("the water of each class", process.name, "the process that gives drops.water_share"))
     names.owned_water = row = names.schedule.new_row(Traits(by_class=True, changes=True))
     names.wet, total = ONE, names.pooled(row)
-    if names.layout.classes > 1:
-        names.diagnostics["drops.water_share"] = Plain(names.schedule.linear([(row, 1.0)], over=total), "1")
+    names.diagnostics["drops.water_share"] = Plain(
+        names.schedule.linear([(row, 1.0)], over=total) if names.layout.classes > 1 else ONE, "1"
+    )
+    if names.aqueous:
+        activity = names.schedule.call("water activity", np.exp, names.aqueous.log_water_activity)
+        names.diagnostics["drops.water_activity"] = Plain(activity, "1")
     if water.includes_fog:
         return
-    if "air.lwc" in names.setup.portable:
-        faults.add("air.lwc", f"{process.name} works the water out, so the scenario cannot give it. Leave air.lwc out.")
+    for key in (one for one in WATER_NAMES if one in names.setup.portable):
+        if key == "air.lwc" or key not in names.setup.inputs:
+            faults.add(key, f"{process.name} works the water out, so the scenario cannot give it. Leave {key} out.")
     names.diagnostics["air.lwc"] = Plain(total, "g/m3")
     names.fog = names.schedule.call("fog", _is_above, total, names.input("air.lwc_threshold"))
 
@@ -65,6 +72,8 @@ def connect_water(names: Names, wanted: int) -> None:
     row, schedule = names.owned_water, names.schedule
     if row in schedule.behind([wanted]):
         names.solved("water that depends on itself")
-        schedule.add(Unknown("", (row,), (), wanted))
+        fog = ZERO if "air.lwc" in names.diagnostics else names.row("air.lwc", "g/m3")
+        guess = schedule.linear([(ONE, FIRST_WATER), (fog, 1.0)])
+        schedule.add(Unknown("", (row,), (guess,), wanted))
     else:
         schedule.linear([(wanted, 1.0)], into=row)

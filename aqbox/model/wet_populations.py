@@ -22,6 +22,9 @@ def claim_populations(names: Names) -> None:
         is_own = np.array([one == f"aerosol.{name}" for one in layout.wet], dtype=float)
         row = ZERO if not is_own.any() else ONE if is_own.all() else _by_class(names, is_own)
         names.diagnostics[f"drops.nuclei_share.{name}"] = Plain(row, "1")
+    if layout.is_by_population and layout.classes > 1:
+        places = np.array([populations.index(one.partition(".")[2]) for one in layout.wet], dtype=float)
+        names.diagnostics["drops.population"] = Plain(_by_class(names, places), "1")
     if HAZE_RADIUS in names.diagnostics:
         names.diagnostics["drops.radius"] = Plain(_radius(names), "um")
     waters = {one: schedule.linear([(names.owned_water, 1e6)], names.members(one)) for one in layout.wet}

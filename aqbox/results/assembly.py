@@ -24,7 +24,7 @@ def references(*setups: Setup) -> tuple[str, ...]:
     cited = [
         one
         for setup in setups
-        for one in (*setup.mechanism.references, *(each.offer.item.reference for each in setup.processes))
+        for one in (*setup.mechanism.references, *(each.instance.reference for each in setup.processes))
     ]
     return tuple(dict.fromkeys(one for one in cited if one))
 

@@ -90,11 +90,18 @@ class Contents:
 
     def class_labels(self) -> tuple[Array, str]:
         """The classes' first radii, and their unit; or their numbers from 1, where those do not tell them apart."""
+        if not self.has_sizes:
+            return np.arange(1.0, self.arrays[f"{BY_SIZE}.water_share"].shape[2] + 1), "1"
         radius = self.values(f"{BY_SIZE}.{self.class_radius} [um]")[0][:, 0]
         is_sound = np.isfinite(radius[:, 0])
         first = radius[np.argmax(is_sound)]
         is_telling = (radius[is_sound] == first).all() and (self.class_radius == "radius" or (np.diff(first) > 0).all())
         return (first, "um") if is_telling else (np.arange(1.0, len(first) + 1), "1")
+
+    @property
+    def has_sizes(self) -> bool:
+        """Not so where each class is a whole population, as in wet haze."""
+        return self.has(f"{BY_SIZE}.{self.class_radius}")
 
     @property
     def class_radius(self) -> str:

@@ -28,6 +28,7 @@ class Unknown:
     from_afar: Term | None = None  # a residual with the same root, which suits Newton's method better far from it
     is_bounded: bool = False  # z >= 0 and residual >= 0, with one of them zero
     floor: Term = ONE
+    is_dense: bool = False  # its residual depends on most others, through sums that many residuals share
 
 
 @attrs.frozen
@@ -48,6 +49,7 @@ class Equations:
     def __init__(self, classes: int = 1, inputs: int = 0) -> None:
         self.graph = graph = Graph(classes)
         self.time = graph.leaf(VARIES)  # since the last breakpoint
+        self.has_folds = False  # g may turn back short of its root, at which the determinant of dg/dz is positive
         self.variables: list[Variable] = []
         self.unknowns: list[Unknown] = []
         self.parameters: list[Term] = []
@@ -78,9 +80,17 @@ class Equations:
         return [self.time, *(one.leaf for one in self.variables), *(one.leaf for one in self.unknowns)]
 
     @property
-    def bounded(self) -> list[int]:
-        """The places of those unknowns. Their equations hardly hold them until the others are eliminated."""
-        return [at for at, one in enumerate(self.unknowns) if one.is_bounded]
+    def lateness(self) -> dict[int, int]:
+        """Of unknowns as pivots, by their places.
+
+        The equation of a bounded one hardly holds it until the others are eliminated. Where sums go to the border
+        for the sake of dense residuals, any equation may lack its diagonal until those are.
+        """
+        has_sums = any(one.is_dense for one in self.unknowns)
+        return {at: has_sums + one.is_bounded for at, one in enumerate(self.unknowns)}
+
+    def sparse(self, residuals: list[Term]) -> list[Term]:
+        return [residual for residual, one in zip(residuals, self.unknowns, strict=True) if not one.is_dense]
 
     def residuals(self) -> list[Term]:
         """While a bounded unknown is zero, its equation says only that."""

@@ -32,7 +32,9 @@ class Linearisation:
     def _add_jacobian(self) -> list[Slopes]:
         """Returns the rows of the unknowns and the border."""
         graph, equations, rates = self._graph, self._equations, [one.rate for one in self._equations.fluxes]
-        slopes = Derivatives(graph, equations.point, [*rates, *self._residuals], whole=self._residuals)
+        slopes = Derivatives(
+            graph, equations.point, [*rates, *self._residuals], whole=equations.sparse(self._residuals)
+        )
 
         def held(row: Slopes) -> Slopes:
             return {column: graph.hold(one) for column, one in row.items()}
@@ -50,7 +52,7 @@ class Linearisation:
         """Returns the factors, and the leaves of the memory."""
         graph, equations, section = self._graph, self._equations, self._assembler.section
         diagonal = graph.apply(op.DIVIDE, constant(1 / GAMMA), step)
-        late = {self._states + at for at in equations.bounded}
+        late = {self._states + at: rank for at, rank in equations.lateness.items()}
         factors = Factors(graph, [*self._state_rows(diagonal), *algebraic], self._by_class, late)
         sign = [(factors.sign(), False)]
         _, self.first["sign"] = section(sign, needs=[diagonal, *factors.terms], after=[arrays.JACOBIAN])

@@ -14,7 +14,7 @@ from aqbox.solver.linearisation import Linearisation
 from aqbox.tape.assembler import Assembler, Floats, Indices, Output, Tape
 from aqbox.tape.derivatives import Derivatives, branches
 from aqbox.tape.elimination import Factors
-from aqbox.tape.expressions import IMPLICIT, ZERO, Term, scaled
+from aqbox.tape.expressions import IMPLICIT, ONE, ZERO, Term, scaled
 
 _SOLVED = (arrays.GIVEN, arrays.RESIDUALS)
 
@@ -157,11 +157,15 @@ class Program:
         residuals = [
             one.from_afar or residual for one, residual in zip(self.equations.unknowns, self._residuals, strict=True)
         ]
-        slopes = Derivatives(self.graph, unknowns, residuals, whole=residuals)
+        slopes = Derivatives(self.graph, unknowns, residuals, whole=self.equations.sparse(residuals))
         factors = Factors(
-            self.graph, [*map(slopes.of, residuals), *slopes.border], slopes.by_class, self.equations.bounded
+            self.graph, [*map(slopes.of, residuals), *slopes.border], slopes.by_class, self.equations.lateness
         )
         steps = factors.solve([*([scaled(one, -1.0)] for one in residuals), *([] for _ in slopes.border)])
+        if self.equations.has_folds:
+            # Branin's method: going backwards where the determinant is negative leads on through a fold.
+            turn = self.graph.total((ONE, scaled(factors.sign(), -2.0)))
+            steps = [self.graph.product(turn, one) for one in steps]
         return self._assembler.section(
             [*self._like(unknowns, steps[: len(unknowns)]), (factors.sign(), False)], after=_SOLVED
         )[1]

@@ -11,7 +11,7 @@ over the classes. So the matrix is an arrow, and the cost is in step with the nu
 """
 
 import heapq
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from aqbox.tape import operations as op
@@ -33,10 +33,10 @@ class _Entry(NamedTuple):
 
 
 class Factors:
-    """Pivots are on the diagonal, with the least fill first (Markowitz 1957). Those `late` wait for the rest."""
+    """Pivots are on the diagonal, with the least fill first (Markowitz 1957). Those `late` wait, by their rank."""
 
     def __init__(
-        self, graph: Graph, rows: Sequence[Mapping[int, Term]], by_class: Sequence[bool], late: Collection[int] = ()
+        self, graph: Graph, rows: Sequence[Mapping[int, Term]], by_class: Sequence[bool], late: Mapping[int, int]
     ) -> None:
         self._graph, self._by_class = graph, by_class
         self._rows = [{column: _Entry([one], []) for column, one in row.items()} for row in rows]
@@ -46,9 +46,9 @@ class Factors:
             for column in row:
                 self._columns[column].add(index)
 
-        def priority(index: int) -> tuple[bool, bool, int, int]:
+        def priority(index: int) -> tuple[bool, int, int, int]:
             fill = (len(self._rows[index]) - 1) * (len(self._columns[index]) - 1)
-            return not by_class[index], index in late, fill, index
+            return not by_class[index], late.get(index, 0), fill, index
 
         self._pivots: list[_Pivot] = []
         waiting, done = sorted(map(priority, range(len(rows)))), set()

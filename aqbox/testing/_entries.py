@@ -15,6 +15,7 @@ def leaving_room(entries: Flat, setup: Setup) -> Flat:
     owned = owned - started | ({"air.drop_radius"} if "drops.radius" in owned else set())
     implied = [item for process in setup.processes for item in process.offer.item.implies.items()]
     prefixes = [f"process.{name}." for name, settings in implied if settings.get("enabled") is False]
+    prefixes += [f"process.{name}.{key}" for name, settings in implied for key in settings.keys() - {"enabled", "law"}]
     prefixes += ["process.drop_spectrum."] * any(
         process.name != "drop_spectrum" for process, _ in offered(setup, SizeClasses)
     )

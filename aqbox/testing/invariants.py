@@ -149,8 +149,8 @@ def _activities(run: Reported, model: Speciation, setup: Setup) -> dict[str, Arr
     run.require(agrees, "the ionic strength is not that of the ions", reported=reported, from_ions=strength)
     solver = next(process.name for process, _ in offered(setup, Speciation))
     owner, own = activity_model(setup, solver, Faults()) or (None, None)
-    # aqbox's own model is checked against the formula that `Speciation` states, and not against its code.
-    if owner and own and (owner.name, owner.offer.package) != (solver, "aqbox"):
+    # aqbox's Davies equation is checked against the formula that `Speciation` states, and not against its code.
+    if owner and own and ((owner.name, owner.offer.package) != (solver, "aqbox") or DEBYE_HUCKEL_A not in own.needs):
         process = owner.bound(lambda name: run[name])
         with np.errstate(all="ignore"):
             given = own.function(process, *(run.need(label) for label in own.needs))

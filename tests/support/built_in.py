@@ -20,6 +20,7 @@ _FROM_AEROSOL = {
 }
 # What else a scenario must have, or with None must lack, for a process to be on.
 ENTRIES = {
+    "aerosol_water": {"air.relative_humidity": "85 %", "process.nucleation_scavenging.share": None},
     "condensation": _FROM_AEROSOL,
     "parcel": _FROM_AEROSOL
     | {"air.temperature": "280 K", "air.pressure": "1000 hPa"}

@@ -95,11 +95,12 @@ def _shorten(step: Floats, algebra: Algebra, iteration: Iteration, lane: int, la
         if not algebra.is_bounded[at]:
             size[algebra.group[at]] = max(size[algebra.group[at]], abs(step[at, lane]))
             turn[algebra.group[at]] += step[at, lane] * iteration.heading[lane, at]
-    least = 1.0
+    # Between the flats of a titration curve with several steps, a radius that regrows fast can go round in a cycle.
+    least, growth = 1.0, 1.3 if iteration.taken[lane] < NOISE_AFTER else 1.1
     for group in range(len(size)):
         # A step that turns back as far as the last one went has jumped over the root, as on a titration curve.
         overshot = turn[group] < -0.5 * size[group] and size[group] > max(0.5 * went[group], ROUNDING)
-        radius[group] = max(0.5 * went[group], ROUNDING) if overshot else min(1.3 * radius[group], largest)
+        radius[group] = max(0.5 * went[group], ROUNDING) if overshot else min(growth * radius[group], largest)
         damping[group] = radius[group] / max(size[group], radius[group])
         least = min(least, damping[group])
         damping[group] = least if group == len(size) - 1 else damping[group]
