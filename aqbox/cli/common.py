@@ -1,6 +1,7 @@
 """What the commands share: their common options, and a terminal that takes users' text as text."""
 
 import os
+import re
 import sys
 import tomllib
 from collections.abc import Iterable
@@ -66,6 +67,11 @@ def claim(context: typer.Context, outputs: Iterable[Path | None]) -> None:
 
 def split_setting(setting: str, option: str = "--set") -> tuple[str, str]:
     name, equals, value = setting.partition("=")
+    # A species may be a SMILES, such as C=O, and no amount has an = outside its braces.
+    if smiles := re.fullmatch(
+        r"""((?:\w+\.)*(?:gas|drops|aerosol)\.[^.=]+(?:=[A-Z\[][^\s={"']*)+ *(?:\[[^]]*\] *)?)=(.*)""", setting
+    ):
+        name, value = smiles.groups()
     if not equals or not name.strip():
         raise InputError(f"{option} {quote(setting)}: wanted NAME=VALUE, such as 'gas.SO2=5 ppb'.")
     return name.strip(), value.strip()

@@ -7,8 +7,8 @@ import attrs
 import tomli_w
 import typer
 
-from aqbox.cli.common import check_not_inputs, say, say_written, split_setting
-from aqbox.errors import Faults, InputError
+from aqbox.cli.common import check_not_inputs, say, say_written
+from aqbox.errors import Faults, InputError, quote
 from aqbox.formats.document import check_runnable
 from aqbox.formats.reading import read_scheme
 from aqbox.formats.report import report, sectioned
@@ -40,7 +40,9 @@ def mechanism(
         check_output(output, [".toml"])
     if matches and not extends:
         raise InputError("--match needs a mechanism to match to. Add --extends standard.")
-    pairs = (split_setting(text, "--match") for text in matches or ())
+    if bad := [text for text in matches or () if "=" not in text]:
+        raise InputError(f"--match {quote(bad[0])}: wanted NAME=GAS, such as FORM=CH2O.")
+    pairs = (map(str.strip, text.rsplit("=", 1)) for text in matches or ())  # a SMILES has = in it
     corrections = {name: False if gas.casefold() == "false" else gas for name, gas in pairs}
     if len(files) == 1 and not is_of_another_program(files[0]):
         if extends:

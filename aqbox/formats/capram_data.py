@@ -131,6 +131,8 @@ def _read_aerosol(tables: Tables, scheme: Scheme, absent: dict[str, None]) -> No
     """Each lognormal mode dissolves whole, and H+ or OH- balances the ions that the mechanism has."""
     count, *modes = tables.get("AQUA/SPEK", [Row(["0"], "")])
     total = 0.0
+    if "AQUA/AFRAC1" in tables and not modes:
+        raise InputError(f"{tables['AQUA/AFRAC1'][0].place}: the aerosol has no mode. Give one under BEGIN_SPEK.")
     for index, row in enumerate(modes[: int(count.numbers(1, 0)[0])], 1):
         radius, particles, density, spread = row.numbers(4, 0)
         if not (0 < radius < 1e-2 and 1 < spread < 100):

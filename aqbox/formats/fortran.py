@@ -20,7 +20,7 @@ _FUNCTION = re.compile(
     rf"(?:(?:elemental|pure|{_TYPE})\s*+){{0,4}}function\s++({NAME})\s*+\(([^()]*+)\)\s*+(?:result\s*+\(\s*+({NAME})\s*+\))?",
     _FLAGS,
 )
-_SUBROUTINE = re.compile(rf"(?:pure\s++)?subroutine\s++({NAME})", _FLAGS)
+_SUBROUTINE = re.compile(rf"(?:pure\s++)?subroutine\s++({NAME})(.*)", _FLAGS)
 _END = re.compile(r"end(?:\s*+(?:function|subroutine)\b.*)?", _FLAGS)
 _CALL = re.compile(rf"call\s++({NAME})", _FLAGS)
 _WITHOUT_EFFECT = re.compile(
@@ -88,7 +88,7 @@ def read_routines(code: Iterator[Statement]) -> list[Routine]:
             arguments = tuple(re.findall(r"\w+", found[2].upper()))
             routines.append(routine := Routine(found[1], arguments, found[3] or found[1]))
         elif found := _SUBROUTINE.match(text):
-            routines.append(routine := Routine(found[1]))
+            routines.append(routine := Routine(found[1], tuple(re.findall(r"\w+", found[2]))))
         elif _END.fullmatch(text):
             routine = routines[0]
         elif _DECLARATION.match(text):

@@ -167,6 +167,8 @@ class _Program:
         if name in self.called or depth > 20:
             raise InputError(f"{call.name} is called again, or too deep within other subroutines.")
         if name in self.subroutines and name != mcm.PHOTOLYSIS_CALL:
+            if self.subroutines[name].arguments:
+                raise InputError(f"CALL {call.name}: a subroutine with arguments is not read. Make it a function.")
             self.called.add(name)
             self._steps(self.subroutines[name], kind, depth + 1)
         elif name not in (mcm.CONSTANTS_CALL, mcm.PHOTOLYSIS_CALL):
@@ -179,8 +181,6 @@ class _Program:
         name = step.target.strip().upper()
         if re.match(r"(?:[AR]TOL|STEPMIN|STEPMAX)\b", name):
             return True
-        if re.match(r"(?:C|VAR|FIX)\s*\(", name):
-            raise InputError(f"{step.target.strip()} sets an amount in code. Give it under #INITVALUES.")
         if (value := constant(step.value, self.first_values)) is not None:
             self.first_values[name] = value
             if name == "TEMP":

@@ -51,9 +51,6 @@ class Scope:
         self._work = 0
         self._is_closed = False
 
-    def has(self, name: str) -> bool:
-        return name.upper() in self._values
-
     def assign(self, step: Assignment) -> None:
         if step.if_used and self.species.get(step.if_used.upper()) not in self.in_equations:
             return
@@ -62,8 +59,13 @@ class Scope:
             return
         target = _indexed_name(parse_expression(step.target))
         key, tree = target.upper(), self._parsed(step.value)
-        self._spelling(target)
-        earlier = self._values.get(key)
+        if key.startswith(("C(", "VAR(", "FIX(", "RCONST(")):
+            raise InputError(f"{target} is set in code. Give amounts under #INITVALUES, and rates in their equations.")
+        spelling, earlier = self._spelling(target), self._values.get(key)
+        if key in _SUPPLIED and not earlier:
+            self.scheme.notes.append(
+                f"{step.place}: the rates take this {target}, not the scenario's. It is {spelling} under [variables]."
+            )
         first = tree.parts[0] if tree.kind == "sum" else tree
         adds_on = tree.kind == "sum" and first.kind == "name" and first.value.upper() == key
         if earlier and adds_on and key not in self._read:

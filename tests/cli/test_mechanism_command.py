@@ -8,6 +8,7 @@ from support.mechanism_files import CAPRAM, KPP, NEWER_EXPORT, scenario_of, writ
 from support.scenario_files import command
 
 import aqbox
+from aqbox.cli.common import split_setting
 
 
 @pytest.fixture(autouse=True)
@@ -74,3 +75,18 @@ def test_an_unknown_statement_is_bad_input(tmp_path):
 def test_it_never_writes_over_what_it_reads(tmp_path):
     written(tmp_path, {"a.toml": "#EQUATIONS\nA = B : 1.;"})
     assert "is an input" in command("mechanism", "a.toml", "-o", "a.toml").err
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("gas.C=O", "2 ppb"),
+        ("gas.C=O [ppb]", "2"),
+        ("drops.aO=C(O)C(=O)[O-]", "1 uM"),
+        ("process.emissions.gas.C=C", '{ at = { "0 h" = "1 ppb/h" } }'),
+        ("gas.SO2.file", "a=B=c.csv"),
+        ("title", "gas.C=O=1"),
+    ],
+)
+def test_a_setting_may_name_a_smiles(name, value):
+    assert split_setting(f"{name}={value}") == (name, value)

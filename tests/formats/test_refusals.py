@@ -54,6 +54,8 @@ DOUBLING = "".join(f"FUNCTION f{n}(x)\nf{n} = f{n - 1}(x) + f{n - 1}(x*x)\nEND\n
         (code("K = 1.\nDO i = 1, 3"), 3, "'DO i = 1, 3' is not read"),
         (code("K = 1.\nIF (TEMP > 280) K = 2."), 3, "is not read"),
         (code("K = 1.\nCALL system('ls')"), 3, "no file has this subroutine"),
+        (code("K = 1.\nC(ind_A) = 5."), 3, "is set in code"),
+        (code("CALL s(K)\nSUBROUTINE s(x)\nx = 1.\nEND"), 2, "with arguments"),
         (code("K = K + 1"), 2, "from itself"),
         (code("INTEGER, PARAMETER :: n = 3\nK = n/2"), 3, "drop the remainder"),
         (code("TEMP = 10.**99*10.**99*10.**99*10.**99", "INIT"), 2, "not a finite number"),

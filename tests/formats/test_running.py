@@ -220,3 +220,21 @@ def test_ensembles_sources_and_deposition_work_on_it(tmp_path):
     ends = aqbox.run(scenario_of(path, flows), members=members)["gas.A [ppb]"].isel(time=-1)
     loss = np.array([1e-3, 4e-3]) + 1e-3
     np.testing.assert_allclose(ends, (1 - np.exp(-600 * loss)) / loss / 3600, rtol=1e-3)
+
+
+def test_a_files_own_air_is_used_and_noted(tmp_path):
+    path = written(tmp_path, {"a.fac": "VARIABLE A B ;\nM = 1.0D19 ;\n% 1.0D-22*M : A = B ;"})
+    scenario = scenario_of(path, {"gas.A": "1 ppb"})
+    assert any("It is M_ under [variables]" in note for note in aqbox.run(scenario).notes)
+    assert coefficients(scenario) + coefficients(scenario.set({"variables.M_": 2e19})) == pytest.approx([1e-3, 2e-3])
+
+
+def test_a_coefficient_can_be_fitted_and_a_box_stepped(tmp_path):
+    path = written(tmp_path, {"decay.fac": "VARIABLE A B ;\nK = 1.0D-3 ;\n% K : A = B ;"})
+    scenario = scenario_of(path, {"gas.A": "1 ppb"})
+    table = written(tmp_path, {"seen.csv": f"time [s],gas.A [ppb]\n300,{math.exp(-0.6)}\n600,{math.exp(-1.2)}\n"})
+    fit = aqbox.fit(scenario, ["variables.K"], table)
+    assert coefficients(fit.scenario) == pytest.approx([2e-3], rel=1e-2)
+    box = aqbox.Stepper(scenario)
+    box.step("100 s")
+    assert box["gas.A [ppb]"] == pytest.approx(math.exp(-0.1), rel=1e-3)
