@@ -4,11 +4,10 @@ import functools
 import math
 from collections.abc import Callable, Iterator, Mapping
 
-import numpy as np
-
 from aqbox.model.bottle import bottle_ph
 from aqbox.model.catalog import COLLECTED, COLLECTED_WATER
 from aqbox.model.names import Names
+from aqbox.model.wet_populations import pooled_ph
 
 EFFICIENCY = "drops.collection_efficiency"
 
@@ -37,10 +36,9 @@ class Sample:
     def _value(self, name: str, row: Row) -> int:
         if f"drops.{name}" in self._names.amounts:  # a number of drops, say
             return self._names.pooled(row(), self._caught)
-        if name not in ("pH", "pH_free"):
-            return self._if_caught(self._mean(row()))
-        activity = self._mean(self._schedule.call("H+ activity", lambda ph: np.exp(-math.log(10) * ph), row()))
-        return self._if_caught(self._schedule.call("pooled pH", lambda activity: -np.log10(activity), activity))
+        if name in ("pH", "pH_free"):
+            return self._if_caught(pooled_ph(self._names, f"drops.{name}", self._share))
+        return self._if_caught(self._mean(row()))
 
     def _mixed_ph(self) -> int:
         names = self._names

@@ -1,11 +1,8 @@
 """Every quantity that a run can report, as a row of the schedule."""
 
 import functools
-import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
-
-import numpy as np
 
 from aqbox.chemistry.formulas import PROTON, split_phase
 from aqbox.chemistry.system import ChemicalSystem
@@ -25,6 +22,7 @@ from aqbox.model.catalog import (
 from aqbox.model.collected import EFFICIENCY, Sample
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
+from aqbox.model.wet_populations import pooled_ph
 from aqbox.quantities.amounts import measure
 from aqbox.quantities.units import parse_unit
 from aqbox.scenario.rate_variables import VARIABLES
@@ -232,6 +230,8 @@ class Variables:
 
     def _drops(self) -> None:
         names, unit = self.names, AMOUNT_UNITS[DROPS]
+        if "drops.water_share" not in names.diagnostics:  # a lone class has all the water
+            self._in_drops("water_share", "1", lambda: names.row("drops.water_share", "1"))
         present = {part for reservoir, part in names.layout.reached if reservoir == DROPS}
         if names.aqueous or (self.system.as_written and self.system.spellings.find(PROTON) in present):
             self._in_drops("pH", "1", lambda: names.row("drops.pH", "1"))
@@ -245,11 +245,7 @@ class Variables:
             self._in_drops(name, unit, functools.partial(names.row, f"drops.{name}", unit))
 
     def _pooled_ph(self) -> int:
-        ph = self.names.row("drops.pH", "1")
-        if self.names.layout.classes == 1:
-            return ph
-        activity = self._mean(self.schedule.call("H+ activity", lambda ph: np.exp(-math.log(10) * ph), ph))
-        return self.schedule.call("pooled pH", lambda activity: -np.log10(activity), activity)
+        return pooled_ph(self.names, "drops.pH", self.names.row("drops.water_share", "1"))
 
     def _amount(self, name: str, terms: Callable[[], Terms], section: str = "") -> None:
         section = section or name.partition(".")[0]

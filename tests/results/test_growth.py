@@ -57,6 +57,11 @@ def test_one_population_goes_by_its_first_dry_radii():
     assert result["drops_by_size.pH"]["radius"].values == pytest.approx(result["drops_by_size.dry_radius"].values[0])
 
 
+def test_a_lone_class_has_values_by_size():
+    result = aqbox.run(box(PARCEL).set({"time.duration": "0 s", "process.condensation.classes": 1}))
+    assert result["drops_by_size.S(VI) [ppb]"].item() == pytest.approx(result["total.S(VI)"].item())
+
+
 def test_the_classes_add_up():
     result = twins()
     sulfate = result["drops_by_size.S(VI) [ppb]"]
