@@ -36,9 +36,16 @@ class Reported:
         # Where there is no speciation, each conserved total stands under the species that it is counted as.
         first: dict[str, str] = {}
         for name, (family, _) in catalog.counted.items():
-            if name in catalog.species and family != PROTON:
+            if name in catalog.species and family != PROTON and name not in self.elements:
                 first.setdefault(family, name)
         self.components = list(first.values())
+        # A dissolved atom such as Cl is spelt like its element, so its total goes by the family that has only it.
+        self._atoms = {
+            family: element
+            for family, phases in catalog.phases.items()
+            for element in self.elements
+            if phases.get("drops") == {element: 1.0} and family not in first
+        }
 
     def __getitem__(self, label: str) -> Array:
         values = self.contents.values(label)[0]
@@ -100,8 +107,8 @@ class Reported:
 
     def counted(self, section: str, element: str, unit: str, suffix: str = "") -> Array:
         total = np.zeros(self.wet.shape)
-        for name in self.components:
-            if count := self.atoms(name).get(element):
+        for name in (*self.components, *self._atoms):
+            if count := self.atoms(self._atoms.get(name, name)).get(element):
                 total = total + count * self[f"{section}.{name}{suffix} [{unit}]"]
         return total
 

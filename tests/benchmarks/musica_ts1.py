@@ -2,7 +2,7 @@
 
     python tests/benchmarks/musica_ts1.py [FOLDER]
 
-The folder holds ts1.json and its initial conditions; by default it is that of the installed `musica`. Both programs run
+The folder holds ts1.json and its initial conditions; by default they are those of the installed `musica`. Both programs run
 on one core, for six hours under the constant light of those conditions. The boxes of an ensemble differ in NO2 and in
 temperature.
 """
@@ -24,17 +24,22 @@ CHECKED = 8  # boxes of an ensemble, spread over it, on which the errors are mea
 
 
 class Case:
-    def __init__(self, folder):
-        self.file = folder / "ts1.json"
-        lines = next(folder.glob("*initial_conditions.csv")).read_text().split()
+    def __init__(self, file, conditions):
+        self.file, lines = file, conditions.read_text().split()
         rows = {name: [float(one) for one in values if one] for name, *values in (one.split(",") for one in lines)}
-        self.given = {
-            kind: {name.partition(".")[2]: one for name, one in rows.items() if name.startswith(f"{kind}.")}
-            for kind in ("CONC", "ENV", "PHOTO", "USER", "SURF")
-        }
-        self.temperature, self.pressure = (self.given["ENV"][key][0] for key in ("temperature", "pressure"))
-        self.ppb = {name: one / self.per_ppb(self.temperature) for name, (one,) in self.given["CONC"].items()}
-        self.ppb.pop("M", None)
+        self.temperature, self.pressure = rows["ENV.temperature"][0], rows["ENV.pressure"][0]
+        state = musica.MICM(mechanism=parse(str(self.file))).create_state(1)
+        first = {name: rows.get(f"CONC.{name}", [0.0])[0] for name in state.get_species_ordering()}
+        self.ppb = {name: one / self.per_ppb(self.temperature) for name, one in first.items()}
+        # Under MUSICA's names, and under aqbox's. What the conditions leave out is zero in both.
+        self.rates, self.variables = {}, {}
+        for label in state.get_user_defined_rate_parameters_ordering():
+            kind, name, *part = label.split(".")
+            is_number = "number" in "".join(part)
+            value = rows.get(f"{kind}.{name}", [0.0, 0.0])[is_number]
+            # Some conditions have 1 /s where TUV-x is to supply a frequency: for O2, H2O, CH4 and HF.
+            value = 0.0 if (kind, value) == ("PHOTO", 1.0) else value
+            self.rates[label] = self.variables[name + ("_number" if is_number else "_radius" * bool(part))] = value
 
     def per_ppb(self, temperature):
         return 1e-9 * air_density(temperature, self.pressure)
@@ -46,15 +51,11 @@ class Case:
 
 class Ours:
     def __init__(self, case):
-        given = case.given
-        variables = {name: one for name, (one,) in (given["PHOTO"] | given["USER"]).items()}
-        for name, (radius, number) in given["SURF"].items():
-            variables |= {f"{name}_radius": radius, f"{name}_number": number}
         lines = ["format = 1", f"mechanism = '{case.file}'"]
         lines += [f'time = {{duration = "{INTERVAL * INTERVALS} s", output_every = "{INTERVAL} s"}}']
         lines += [f'air = {{temperature = "{case.temperature} K", pressure = "{case.pressure} Pa"}}']
         lines += [f'gas.{name} = "{one} ppb"' for name, one in case.ppb.items()]
-        self.text = "\n".join([*lines, *(f"variables.{name} = {one}" for name, one in variables.items())])
+        self.text = "\n".join([*lines, *(f"variables.{name} = {one}" for name, one in case.variables.items())])
         self.names = list(case.ppb)
 
     def run(self, scenario, no2, temperature):
@@ -82,11 +83,7 @@ class Theirs:
         state.set_conditions(temperatures=temperature.tolist(), pressures=[case.pressure] * boxes)
         ppb = case.ppb | {"NO2": no2}
         state.set_concentrations({name: (one * case.per_ppb(temperature)).tolist() for name, one in ppb.items()})
-        rates = {f"{kind}.{name}": one for kind in ("PHOTO", "USER") for name, one in case.given[kind].items()}
-        for name, (radius, number) in case.given["SURF"].items():
-            rates[f"SURF.{name}.effective radius [m]"] = [radius]
-            rates[f"SURF.{name}.particle number concentration [# m-3]"] = [number]
-        state.set_user_defined_rate_parameters({name: one * boxes for name, one in rates.items()})
+        state.set_user_defined_rate_parameters({name: [one] * boxes for name, one in case.rates.items()})
         return state
 
     def solve(self, state):
@@ -130,8 +127,8 @@ def compare(case, ours, scenario, count, repeats):
     print(f"  errors {our_error:.2f} and {their_error:.2f} of it: {times}")
 
 
-def main(folder):
-    ours = Ours(case := Case(folder))
+def main(case):
+    ours = Ours(case)
     aqbox.run(aqbox.example("cloud-box"))  # loads the kernels
     first = seconds(lambda: ours.run(aqbox.loads(ours.text), *case.boxes(1)))
     their_first = seconds(lambda: Theirs(case, 1e-3, 1).amounts(*case.boxes(1)))
@@ -142,4 +139,9 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).absolute() if sys.argv[1:] else Path(musica.__file__).parent / "configs/v1/ts1")
+    if sys.argv[1:]:
+        folder = Path(sys.argv[1]).absolute()
+        main(Case(folder / "ts1.json", next(folder.glob("*initial_conditions.csv"))))
+    else:
+        folder = Path(musica.__file__).parent / "configs"
+        main(Case(folder / "v1/ts1/ts1.json", folder / "v0/TS1/initial_conditions.csv"))
