@@ -30,6 +30,10 @@ def inputs_without_effect(names: Names, fluxes: Sequence[Flux]) -> Iterator[str]
 def _conditions(names: Names, fog: FogSpan) -> Iterator[str]:
     setup = names.setup
     for name, given in setup.inputs.items():
+        if name.startswith("air.") and name in setup.mechanism.defaults and name not in setup.portable:
+            if (name in _ALWAYS_READ or (name, "value") in names.inputs) and not given.varies:
+                yield f"{name}: not given, so the mechanism's {setup.mechanism.defaults[name]} serves."
+            continue
         if not name.startswith("air.") or name in _ALWAYS_READ:
             continue
         if name == "air.mixing_height" and given.varies_in_time and (name, "tendency") not in names.inputs:

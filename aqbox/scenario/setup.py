@@ -85,7 +85,7 @@ def build_setup(
 
     needed, provided = _conditions_of(processes)
     air = within(flat, "air")
-    air |= _default_air(mechanism, air.keys() | provided, values.notes) if mechanism else {}
+    air |= _default_air(mechanism, air.keys() | provided) if mechanism else {}
     inputs |= read_conditions(air, needed, provided, values, faults)
     composition = Composition(populations)
     if mechanism and system:
@@ -125,12 +125,10 @@ def build_setup(
     )  # fmt: skip
 
 
-def _default_air(mechanism: Mechanism, given: Set[str], notes: list[str]) -> Flat:
+def _default_air(mechanism: Mechanism, given: Set[str]) -> Flat:
     """A place gives the sun, and water vapour and humidity each give the other."""
     given = {*given, *(_GIVES[key] for key in given & _GIVES.keys())}
-    serving = {key: value for key, value in within(mechanism.defaults, "air").items() if key not in given}
-    notes += [f"air.{key}: not given, so the mechanism's {value} serves." for key, value in serving.items()]
-    return serving
+    return {key: value for key, value in within(mechanism.defaults, "air").items() if key not in given}
 
 
 def _variables(flat: Flat, mechanism: Mechanism, processes: Sequence[Selected], of: CompositionReader) -> Flat:

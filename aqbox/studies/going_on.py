@@ -12,6 +12,7 @@ from aqbox.model import carried
 from aqbox.model.sunlight import follows_the_sun
 from aqbox.results.contents import Contents
 from aqbox.scenario.scenario import Scenario, setup_of
+from aqbox.scenario.sun import ZENITH
 from aqbox.scenario.variation import Group
 from aqbox.simulation.continuation import starting_inputs
 from aqbox.studies.result import Result, contents_of, open_result
@@ -54,7 +55,10 @@ def _clock_notes(group: Group, earlier: Contents) -> list[str]:
     if not (start := group.setup.timing.start) or not earlier.start:
         return ["time.start: without it in both runs, the sun does not go on from where the earlier run left it."]
     if start == _end_of(earlier):
-        return [f"time.start: the clock and the sun go on from {start.isoformat()}, where the earlier run ended."]
+        series = " A series in hours counts from 0 again." * (ZENITH in group.setup.inputs)
+        return [
+            f"time.start: the clock and the sun go on from {start.isoformat()}, where the earlier run ended.{series}"
+        ]
     return [
         f"time.start: the sun starts at {start.isoformat()}; the earlier run ended at {_end_of(earlier).isoformat()}."
     ]

@@ -2,7 +2,7 @@
 
     python tests/benchmarks/musica_ts1.py [FOLDER]
 
-The folder holds ts1.json and its initial conditions; by default they are those of the installed `musica`. Both programs run
+The folder holds ts1.json and its initial conditions; by default they are those of the installed `musica`. Both run
 on one core, for six hours under the constant light of those conditions. The boxes of an ensemble differ in NO2 and in
 temperature.
 """
