@@ -235,7 +235,10 @@ class Variables:
         present = {part for reservoir, part in names.layout.reached if reservoir == DROPS}
         if names.aqueous or (self.system.as_written and self.system.spellings.find(PROTON) in present):
             self._in_drops("pH", "1", lambda: names.row("drops.pH", "1"))
-            self.by_name["drops.pH"] = Variable("1", self._pooled_ph, needs_drops=True)
+        if names.aqueous:
+            self._in_drops("pH_free", "1", lambda: names.row("drops.pH_free", "1"))
+        for name in {"drops.pH", "drops.pH_free"} & self.by_name.keys():
+            self.by_name[name] = Variable("1", functools.partial(self._pooled_ph, name), needs_drops=True)
         if names.aqueous:
             self._in_drops("ionic_strength", "M", lambda: names.row("drops.ionic_strength", "M"))
         families = [one for one in self.system.families if one in self._families and present & {*self._families[one]}]
@@ -244,8 +247,8 @@ class Variables:
         for name in (*families, *species, *fixed):
             self._in_drops(name, unit, functools.partial(names.row, f"drops.{name}", unit))
 
-    def _pooled_ph(self) -> int:
-        return pooled_ph(self.names, "drops.pH", self.names.row("drops.water_share", "1"))
+    def _pooled_ph(self, name: str) -> int:
+        return pooled_ph(self.names, name, self.names.row("drops.water_share", "1"))
 
     def _amount(self, name: str, terms: Callable[[], Terms], section: str = "") -> None:
         section = section or name.partition(".")[0]

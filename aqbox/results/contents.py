@@ -68,7 +68,7 @@ class Contents:
     def has(self, name: str) -> bool:
         """Whether the run has a quantity that can be other than a constant, and kept it."""
         try:
-            return self.catalog.find(name).variable in self.arrays
+            return self.catalog.find(name, with_hint=False).variable in self.arrays
         except InputError:
             return False
 
