@@ -120,7 +120,7 @@ class Layout:
         }
         waiting: dict[Place, list[Route]] = {}
         for route in routes:
-            for place in route.counts:
+            for place in (place for place, count in route.counts.items() if count < 0 or route.reversible):
                 waiting.setdefault(place, []).append(route)
         new = [*reached, *(place for route in routes if _can_run(route, set()) for place in route.counts)]
         reached = set()
@@ -142,5 +142,4 @@ def _can_run(route: Route, reached: set[Place]) -> bool:
     if route.always_open or (route.share_of and route.share_of[0] == BACKGROUND):
         return True
     forwards = all(place in reached or not in_box(place[0]) for place, count in route.counts.items() if count < 0)
-    backwards = all(place in reached for place, count in route.counts.items() if count > 0)
-    return forwards or (route.reversible and backwards)
+    return forwards or (route.reversible and all(place in reached for place, n in route.counts.items() if n > 0))

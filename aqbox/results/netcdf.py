@@ -9,6 +9,7 @@ from typing import Any, Literal
 import netCDF4
 import numpy as np
 
+from aqbox.memory import collector_paused
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
 from aqbox.results.long_names import long_name
@@ -51,6 +52,7 @@ def write(contents: Contents, path: Path) -> None:
         write_state(file, contents.state)
 
 
+@collector_paused()
 def attributes(contents: Contents) -> dict[str, Any]:
     return {
         "aqbox_format": np.int32(FORMAT),

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from aqbox.errors import InputError
+from aqbox.memory import collector_paused
 from aqbox.model.catalog import BY_SIZE, Catalog
 from aqbox.results import netcdf
 from aqbox.results.contents import Contents
@@ -23,6 +24,7 @@ from aqbox.results.state import Block, State, columns_in
 _AXES = {**{name: axis for axis, name in enumerate(DIMENSIONS)}, ELAPSED: 1, SIZE_CLASS: 2}
 
 
+@collector_paused()
 def read(path: Path) -> Contents:
     with _opened(path) as file:
         return _read(file, path)

@@ -46,19 +46,25 @@ class Factors:
             for column in row:
                 self._columns[column].add(index)
 
-        def priority(index: int) -> tuple[bool, int, int, int]:
-            fill = (len(self._rows[index]) - 1) * (len(self._columns[index]) - 1)
-            return not by_class[index], late.get(index, 0), fill, index
+        # One integer orders them by (not by class, late, fill, index), and compares sooner than a tuple.
+        size, rows_left, columns_left = len(rows), self._rows, self._columns
+        rank = [(2 * (not by_class[index]) + (index in late)) * size**3 + index for index in range(size)]
+
+        def priority(index: int) -> int:
+            return rank[index] + (len(rows_left[index]) - 1) * (len(columns_left[index]) - 1) * size
 
         self._pivots: list[_Pivot] = []
-        waiting, done = sorted(map(priority, range(len(rows)))), set()
+        current = list(map(priority, range(size)))
+        waiting = sorted(current)
         while waiting:
             best = heapq.heappop(waiting)
-            if best[-1] not in done and best == priority(best[-1]):
-                done.add(best[-1])
-                self._pivots.append(pivot := self._eliminate(best[-1]))
+            if current[index := best % size] == best:
+                current[index] = -1
+                self._pivots.append(pivot := self._eliminate(index))
                 for touched in pivot.lower.keys() | pivot.upper.keys():
-                    heapq.heappush(waiting, priority(touched))
+                    if (new := priority(touched)) != current[touched]:
+                        current[touched] = new
+                        heapq.heappush(waiting, new)
 
     @property
     def terms(self) -> list[Term]:
