@@ -92,7 +92,8 @@ def test_the_figures():
     assert named[:5] == ["Supersaturation", "Liquid water", "Dry particles", "pH of each class", "S(VI) of each class"]
     assert set(named[:5]) < set(titles(result.plot()))
     assert "Hoppel gap" in [text.get_text() for text in figure.axes[2].get_legend().get_texts()]
-    assert np.isnan(figure.axes[-1].lines[-1].get_xdata()).sum() == 1  # no line joins the two populations
+    assert {"acid", "salt"} < {text.get_text() for text in figure.axes[-1].get_legend().get_texts()}
+    assert np.isnan(figure.axes[-1].lines[-1].get_xdata()).sum() == 1  # no line joins haze and drops
 
 
 def test_a_figure_says_what_the_run_lacks():
