@@ -47,7 +47,7 @@ def size_panel(contents: Contents, label: str) -> Panel:
     def draw(ax: Axes) -> None:
         key: list[tuple[Any, str]] = []
         shades = mpl.colormaps["viridis"](np.linspace(0, 0.8, len(at)))[::-1]
-        times = [time_text(contents.times[one]) if one else "start" for one in at]
+        times = [time_text(float(contents.times[one])) if one else "start" for one in at]
         for (name, classes), dashes in zip(lines.items(), itertools.cycle(DASHES)):
             drawn = [_along(radii[one, classes], values[:, one, classes], bool(name)) for one in range(len(at))]
             if contents.members:
@@ -56,7 +56,7 @@ def size_panel(contents: Contents, label: str) -> Panel:
             style: dict[str, Any] = {"marker": "o" * (len(classes) <= 30), "markersize": 2.2, "linestyle": dashes}
             made = [ax.plot(x, y[0], color=shade, **style)[0] for (x, y), shade in zip(drawn, shades, strict=True)]
             key = key or list(zip(made, times, strict=True))
-            key += [(Line2D([], [], color=GREY, linestyle=dashes), name)] * (len(lines) > 1)
+            key += [(Line2D([], [], color=GREY, linestyle=style["linestyle"]), name)] * (len(lines) > 1)
         ax.set(xlabel="Drop radius (µm)", ylabel=value_label(label, unit))
         known = values[..., shown][np.isfinite(values[..., shown])]
         # One population may lack what another holds.

@@ -55,7 +55,7 @@ def telling_classes(contents: Contents) -> NDArray[np.bool_]:
     """All but the far tails of populations that grow, which never hold much of the water."""
     shares = median(contents.values(f"{BY_SIZE}.water_share")[0])
     least = NEGLIGIBLE * shares.max(axis=1, keepdims=True) if contents.class_radius == "dry_radius" else 0
-    return (shares >= least).any(axis=0)
+    return np.asarray((shares >= least).any(axis=0))
 
 
 def is_reacting(contents: Contents, section: str) -> NDArray[np.bool_]:

@@ -70,6 +70,20 @@ def test_to_a_plugin_that_reads_it_a_visibility_is_a_condition():
         assert (result["air.seen"][0].item(), result["air.lwc"][0].item()) == pytest.approx((0.2, 0.5))
 
 
+@attrs.frozen
+class Puddle(aqbox.Process):
+    """Owns the water."""
+
+    @aqbox.water()
+    def water(self):
+        return 0.1
+
+
+def test_an_owner_of_the_water_refuses_a_visibility():
+    with pytest.raises(aqbox.InputError, match=r"Leave air\.visibility out"):
+        run({"air.visibility": "200 m"}, plugins=Puddle)
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
