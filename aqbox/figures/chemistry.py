@@ -78,7 +78,7 @@ def _log_panel(contents: Contents, title: str, names: Mapping[str, str], unit: s
     lines = {label: np.where(one > 0, one, np.nan) for label, one in lines.items() if peak(one) > 1e-8 * highest}
 
     def draw(ax: Axes) -> None:
-        _lines(ax, contents, lines, featured.GASES)
+        _lines(ax, contents, lines, featured.GASES if unit == "ppb" else featured.RADICALS)
         lowest = min(map(np.nanmin, lines.values()))
         ax.set(ylabel=unit_label(unit), ylim=(max(lowest / 1.5, min(map(peak, lines.values())) / 100), 1.5 * highest))
         logarithmic(ax.yaxis)

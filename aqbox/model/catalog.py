@@ -89,6 +89,7 @@ class Catalog:
     reactions: Mapping[str, Step] = attrs.field(factory=dict)
     phases: Mapping[str, Mapping[str, Mapping[str, float]]] = attrs.field(factory=dict)  # a family's components in each
     by_phase: tuple[str, ...] = ()  # the families whose budgets are kept by phase
+    wet: tuple[str, ...] = ()  # the reservoirs of aerosol that are the drops' matter over again
     at_equilibrium: tuple[str, ...] = ()  # the components that gas and drops share with no flux
 
     @property
@@ -209,5 +210,5 @@ class Catalog:
             },
             phases=plain.get("phases", {}),
             **{key: tuple(plain[key]) for key in ("families", "processes", "populations")},
-            **{key: tuple(plain.get(key, ())) for key in ("by_phase", "at_equilibrium")},
+            **{key: tuple(plain.get(key, ())) for key in ("by_phase", "wet", "at_equilibrium")},
         )

@@ -35,6 +35,8 @@ def pool_of(catalog: Catalog, text: str) -> Pool:
         phase = GAS
     if phase != TOTAL and not catalog.phases:
         raise InputError(f"{quote(text)}: this result has no budgets by phase. Ask for {quote(name)}, or run it again.")
+    if phase == "aerosol" and catalog.wet:
+        raise InputError(f"{quote(text)}: this run's particles hold water, and count as drops. Ask for drops.{name}.")
     if phase == GAS and (gas := catalog.standard(f"{split_phase(name)[0]}(g)")):
         name = gas  # and not an element or a solute of that name
     elif phase == DROPS and name in catalog.families:
@@ -101,7 +103,9 @@ def amount_terms(catalog: Catalog, pool: Pool) -> dict[str, float]:
     if not is_part(catalog, pool):
         return total
     gas = {f"{GAS}.{split_phase(part)[0]}": weight for part, weight in phases.get(GAS, {}).items()}
-    aerosol = {f"aerosol.{pool.family}": 1.0} if "aerosol" in phases else {}
+    dry = [one for name in catalog.populations if (one := f"aerosol.{name}") not in catalog.wet]
+    stored = [f"{one}.{pool.family}" for one in dry] if catalog.wet else [f"aerosol.{pool.family}"]
+    aerosol = {name: 1.0 for name in stored if name in catalog.units}
     if pool.phase == DROPS and DROPS in phases:
         return total | {name: -weight for name, weight in (gas | aerosol).items()}
     return {GAS: gas, "aerosol": aerosol}.get(pool.phase, {})

@@ -149,13 +149,15 @@ class Variables:
             reactions=self._reactions,
             phases=self._phases,
             by_phase=tuple(self.by_phase),
+            wet=self.names.layout.wet,
             at_equilibrium=tuple(sorted(self.names.layout.shared)),
         )
 
     def _phases_of_families(self) -> dict[str, dict[str, dict[str, float]]]:
         phases_of: dict[str, list[str]] = {}
         for reservoir, part in sorted(self.names.layout.reached):
-            phases_of.setdefault(part, []).append(phase_of(reservoir))
+            if reservoir not in self.names.layout.wet:
+                phases_of.setdefault(part, []).append(phase_of(reservoir))
         found: dict[str, dict[str, dict[str, float]]] = {}
         for family, weights in self._families.items():
             for part, weight in weights.items():

@@ -104,6 +104,7 @@ def merged(catalogs: Sequence[Catalog], *, by_size: bool) -> Catalog:
             for family in names("phases")
         },
         by_phase=names("by_phase"),
+        wet=names("wet"),
         at_equilibrium=names("at_equilibrium"),
     )
 

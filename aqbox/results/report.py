@@ -195,7 +195,9 @@ def number(value: float | Array, digits: int = 3, sign: str = "") -> str:
     if not np.isfinite(value) or not value:
         return "-" if value else "0"
     order = int(f"{value:.{digits - 1}e}".partition("e")[2])
-    return f"{value:{sign}.{max(digits - 1 - order, 0)}f}" if -4 < order < 7 else f"{value:{sign}.1e}"
+    if -4 < order < 7:
+        return f"{value:{sign}.{max(digits - 1 - order, 0)}f}"
+    return f"{value:{sign}.{1 if order < 0 else digits - 1}e}"
 
 
 def _removal_lines(period: Period, family: str) -> list[str]:

@@ -92,7 +92,12 @@ def _unbooked(contents: Contents, pool: Pool) -> str:
     if pool.phase == GAS and f"budget.{pool.family}.{HELD}" in catalog.units:
         return HELD
     is_shared = not set(catalog.at_equilibrium).isdisjoint(catalog.phases[pool.family].get(DROPS, ()))
-    return AT_EQUILIBRIUM if is_shared and pool.phase in (GAS, DROPS) else ""
+    return AT_EQUILIBRIUM if is_shared and pool.phase in (GAS, DROPS) and _has_water(contents) else ""
+
+
+def _has_water(contents: Contents) -> bool:
+    """A short fog may fall between two outputs."""
+    return bool(contents.water.any() or contents.values("air.fog_time")[0].any())
 
 
 def _remainder(contents: Contents, pool: Pool, booked: list[Term]) -> Array:

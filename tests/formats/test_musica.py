@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from support.scenario_files import command
 
 import aqbox
 
@@ -108,6 +109,12 @@ def with_reaction(**changes):
 def test_a_fault_is_refused_with_its_place(document, message, tmp_path):
     with pytest.raises(aqbox.InputError, match=message):
         scenario(written(tmp_path, document))
+
+
+def test_the_report_names_what_the_host_must_give():
+    done = command("mechanism", str(DATA / "musica_kinds.yaml"))
+    assert done.status == 0, done.err
+    assert "jA_to_B [m3/mol/s]" in " ".join(done.out.split())
 
 
 ODD = [

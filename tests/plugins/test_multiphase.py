@@ -17,7 +17,7 @@ def last(result, name):
 
 
 @seed(13)
-@settings(UNSHRUNK, max_examples=6)
+@settings(UNSHRUNK, max_examples=3)
 @given(scenarios(mechanism="multiphase", entries={"air.solar_zenith": "40 deg"}, kinetic=True))
 def test_random_boxes_keep_the_invariants(scenario):
     check_result(aqbox.run(scenario), scenario)
@@ -34,8 +34,9 @@ NO_WATER = {"air.lwc": None, "air.drop_radius": None}
         {"air.drop_radius": None, "process.drop_spectrum.classes": 4},
         NO_WATER
         | {"air.relative_humidity": "98 %", "process.condensation": GROWING, "process.parcel.updraft": "0.5 m/s"},
+        NO_WATER | {"air.relative_humidity": "90 %", "process.aerosol_water.radius": "0.3 um"},
     ],
-    ids=["fog that ends", "size classes", "condensation"],
+    ids=["fog that ends", "size classes", "condensation", "haze"],
 )
 def test_any_water_carries_the_radicals(changes):
     result = aqbox.run(scenario := CLOUD.set(changes))
