@@ -9,7 +9,7 @@ from aqbox.errors import InputError, listed, quote, suggest
 from aqbox.formats import capram_data
 from aqbox.formats.capram_data import Tables, number, words
 from aqbox.formats.capram_rates import FACTORS, PROTON, SUPPLIED, WATER, formulas, transfer
-from aqbox.formats.scheme import Reaction, Scheme, Side, Species
+from aqbox.formats.scheme import MAX_REACTIONS, Reaction, Scheme, Side, Species
 from aqbox.formats.source import Problems, Source, check_within, read_source
 
 REACTIONS, PROPERTIES, SCENARIO = "CAPRAM reactions", "CAPRAM properties", "CAPRAM scenario"
@@ -20,6 +20,7 @@ _DUMMY = re.compile(r"\(\w+\)")
 _JOINED = re.compile(r"(\d++\.?\d*+|\.\d++)([A-Za-z\[].*)", re.ASCII)
 _NAME = re.compile(r"[A-Za-z\[][!-~]{0,299}")
 _MAX_REACTANTS = 10
+_MAX_WORDS = 1000
 
 
 def recognises(text: str) -> bool:
@@ -43,6 +44,8 @@ def read(files: Sequence[tuple[str, Source]], scheme: Scheme) -> None:
             continue
         for lines in _records(source):
             place = source.line(lines[0][0])
+            if len(records) >= MAX_REACTIONS:
+                raise InputError(f"{place}: the limit is {MAX_REACTIONS:,} reactions.")
             with problems.at(place):
                 records.append(_record([cells for _, cells in lines], place, scheme))
     problems.raise_any()
@@ -128,6 +131,8 @@ def _record(lines: list[list[str]], place: str, scheme: Scheme) -> _Record:
         raise InputError(f"{quote(kind)} is not a class." + suggest(kind, _CLASSES))
     if len(lines) < 3 or lines[1].count("=") != 1:
         raise InputError("wanted an equation with spaces round its =, and then a line such as CONST: A: 1.0e-12.")
+    if len(lines[1]) > _MAX_WORDS:
+        raise InputError(f"the equation has more than the limit of {_MAX_WORDS:,} words.")
     middle = lines[1].index("=")
     reactants, products = _side(lines[1][:middle], scheme), _side(lines[1][middle + 1 :], scheme)
     _check_sides(kind, reactants, products, scheme)

@@ -18,6 +18,7 @@ _TERM = re.compile(
     re.ASCII | re.IGNORECASE,
 )
 _MAX_COUNT = 1e6
+_MAX_SIDE = 5000
 
 
 class Written(NamedTuple):
@@ -35,6 +36,11 @@ class EquationList:
     equations: list[Written] = attrs.field(factory=list)
     reclassified: list[tuple[str, bool, str]] = attrs.field(factory=list)  # a name, whether it is fixed, and the place
     initial: list[Assignment] = attrs.field(factory=list)
+
+    def add(self, equation: Written) -> None:
+        if len(self.equations) >= MAX_REACTIONS:
+            raise InputError(f"{equation.place}: the limit is {MAX_REACTIONS:,} reactions.")
+        self.equations.append(equation)
 
     def refuse(self, place: str, text: str, wanted: str) -> None:
         self.problems.add(place, f"{quote(' '.join(text[:400].split()))} is not understood. Wanted {wanted}")
@@ -67,6 +73,8 @@ def _elements() -> dict[str, str]:
 def terms(side: str) -> Side:
     """`2NO2 + .5 O3 - X`, with each name as it is spelt."""
     found, at, end = [], 0, len(side.rstrip())
+    if len(side) - side.count(" ") > _MAX_SIDE:
+        raise InputError(f"one side of the equation has more than the limit of {_MAX_SIDE:,} characters.")
     while at < end:
         if not (term := _TERM.match(side, at)) or (at and not term[1]):
             rest = " ".join(side[at : at + 200].split())

@@ -43,7 +43,7 @@ def read(source: Source, scheme: Scheme, found: EquationList) -> list[Assignment
             return assignments
         at = end + 1
         if parts := _REACTION.fullmatch(statement):
-            found.equations.append(Written(parts[2], parts[1], place, is_facsimile=True))
+            found.add(Written(parts[2], parts[1], place, is_facsimile=True))
         elif parts := _VARIABLES.fullmatch(statement):
             for name in parts[1].replace(",", " ").split():
                 found.declare(name, place)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import attrs
 
+from aqbox.chemistry.expressions import MAX_LENGTH
 from aqbox.errors import InputError, quote
 from aqbox.formats.source import Source
 
@@ -81,6 +82,8 @@ def read_routines(code: Iterator[Statement]) -> list[Routine]:
     """First the statements outside any routine, then each routine."""
     routines = [routine := Routine()]
     for text, place in code:
+        if len(text) > MAX_LENGTH:
+            raise InputError(f"{place}: a statement has at most {MAX_LENGTH:,} characters.")
         condition = _IF_USED.match(text)
         if found := _ASSIGNMENT.fullmatch(text, condition.end() if condition else 0):
             routine.steps.append(Assignment(found[1], found[2], place, if_used=condition[1] if condition else ""))

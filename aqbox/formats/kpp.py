@@ -169,7 +169,7 @@ class KppReader:
             if not (parts := _EQUATION.fullmatch(entry)) or ":" in parts[3]:
                 found.refuse(place, entry, "an equation such as A + B = C : 1.0e-12 ;")
             else:
-                found.equations.append(Written(parts[2], parts[3], place, (parts[1] or "").strip()))
+                found.add(Written(parts[2], parts[3], place, (parts[1] or "").strip()))
         elif section.startswith("SET"):
             found.reclassified.append((entry.strip(), section == "SETFIX", place))
         elif not (parts := _DEFINITION.fullmatch(entry)) or "=" in parts[2]:

@@ -16,6 +16,7 @@ _QUOTIENT = re.compile(r"(?<![\w.*/])(\w++)\s*+/\s*+(\w++)(?![.(])")
 _VERSION = re.compile(r"\{([^{}:]++):(\d++)\}")
 _NO_ARGUMENT = "no_argument_"  # since an expression has no empty brackets
 MAX_NESTED_CALLS = 20
+MAX_ASSIGNMENTS = 50_000
 # Work is counted in characters that are written out beyond those read, or their like in calls.
 MAX_WORK, WORK_PER_FORMULA = 200_000, 1000
 
@@ -48,7 +49,7 @@ class Scope:
         self._integers: set[str] = set()
         self._places: dict[str, str] = {}
         self._rates: dict[tuple[str, bool], str] = {}
-        self._work = 0
+        self._work = self._assignments = 0
         self._is_closed = False
 
     def assign(self, step: Assignment) -> None:
@@ -59,6 +60,9 @@ class Scope:
             return
         target = _indexed_name(parse_expression(step.target))
         key, tree = target.upper(), self._parsed(step.value)
+        self._assignments += 1
+        if self._assignments > MAX_ASSIGNMENTS:
+            raise InputError(f"the limit is {MAX_ASSIGNMENTS:,} assignments.")
         if key.startswith(("C(", "VAR(", "FIX(", "RCONST(")):
             raise InputError(f"{target} is set in code. Give amounts under #INITVALUES, and rates in their equations.")
         spelling, earlier = self._spelling(target), self._values.get(key)
@@ -109,6 +113,8 @@ class Scope:
         return {self._spellings[key]: place for key, place in self._places.items() if key not in self._values}
 
     def _parsed(self, text: str) -> Node:
+        if len(text) > expressions.MAX_LENGTH:
+            raise InputError(f"a formula has at most {expressions.MAX_LENGTH:,} characters.")
         for pair in _QUOTIENT.findall(text.upper()) if self._integers else ():
             if all(one in self._integers or one.isdigit() for one in pair) and not "".join(pair).isdigit():
                 raise InputError(f"{'/'.join(pair)} divides integers, and Fortran would drop the remainder. Use REAL.")

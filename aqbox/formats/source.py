@@ -12,6 +12,7 @@ from aqbox.errors import Faults, InputError, quote
 from aqbox.tables.text import read_text
 
 MAX_BYTES = 20_000_000
+MAX_LINES = 400_000  # and as many statements, commands and comments
 MAX_FAULTS = 20
 # What word processors and web pages put in place of spaces and minus signs.
 _LOOK_ALIKES = re.compile("[\u00a0\u2009\u202f\u3000\u200b\ufeff\f\v]")
@@ -47,6 +48,8 @@ class Source:
 
 def read_source(path: Path) -> Source:
     text = read_text(path, MAX_BYTES)
+    if max(map(text.count, "\n;#{")) > MAX_LINES:
+        raise InputError(f"{path}: has more than the limit of {MAX_LINES:,} lines or statements.")
     return Source(path, text if text.isascii() else _LOOK_ALIKES.sub(" ", text).replace("−", "-"))
 
 

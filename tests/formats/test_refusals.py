@@ -109,6 +109,8 @@ def test_an_oversize_file_is_not_read(tmp_path):
     with (tmp_path / "large.eqn").open("wb") as file:
         file.truncate(20_000_001)
     assert "limit of 20 MB" in refusal(tmp_path, {"a.def": "#INCLUDE large.eqn"})
+    assert "400,000 lines or statements" in refusal(tmp_path, {"a.eqn": "A=B:1;" * 400_001})
+    assert "50,000 reactions" in refusal(tmp_path, {"a.eqn": "A=B:1;" * 50_001})
 
 
 def test_files_that_cannot_serve_say_what_is_lacking(tmp_path):
