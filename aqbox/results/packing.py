@@ -17,8 +17,11 @@ _BYTES_AT_ONCE = 50_000_000
 
 
 def packed_sections(contents: Contents) -> dict[str, list[str]]:
-    """The names in each section that has too many. Where each reaction is a process of its own, none has."""
-    if all(name == one.process for name, one in contents.catalog.reactions.items()):
+    """The names in each section that has too many. None has where each reaction is a process with its own k."""
+    catalog = contents.catalog
+    if all(
+        f"process.{name}.k" in catalog.constants or f"process.{name}.k" in catalog.units for name in catalog.reactions
+    ):
         return {}
     sections: dict[str, list[str]] = {}
     for name in contents.arrays:

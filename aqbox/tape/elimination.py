@@ -48,7 +48,9 @@ class Factors:
 
         # One integer orders them by (not by class, late, fill, index), and compares sooner than a tuple.
         size, rows_left, columns_left = len(rows), self._rows, self._columns
-        rank = [(2 * (not by_class[index]) + (index in late)) * size**3 + index for index in range(size)]
+        turns = [(not by_class[index], late.get(index, 0)) for index in range(size)]
+        order = {turn: at for at, turn in enumerate(sorted(set(turns)))}
+        rank = [order[turn] * size**3 + index for index, turn in enumerate(turns)]
 
         def priority(index: int) -> int:
             return rank[index] + (len(rows_left[index]) - 1) * (len(columns_left[index]) - 1) * size
