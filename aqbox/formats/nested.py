@@ -95,6 +95,8 @@ def _yaml(source: Source) -> Any:
     except (yaml.YAMLError, UnicodeError) as error:
         line = mark.line if (mark := getattr(error, "problem_mark", None)) else line
         problem = getattr(error, "problem", None) or "it holds a control character"
+        has_tab = any(one.startswith("\t") for one in source.text.split("\n")[line : line + 1])
+        problem = "it is indented with a tab, and must be with spaces" if has_tab else problem
         raise InputError(f"{source.line(line + 1)}: not valid YAML: {problem}.") from None
     except InputError as error:
         raise InputError(f"{source.line(line + 1)}: {error}") from None

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from aqbox.chemistry.formulas import split_phase, undotted
-from aqbox.errors import InputError, quote
+from aqbox.chemistry.formulas import PROTON, split_phase, undotted
+from aqbox.errors import InputError, quote, suggest
 from aqbox.model.catalog import BY_PHASE, EXTENT, Catalog, phase_of
 from aqbox.model.routes import DROPS, GAS
 
@@ -39,10 +39,15 @@ def pool_of(catalog: Catalog, text: str) -> Pool:
         raise InputError(f"{quote(text)}: this run's particles hold water, and count as drops. Ask for drops.{name}.")
     if phase == GAS and (gas := catalog.standard(f"{split_phase(name)[0]}(g)")):
         name = gas  # and not an element or a solute of that name
+    elif phase == GAS and name not in catalog.families:
+        gases = [split_phase(one)[0] for one in catalog.species if one.endswith("(g)")]
+        raise InputError(f"{quote(name)} is not a gas of this result." + suggest(name, gases))
     elif phase == DROPS and name in catalog.families:
         # Nor is the atom Cl the element.
         atoms = (one for one, parts in catalog.phases.items() if parts.get(DROPS) == {name: 1.0} and one != name)
         name = next(atoms, name)
+    if catalog.standard(name) == PROTON and catalog.counted.get(PROTON, ("",))[0] == PROTON:
+        raise InputError(f"{quote(name)} follows from the other ions, so it has no budget. Ask for theirs.")
     species = None if name in catalog.counted else catalog.standard(name)
     if (
         species
