@@ -27,7 +27,7 @@ def samples(
     pressure: Annotated[str | None, _option("VALUE", "By default the table's, or else '1 atm'.")] = None,
     co2: Annotated[str | None, _option("VALUE", "Such as '340 ppm'; by default the mechanism's.")] = None,
     mechanism: Annotated[str, _option("NAME", "Whose constants to use: a name or a file.")] = "standard",
-    activity: Annotated[str, _option("MODEL", "davies, the default, or ideal.")] = "davies",
+    activity: Annotated[str, _option("MODEL", "For water: davies, the default, aiomfac or ideal.")] = "davies",
     air_flow: Annotated[str | None, _option("VALUE", "The collector's, such as '5 m3/min'; gives the LWC.")] = None,
     efficiency: Annotated[str | None, _option("SHARE", "The share of the water that it catches.")] = None,
     events: Annotated[Path | None, _option("OUT.csv", "Write volume-weighted means by event.")] = None,
@@ -38,7 +38,7 @@ def samples(
     *,
     table_options: TableOptions,
 ) -> None:
-    """Check and speciate measured fog, cloud or rain water."""
+    """Check and speciate measured fog, cloud or rain water, or give the pH of measured particles."""
     from aqbox.field.analysis import analyse
     from aqbox.field.circumstances import Settings
     from aqbox.field.report import sheet_of

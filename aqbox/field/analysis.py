@@ -10,7 +10,10 @@ from aqbox.field.air import in_equivalents, loadings, sulfate_production
 from aqbox.field.balances import MAIN_IONS, RATIO_ANIONS, RATIO_CATIONS, quotient, waldman_sums
 from aqbox.field.circumstances import WATER_DENSITY, Circumstances, Settings
 from aqbox.field.deposition import over_exposures, velocities
+from aqbox.field.flags import Flags
+from aqbox.field.haze import haze_columns
 from aqbox.field.measurements import NOT_IONS, Measurements, read_measurements
+from aqbox.field.particles import placed_columns
 from aqbox.field.report import SampleReport
 from aqbox.field.sheet import Sheet
 from aqbox.field.water import water_columns
@@ -42,6 +45,8 @@ def samples(
 ) -> SampleReport:
     """Check and speciate measured fog, cloud or rain water, from a file or a DataFrame.
 
+    Particles' ions, with their gases, the temperature and the humidity, give the pH and water of haze.
+
     `temperature` and `pressure` default to the table's, or else 25 degC and 1 atm; `co2` to the mechanism's.
     A collector's `air_flow` and `efficiency` turn volumes into water contents. `event` and `weight` name the
     columns that group and weigh samples for their means. `fluxes` is a table of deposition to surfaces.
@@ -65,7 +70,10 @@ def samples(
 
 
 def analyse(source: Any, options: TableOptions, settings: Settings, fluxes: Any = None) -> SampleReport:
-    data = read_measurements(read_table(source, options))
+    table = read_table(source, options)
+    if placed_columns(table) and not any(column.ion for column in table.columns):
+        return _of_totals(Measurements(table, Flags(len(table)), list(table.notes)), settings, source, fluxes)
+    data = read_measurements(table)
     around = Circumstances(data, settings)
     for name in filter(None, (settings.event, settings.weight)):
         data.table.column(str(name))
@@ -84,12 +92,33 @@ def analyse(source: Any, options: TableOptions, settings: Settings, fluxes: Any 
         columns |= in_equivalents(in_air, "loading.{} [n{}/m3]", 1e9) | _production(data, around)
     elif data.medium == "volume":
         columns["cation_excess [neq/m3]"] = (cations - anions) * 1e9
+        columns |= _haze(around)
     if "flux" in data.amounts and data.medium != "flux":
         columns |= velocities(data.amounts["flux"], in_air)
         if not in_air:
             data.notes.append(f"Deposition velocities need {_NEEDS_WATER}.")
     columns["flags"] = data.flags.by_row()
     return SampleReport(around, _sheet(columns, data, source), deposition)
+
+
+def _of_totals(data: Measurements, settings: Settings, source: Any, fluxes: Any) -> SampleReport:
+    """A table with no ions apart from their gases, as ISORROPIA takes it."""
+    if fluxes is not None:
+        raise InputError(f"{data.table.origin}: deposition velocities need the particles' own ions, and not totals.")
+    data.amounts["volume"], data.ph, around = {}, data.blank(), Circumstances(data, settings)
+    try:
+        columns = haze_columns(around)
+    except InputError as error:
+        raise InputError(*(f"{data.table.origin}: {one}" for one in (*error.problems, *data.notes))) from None
+    return SampleReport(around, _sheet(columns | {"flags": data.flags.by_row()}, data, source), None)
+
+
+def _haze(around: Circumstances) -> dict[str, Any]:
+    try:
+        return haze_columns(around)
+    except InputError as error:
+        around.data.notes.append(f"No pH of the particles: {error}")
+        return {}
 
 
 def _sheet(columns: dict[str, Any], data: Measurements, source: Any) -> Sheet:
@@ -109,7 +138,7 @@ def _note_columns(data: Measurements) -> None:
     if metals := [name for name in data.amounts[data.medium] if name in NOT_IONS]:
         data.notes.append(f"The balances and equilibria leave out {', '.join(metals)}.")
     if data.medium != "water":
-        data.notes.append("These are not concentrations in water, so the ratio has no H+ and nothing is speciated.")
+        data.notes.append("These are not concentrations in water, so the ratio has no H+.")
         return
     unknown = [
         quote(column.name)

@@ -15,9 +15,10 @@ from aqbox.quantities.amounts import air_density, measure
 from aqbox.quantities.units import Unit, convert, magnitude, parse_quantity
 from aqbox.scenario.conditions import CONDITIONS
 from aqbox.tables.column import Column
+from aqbox.tables.ions import gas_called
 from aqbox.tables.options import hint
 from aqbox.tables.sites import labels, site_labels
-from aqbox.tables.solutes import PRESSURE, TEMPERATURE, WATER_CONTENT, find_named, gas_named, substance_of
+from aqbox.tables.solutes import HUMIDITY, PRESSURE, TEMPERATURE, WATER_CONTENT, find_named, gas_named, substance_of
 from aqbox.tables.times import Times, read_times
 
 EVENT = r"(?:fog |cloud )?event(?: ?(?:id|name|no|number))?"
@@ -26,6 +27,7 @@ DURATION = r"(?:sampl(?:e|ing) )?duration"
 RAIN = r"(?:precip(?:itation)?|rain(?:fall)?)(?: (?:amount|depth))?|(?:amount of )?precipitation|ppt"
 LABORATORY = "25 degC"
 WATER_DENSITY = 1000.0  # g/L
+LEAST_IN_AIR = -4e-8  # mol/m3, about -1 ppb; further below zero is a code, and no noise
 # Water may be weighed or measured, and air counted in litres: another kind of unit, and its size.
 _ALSO_IN = {"L": ("g", 1 / WATER_DENSITY), "g/m3": ("L/m3", WATER_DENSITY), "m3/s": ("L/s", 1e-3)}
 
@@ -60,6 +62,18 @@ class Circumstances:
         return self._condition("temperature", TEMPERATURE, LABORATORY)
 
     @functools.cached_property
+    def measured_temperature(self) -> Array | None:
+        """With no default in place of a gap."""
+        if self.settings.temperature is not None:
+            return self.temperature
+        return self._of_air("temperature", TEMPERATURE, "temperature")
+
+    @functools.cached_property
+    def humidity(self) -> Array | None:
+        """In per cent."""
+        return self._of_air("relative_humidity", HUMIDITY, "RH")
+
+    @functools.cached_property
     def pressure(self) -> Array:
         return self._condition("pressure", PRESSURE, "1 atm")
 
@@ -92,17 +106,24 @@ class Circumstances:
 
     @functools.cached_property
     def sulfur_dioxide(self) -> Array | None:
+        return self.gas("SO2")
+
+    def gas(self, name: str) -> Array | None:
         """Moles in each m3 of air."""
-        column = next((one for one in self.table.columns if (gas_named(self.table, one) or "").upper() == "SO2"), None)
-        if column is None:
-            return None
+        named = ((one, gas_named(self.table, one) or "") for one in self.table.columns)
+        found = [one for one, text in named if (gas_called(text) or text).upper() == name.upper()]
+        return self.in_air(found[0], name) if found else None
+
+    def in_air(self, column: Column, name: str) -> Array:
+        """Moles of `name` in each m3."""
         faults, unit = Faults(self.table.where(column)), self.table.unit(column)
         with faults.at():
-            if (found := measure(unit, substance_of("SO2"))).basis not in ("air", "volume"):
+            if (found := measure(unit, substance_of(name))).basis not in ("air", "volume"):
                 raise InputError(f"is in {unit}; wanted an amount in air, such as ppb or ug/m3.")
         faults.raise_any()
-        values = self.data.read(column, "SO2")[0] * found.scale
-        return values * self.air_density if found.basis == "air" else values
+        values = self.data.read(column, name)[0] * found.scale
+        values = values * self.air_density if found.basis == "air" else values
+        return self.data.keep_within(values, LEAST_IN_AIR, 1.0, column, name)
 
     @property
     def air_density(self) -> Array:
@@ -159,8 +180,13 @@ class Circumstances:
                     f"Equilibria are at {default}. For another temperature, add {hint(name, quote('5 degC'))}."
                 )
             return np.full(len(self.table), value)
-        self.data.flags.add(f"{name} taken as {default}", np.isnan(values))
+        if self.data.medium == "water" or name != "temperature":  # particles without one are not solved
+            self.data.flags.add(f"{name} taken as {default}", np.isnan(values))
         return np.where(np.isnan(values), value, values)
+
+    def _of_air(self, name: str, pattern: str, label: str) -> Array | None:
+        spec = CONDITIONS[name]
+        return self._column(find_named(self.table, pattern), label, spec.unit or "", spec.minimum, spec.maximum)
 
     def _column(self, column: Column | None, label: str, unit: str, low: object, high: object) -> Array | None:
         if column is None:

@@ -1,7 +1,7 @@
 """Samples as the members of a scenario of no duration, so that the engine and a mechanism speciate them."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +63,6 @@ class Speciator:
         notes: list[str],
     ) -> None:
         self._settings = settings
-        self._mechanism = load_mechanism(settings.mechanism, Path.cwd(), installed())
         self._added: list[Species] = []
         self._can_bind = {"S(IV)", "CH2O"} <= totals.keys()
         known = setup_of(self._scenario(self._can_bind)).system
@@ -144,20 +143,18 @@ class Speciator:
             def chemistry(self, box: Box) -> tuple[Species, ...]:
                 return added
 
-        processes = set(self._mechanism.processes)
-        kept = {"speciation", "hmsa"} if binds else {"speciation"}
-        entries: dict[str, Any] = {f"process.{name}.enabled": False for name in sorted(processes - kept)}
+        entries = {"air.lwc": "1 g/m3", "process.speciation.activity": settings.activity}
         entries |= {"process.hmsa.law": "munger"} if binds else {}
-        entries |= {"gas.CO2": {"held": settings.co2}} if settings.co2 is not None else {}
-        entries |= {
-            "format": 1,
-            "mechanism": settings.mechanism,
-            "time.duration": "0 s",
-            "air.temperature": "25 degC",
-            "air.lwc": "1 g/m3",
-            "process.speciation.activity": settings.activity,
-        }
-        try:
-            return Scenario(entries, "", Path.cwd(), (Sample,))
-        except InputError as error:
-            raise InputError(*(_SCENARIO_KEY.sub(lambda key: key[1].lower(), one) for one in error.problems)) from None
+        return instant(settings, entries, ("speciation", *["hmsa"] * binds), Sample)
+
+
+def instant(settings: Settings, entries: Mapping[str, Any], kept: Collection[str], *plugins: type[Process]) -> Scenario:
+    """A scenario of no duration, with all of the mechanism's processes off but those `kept`."""
+    mechanism = load_mechanism(settings.mechanism, Path.cwd(), installed())
+    given: dict[str, Any] = {f"process.{name}.enabled": False for name in sorted({*mechanism.processes} - {*kept})}
+    given |= {"gas.CO2": {"held": settings.co2}} if settings.co2 is not None else {}
+    given |= {"format": 1, "mechanism": settings.mechanism, "time.duration": "0 s", "air.temperature": "25 degC"}
+    try:
+        return Scenario(given | {**entries}, "", Path.cwd(), plugins)
+    except InputError as error:
+        raise InputError(*(_SCENARIO_KEY.sub(lambda key: key[1].lower(), one) for one in error.problems)) from None

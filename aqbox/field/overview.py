@@ -6,8 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from aqbox.field import haze
 from aqbox.field.balances import difference_limit, equivalents, waldman_sums
+from aqbox.field.circumstances import Circumstances
 from aqbox.field.measurements import Measurements
+from aqbox.field.particles import GAS_OF
+from aqbox.figures import aerosol_samples
 from aqbox.figures.samples import Balance, draw
 from aqbox.figures.style import Figure
 from aqbox.processes.contributions import Array
@@ -26,6 +30,18 @@ def overview(data: Measurements, columns: Mapping[str, Any]) -> Figure:
         anions, cations = waldman_sums(data.ions, data.ph)
         balance, ph = Balance(unit, anions * scale, cations * scale, np.full(len(data.table), "pass")), None
     return draw(Path(data.table.origin).name, balance, ph, _charges(data, columns))
+
+
+def haze_overview(around: Circumstances, columns: Mapping[str, Any]) -> Figure:
+    shares = {
+        ion: (columns[haze.PREDICTED.format(ion)], columns.get(haze.MEASURED.format(ion)))
+        for ion in GAS_OF
+        if haze.PREDICTED.format(ion) in columns
+    }
+    title, ph = Path(around.table.origin).name, (columns[haze.PH], columns["pH_free"])
+    doubtful = np.array([haze.NO_AMMONIA in flags for flags in columns["flags"]])
+    assert around.humidity is not None
+    return aerosol_samples.draw(title, around.humidity, columns[haze.WATER], ph, shares, doubtful)
 
 
 def _charges(data: Measurements, columns: Mapping[str, Any]) -> dict[str, Array]:

@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from aqbox.errors import InputError, quote, suggest
+from aqbox.field import haze
 from aqbox.field.balances import CRITERION
 from aqbox.field.circumstances import Circumstances
 from aqbox.field.events import event_means
+from aqbox.field.particles import GAS_OF
 from aqbox.field.sheet import Sheet
 from aqbox.tables.options import hint
 from aqbox.tables.writing import check_output, replacing
@@ -59,11 +61,12 @@ class SampleReport:
             sheet.write(partial)
 
     def plot(self, *, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """Ion balance, predicted against measured pH, and composition; saved too, if there is a `path`."""
-        from aqbox.field.overview import overview
+        """Ion balance, pH and composition, or for haze its pH, water and partitioning; saved too, with a `path`."""
+        from aqbox.field.overview import haze_overview, overview
         from aqbox.figures.style import save_figure
 
-        figure = overview(self._data, self._rows.added)
+        added = self._rows.added
+        figure = haze_overview(self._around, added) if haze.WATER in added else overview(self._data, added)
         if path is not None:
             save_figure(figure, path)
         return figure
@@ -72,8 +75,17 @@ class SampleReport:
         data, added = self._data, self._rows.added
         kind = {"water": "water", "volume": "air"}.get(data.medium, "deposit")
         count = len(data.table)
-        lines = [f"{count:,} sample{'s' * (count != 1)} of {kind}, with {', '.join(data.amounts[data.medium])}"]
-        lines += _spread("Anions over cations", added["anion_cation_ratio"], ".2f")
+        solutes = ", ".join(data.amounts[data.medium]) or "totals of gas and particles"
+        lines = [f"{count:,} sample{'s' * (count != 1)} of {kind}, with {solutes}"]
+        if "anion_cation_ratio" in added:
+            lines += _spread("Anions over cations", added["anion_cation_ratio"], ".2f")
+        if haze.WATER in added:
+            lines += _spread("pH of the H+ activity", added[haze.PH], ".2f")
+            lines += _spread("pH of the H+ molality", added["pH_free"], ".2f")
+            lines += _spread("Water in ug/m3", added[haze.WATER], ".3g")
+            for ion in (one for one in GAS_OF if haze.MEASURED.format(one) in added):
+                gap = added[haze.PREDICTED.format(ion)] - added[haze.MEASURED.format(ion)]
+                lines += _spread(f"Share of {ion} in particles, predicted less measured", gap, "+.2f")
         if "ion_balance" in added:
             verdicts = Counter(added["ion_balance"])
             tally = ", ".join(f"{verdicts[one]:,} {one}" for one in ("pass", "fail", "incomplete"))
@@ -92,6 +104,8 @@ class SampleReport:
 def sheet_of(report: SampleReport, part: str) -> Sheet:
     if part == "table":
         return report._rows
+    if part == "events" and not report._data.amounts[report._data.medium]:
+        raise InputError("events: the means need the particles' own ions, and this table has only totals.")
     if part == "events":
         return Sheet(event_means(report._data, report._around))
     if part != "deposition":

@@ -168,6 +168,7 @@ def pathway_rates(contents: Contents, family: str) -> tuple[dict[str, Array], st
     if not contents.has(f"total.{family}") and not any(one.startswith(f"rate.{family}.") for one in contents.arrays):
         return {}, ""
     unit = "ppb/h" if (contents.values("air.fog")[0][:, 0] == 0).any() else "M/s"
+    unit = "ug/m3/h" if unit != "M/s" and contents.water[:, 0].all() else unit  # as is usual for haze
     names = {one: f"rate.{family}.{one}" for one in processes_of(contents.catalog, family, "rate")}
     rates = {one: contents.values(f"{name} [{unit}]")[0][:, :1] for one, name in names.items() if contents.has(name)}
     return {one: values for one, values in rates.items() if (values > 0).any()}, unit

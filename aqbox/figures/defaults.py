@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aqbox.figures import chemistry, growth
+from aqbox.figures import chemistry, growth, haze
 from aqbox.figures.frame import Panel, is_long
 from aqbox.figures.members import is_grid, numeric_inputs
 from aqbox.figures.quantities import quantity_panel
@@ -15,7 +15,7 @@ from aqbox.model.selection import ALWAYS_KEPT
 from aqbox.results.budgets import fitting_unit, processes_of
 from aqbox.results.contents import Contents
 from aqbox.results.featured import METAL, PRECURSOR, PRODUCT, REDUCED_METAL
-from aqbox.results.highlights import gases, is_gas_chemistry, median, peak
+from aqbox.results.highlights import gases, is_gas_chemistry, median, peak, wet_populations
 from aqbox.results.periods import period_of
 from aqbox.results.sources import leading_pools
 from aqbox.results.spectra import is_reacting
@@ -32,7 +32,7 @@ def default_panels(contents: Contents) -> list[Panel]:
 
 def named_panel(contents: Contents, label: str, keyed: bool = True) -> Panel:
     if label.strip().startswith(BY_SIZE):
-        return size_panel(contents, label)
+        return size_panel(contents, label) if contents.has_sizes else haze.population_panel(contents, label)
     return quantity_panel(contents, label, keyed=keyed)
 
 
@@ -57,6 +57,11 @@ def _of_run(contents: Contents) -> list[Panel]:
     has_redox = _shows(contents, f"drops.{REDUCED_METAL}")
     metal = METAL.partition("(")[0] if has_redox else METAL
     forms = [chemistry.forms_panel(contents, family) for family in (PRECURSOR, metal)]
+    wet = [
+        draw(contents) for draw in (haze.ph_panel, haze.water_panel, haze.solutes_panel) if wet_populations(contents)
+    ]
+    if len(contents.times) == 1 and wet:
+        return [panel for panel in (*wet, chemistry.rates_panel(contents, PRODUCT)) if panel]
     if len(contents.times) == 1:
         panels = [chemistry.ions_panel(contents), chemistry.rates_panel(contents, PRODUCT), *forms]
         found = [panel for panel in panels if panel] + _by_size(contents)
@@ -72,6 +77,9 @@ def _of_run(contents: Contents) -> list[Panel]:
     unit = fitting_unit(period_of(contents), product)[0] if _shows(contents, f"total.{PRODUCT}") else "ppb"
     unit = "nmol/m3" if unit == "uM" and (ground or is_long(contents)) else unit
     budget = budget_panel(contents, product, unit) if _has_budget(contents) else None
+    if wet:
+        budget = budget if budget and processes_of(contents.catalog, PRODUCT) else None
+        return [panel for panel in (*wet, budget, gas, *radicals, ground) if panel]
     if growth.can_draw(contents):
         first, dry = (growth.figure_panels(contents, name) for name in ("growth", "dry_spectrum"))
         if not (ph and is_reacting(contents, "drops").any()):
@@ -117,7 +125,7 @@ def _history(contents: Contents) -> list[Panel]:
 
 def _by_size(contents: Contents) -> list[Panel]:
     names = (f"{BY_SIZE}.pH", f"{BY_SIZE}.{PRODUCT}")
-    return [size_panel(contents, name) for name in names if _shows(contents, name)]
+    return [named_panel(contents, name) for name in names if _shows(contents, name)]
 
 
 def _selected(contents: Contents) -> list[str]:

@@ -5,6 +5,7 @@ PRODUCT_NAME = "sulfate"
 PRECURSOR = "S(IV)"  # whose oxidation makes it
 METAL = "Fe(III)"  # whose speciation is shown beside the precursor's
 REDUCED_METAL = "Fe(II)"  # with this, the forms of the whole element are shown
+HAZE_SOLUTES = ("NO3-", "SO4-2", "Cl-", "NH4+", "HMSA", "Na+")
 BACKGROUND_GASES = ("O2", "CO2")
 # In the palette's order, so that each keeps its colour, and an oxidant has that of its pathway.
 GASES = ("H2O2", "SO2", "HNO2", "NO2", "NH3", "O3", "HNO3", "CH2O")

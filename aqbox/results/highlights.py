@@ -69,6 +69,15 @@ def main_ions(contents: Contents, outputs: NDArray[np.intp], most: int = 7) -> l
     return sorted(main, key=lambda ion: -peak(charge[ion]))[:most]
 
 
+def wet_populations(contents: Contents) -> dict[str, str]:
+    """In wet haze, the prefix of each one's names by its label. An empty one's pH means nothing, so it is left out."""
+    if "aerosol.water" not in contents.catalog.units or contents.has_sizes:
+        return {}
+    each = {name: f"aerosol.{name}" for name in contents.catalog.populations if contents.has(f"aerosol.{name}.water")}
+    waters = {name: peak(contents.values(f"{prefix}.water")[0]) for name, prefix in each.items()}
+    return {name: each[name] for name in each if waters[name] > 1e-4 * max(waters.values())} or {"": "aerosol"}
+
+
 def gases(contents: Contents) -> list[str]:
     """Those that are ever present, but for the bulk gases of the air."""
     names = [name for name in contents.arrays if name.startswith("gas.") and contents.catalog.find(name).substance]

@@ -17,6 +17,7 @@ from aqbox.quantities.units import parse_unit
 from aqbox.results import budgets, featured
 from aqbox.results.columns import aligned, shortened
 from aqbox.results.contents import Contents
+from aqbox.results.featured import HAZE_SOLUTES
 from aqbox.results.highlights import (
     MOST_GASES,
     gas_fate,
@@ -27,6 +28,7 @@ from aqbox.results.highlights import (
     mean,
     median,
     peak,
+    wet_populations,
 )
 from aqbox.results.periods import WEATHERS, Moment, Period, period_of, time_text
 from aqbox.results.sources import USUAL_COUNT, main_lines
@@ -45,7 +47,8 @@ def summary_text(contents: Contents) -> str:
         left=2,
     )
     lines += ["  Each number is the median of the members."] if contents.members else []
-    for table in (_ion_rows(contents), _main_gas_rows(contents) if is_gas_chemistry(contents) else _gas_rows(contents)):
+    gas_rows = _main_gas_rows(contents) if is_gas_chemistry(contents) else _gas_rows(contents)
+    for table in (_ion_rows(contents), _particle_rows(contents), gas_rows):
         lines += ["", *_aligned(table)] if len(table) > 1 else []
     if any(cell.endswith("%") for row in table for cell in row):
         lines.append("  Shares are of the start plus sources, in all forms; taken up is in drops or aerosol.")
@@ -123,9 +126,14 @@ def _haze_facts(contents: Contents) -> Iterator[tuple[str, str]]:
         return
     water = median(np.where(is_haze, 1e6 * contents.water, np.nan))
     yield "Haze", " to ".join(dict.fromkeys(map(number, (np.nanmin(water), np.nanmax(water))))) + " ug/m3 of water"
-    if contents.has("drops.pH") and (is_haze := is_haze & is_reacting(contents, "drops")).any():
-        ph = median(np.where(is_haze, contents.values("drops.pH")[0], np.nan))
-        yield "pH in haze", f"{_span(ph, '.2f')}, of the H+ activity"
+    is_haze = is_haze & is_reacting(contents, "drops")
+    for name, prefix in (wet_populations(contents) or {"": "aerosol"}).items() if is_haze.any() else ():
+        spans = [
+            f"{_span(median(np.where(is_haze, contents.values(label)[0], np.nan)), '.2f')} of the {what}"
+            for kind, what in (("pH", "H+ activity"), ("pH_free", "H+ molality"))
+            if contents.has(label := f"{prefix if name else 'drops'}.{kind}")
+        ]
+        yield from [(f"pH, {name}" if name else "pH in haze", "; ".join(spans))] if spans else []
 
 
 def _extremes(contents: Contents) -> Iterator[tuple[str, str]]:
@@ -236,6 +244,17 @@ def _ion_rows(contents: Contents) -> list[list[str]]:
     rows = [["Main ions, ueq/L", *(f"at {time_text(time)}" for time in contents.times[at])]]
     for ion in main_ions(contents, at):
         rows.append([ion, *map(number, median(contents.values(f"drops.{ion} [ueq/L]")[0][:, at]))])
+    return rows
+
+
+def _particle_rows(contents: Contents) -> list[list[str]]:
+    """Of wet particles, whose concentrations per litre say little."""
+    at = np.unique([0, len(contents.times) - 1])
+    rows = [["In particles, ug/m3", *(f"at {time_text(time)}" for time in contents.times[at])]]
+    for name, prefix in wet_populations(contents).items():
+        for solute in (one for one in HAZE_SOLUTES if contents.has(f"{prefix}.{one}")):
+            if (values := median(contents.values(f"{prefix}.{solute} [ug/m3]")[0][:, at])).any():
+                rows.append([solute + f", {name}" * bool(name), *map(number, values)])
     return rows
 
 

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from aqbox.chemistry.formulas import split_phase
+from aqbox.errors import listed
 from aqbox.model.ledger import Flux
 from aqbox.model.model import Model
 from aqbox.model.owners import offered
-from aqbox.model.routes import Place
+from aqbox.model.routes import DROPS, Place
 from aqbox.model.scheduler import Call
 from aqbox.processes.contributions import Water
 from aqbox.simulation.callbacks import acts
@@ -34,6 +35,9 @@ def describe_fault(plan: Plan, integrator: Integrator, row: Floats, fault: Integ
     if flux and kind == NEGATIVE_RATE:
         who = f"{flux.process} ({flux.equation})" if flux.equation else flux.process
         return f"{who} gave a negative rate. Only a reaction written with <=> may run backwards."
+    if not 0 <= slot < layout.size and model.names.schedule.awaited():
+        advice = _endless(model) or " At low humidity, the activity model may have no smooth answer for this mixture."
+        return f"the steps became too short to follow the water and its pH.{advice}"
     if not 0 <= slot < layout.size and (owner := next(offered(model.setup, Water), None)):
         return f"the steps became too short to follow the pH. The water that {owner[0].name} gives must be above zero."
     if not 0 <= slot < layout.size:
@@ -57,7 +61,22 @@ def why_unsolved(plan: Plan, integrator: Integrator, row: Floats) -> str:
     algebra, aqueous, row = plan.program.algebra, plan.model.names.aqueous, row.copy()
     row[:, algebra.unknowns : algebra.parameters] = 0.0
     rows = aqueous.found_together if aqueous else []
-    return first_not_finite(plan, integrator, row, rows, tolerance=np.inf) or NOT_SOLVED
+    return first_not_finite(plan, integrator, row, rows, tolerance=np.inf) or NOT_SOLVED + _endless(plan.model)
+
+
+def _endless(model: Model) -> str:
+    """Advice, where water that follows its solutes can take up a held gas."""
+    layout, composition = model.names.layout, model.setup.composition
+    gases = [
+        part for part in layout.held if (DROPS, part) in layout.reached and part[:-3] not in composition.usually_held
+    ]
+    held = sorted(layout.held[part].name for part in gases if model.setup.system.counted_as[part].charge)
+    if not (held and model.names.schedule.awaited()):
+        return ""
+    return (
+        f" Haze may take up a held gas, and so water, without end. Give {listed(held)} an initial amount in place of "
+        "a held one, or lower the humidity."
+    )
 
 
 def first_not_finite(

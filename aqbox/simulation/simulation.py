@@ -160,6 +160,8 @@ class Simulation:
             else records.rows.take(times.searchsorted(timing.output_times), axis=1)
         )
         arrays = self.outputs.arrays(course, timing.output_times, kept)
+        if not timing.duration:  # so that what is read next does not solve from cold again
+            course.track.row[:] = kept[:, 0, : course.track.row.shape[1]]
         passed = records.rows.reshape(-1, records.rows.shape[2])[:, : course.track.row.shape[1]]
         classes = self.model.names.layout.classes
         events = [watch.sample(np.concatenate(course.visited), classes)] if course.visited else []

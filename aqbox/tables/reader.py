@@ -8,7 +8,7 @@ import attrs
 
 from aqbox.errors import InputError
 from aqbox.memory import collector_paused
-from aqbox.tables.formats import dwd, eanet, ebas, hysplit, icartt, musicbox, nasa_ames, toa5, uk_air
+from aqbox.tables.formats import dwd, eanet, ebas, hysplit, icartt, isorropia, musicbox, nasa_ames, toa5, uk_air
 from aqbox.tables.formats.ames_header import read_header
 from aqbox.tables.formats.workbook import split_workbook
 from aqbox.tables.grid import Grid, split_frame, split_text
@@ -44,7 +44,8 @@ def parse_table(data: bytes, origin: str, options: TableOptions) -> Table:
 def _from_text(text: str, origin: str, options: TableOptions) -> Table:
     if header := read_header(text, origin):
         return ebas.read(header, options) or icartt.read(header, options) or nasa_ames.read(header, options)
-    return hysplit.read(text, origin, options) or _from_grid(split_text(text, origin, options.separator), options)
+    known = hysplit.read(text, origin, options) or isorropia.read(text, origin, options)
+    return known or _from_grid(split_text(text, origin, options.separator), options)
 
 
 def _from_grid(grid: Grid, options: TableOptions) -> Table:

@@ -21,6 +21,7 @@ Medium = Literal["water", "volume", "air", "flux"]
 # Names of columns, for `find_named`.
 WATER_CONTENT = r"(?:air )?lwc|liquid water(?: content)?"
 TEMPERATURE = r"(?:air )?temp(?:erature)?|t ?air"
+HUMIDITY = r"(?:air )?(?:rh|rel(?:ative)? *hum(?:id(?:ity)?)?|humidity)"
 PRESSURE = r"(?:air )?pressure"
 
 _ION_OF_FAMILY = {"S(VI)": "SO4-2", "N(V)": "NO3-", "N(III)": "NO2-", "N(-III)": "NH4+"}

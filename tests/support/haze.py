@@ -14,13 +14,38 @@ TOTALS = {
     "aerosol.Ca+2": 0.5,
     "aerosol.Mg+2": 0.2,
 }
-ANSWERS = ["drops.pH", "drops.pH_free", "drops.water_activity", "gas.NH3", "gas.HNO3", "gas.HCl"]
 HAZE = {"air.lwc": None, "air.relative_humidity": "80 %", "process.aerosol_water.enabled": True}
+WINTER = {
+    "air.temperature": "270 K",
+    "gas": {"NH3": "20 ppb", "HNO3": "5 ppb", "HCl": "1 ppb", "SO2": "20 ppb", "H2O2": "0.1 ppb", "CH2O": "5 ppb"},
+    "gas.NO2": {"held": "50 ppb"},
+    "gas.O3": {"held": "5 ppb"},
+    "aerosol": {"(NH4)2SO4": "30 ug/m3", "Fe+3": "0.1 ug/m3", "Mn+2": "0.03 ug/m3"},
+}
 INSTANT = {"time.duration": "0 s", "time.output_every": None}
 
 
 def haze(settings=None, *plugins):
     return box(HAZE | (settings or {}), *plugins)
+
+
+def days_of_fog(days):
+    """Haze that is fog from the 12th to the 16th hour of each day, with sources and deposition."""
+
+    def daily(values):
+        return {"at": {f"{24 * day + hour} h": one for day in range(days + 1) for hour, one in values.items()}}
+
+    return WINTER | {
+        "time.duration": f"{days} d",
+        "time.output_every": "15 min",
+        "air.mixing_height": "300 m",
+        "air.relative_humidity": daily({0: "60 %", 10: "99 %", 18: "99 %"}),
+        "air.lwc": daily({10: "0 g/m3", 12: "0.2 g/m3", 16: "0.2 g/m3", 18: "0 g/m3"}),
+        "process.droplet_deposition.velocity": "1 cm/s",
+        "process.dry_deposition.aerosol": "0.1 cm/s",
+        "process.emissions.gas": {"NH3": "1 ppb/h", "SO2": "1 ppb/h"},
+        "process.gas_conversion.SO2": "1 %/h",
+    }
 
 
 def scattered(count, seed=0):

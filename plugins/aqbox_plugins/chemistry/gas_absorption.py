@@ -70,6 +70,9 @@ class Kinetic(aqbox.Process):
                 wanted = " and ".join(f"{name}.{gas}" for name in missing)
                 raise aqbox.InputError(f"the mechanism has no {missing[0]} for {gas}. Add {wanted} to this table.")
         complete = [gas for gas in box.soluble_gases if not self._missing(gas, box)]
+        if "aerosol_water" in box.processes and not chosen:
+            # Dust that had to wait for its CO2 would have no buffer at all, and a pH that no step can follow.
+            return [gas for gas in complete if gas != "CO2" or gas in {*self.diffusivity, *self.accommodation}]
         return [gas for gas in complete if gas in chosen or not chosen]
 
     def _missing(self, gas: str, box: aqbox.Box) -> list[str]:

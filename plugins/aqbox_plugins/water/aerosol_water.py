@@ -34,11 +34,11 @@ class AerosolWater(aqbox.Process):
     """Each population is a solution with water W, such that ln a_w / ln RH + (its share of air.lwc) / W = 1.
 
     Without fog, the activity of water is the humidity, up to 99 %. In fog, W is the fog's water and about that of the
-    haze. Soluble salts never crystallise; gypsum, calcite, Fe(OH)3 and MnCO3 do.
+    haze. Soluble salts never crystallise; gypsum, Fe(OH)3 and the carbonates of Ca, Mg and Mn do.
     """
 
     reference = aiomfac.REFERENCE
-    valid = {"air.haze_humidity [%]": (40.0, 100 * MOST_HUMIDITY), TEMPERATURE: (263.0, np.inf)}
+    valid = {"air.haze_humidity [%]": (40.0, 100 * MOST_HUMIDITY), TEMPERATURE: (263.0, 320.0)}
     implies = {
         "speciation": {"activity": "aiomfac"},
         "nucleation_scavenging": {"enabled": False},

@@ -1,0 +1,97 @@
+"""The pH and water of measured particles, and their partitioning, from each row's totals at equilibrium."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from aqbox.errors import InputError, listed, quote
+from aqbox.field.circumstances import Circumstances
+from aqbox.field.equilibrium import CHUNK, instant
+from aqbox.field.flags import Mask
+from aqbox.field.particles import GAS_OF, IONS, Split, read_splits
+from aqbox.processes.contributions import Array
+from aqbox.scenario.variation import vary
+from aqbox.simulation.simulation import Simulation
+from aqbox.tables.options import hint
+from aqbox.tables.solutes import charge_of, substance_of
+
+PH, WATER = "pH_predicted", "water [ug/m3]"
+MEASURED, PREDICTED = "share_measured.{}", "share_predicted.{}"
+NO_AMMONIA = "no NH3: pH unreliable"
+_PROCESS = "aerosol_water"
+_NEEDED = ("SO4-2", "NH4+", "NO3-")  # a row with a gap in one of these is not solved
+_DRY, _CAPPED, _COLD = 40.0, 99.0, 263.0  # % and K
+
+
+def haze_columns(around: Circumstances) -> dict[str, Any]:
+    data, humidity = around.data, around.humidity
+    if humidity is None:
+        raise InputError("there is no usable column of relative humidity, such as 'RH [%]'.")
+    if (temperature := around.measured_temperature) is None:
+        raise InputError(f"there is no temperature. Add a column, or {hint('temperature', quote('5 degC'))}.")
+    splits = read_splits(data, around)
+    needed = [humidity, temperature, *(splits[ion].total for ion in _NEEDED if ion in splits)]
+    rows = np.isfinite(needed).all(axis=0)
+    members = {f"aerosol.{ion} [mol/m3]": np.nan_to_num(one.total) for ion, one in splits.items()}
+    members |= {"air.relative_humidity [%]": humidity, "air.temperature [K]": temperature}
+    found = _solve(around, members | {"air.pressure [Pa]": around.pressure}, rows, [*splits.keys() & GAS_OF])
+    _remark(around, splits, rows, found["drops.pH"])
+
+    columns = {
+        PH: found["drops.pH"],
+        "pH_free": found["drops.pH_free"],
+        WATER: 1e6 * found["air.liquid_water"],
+        "ionic_strength [M]": found["drops.ionic_strength"],
+    }
+    for ion, gas in ((ion, gas) for ion, gas in GAS_OF.items() if ion in splits):
+        in_gas, in_particles = 1e-9 * found[f"gas.{gas}"] * around.air_density, 1e-9 * found[f"aerosol.{ion}"]
+        columns[f"predicted.{gas}(g) [ug/m3]"] = 1e6 * in_gas * substance_of(gas).molar_mass
+        columns[f"predicted.{ion} [ug/m3]"] = 1e6 * in_particles * substance_of(ion).molar_mass
+        with np.errstate(invalid="ignore"):
+            columns[PREDICTED.format(ion)] = in_particles / (in_particles + in_gas)
+        if np.isfinite(splits[ion].particle_share).any():
+            columns[MEASURED.format(ion)] = splits[ion].particle_share
+    return columns
+
+
+def _solve(around: Circumstances, members: Mapping[str, Array], rows: Mask, volatile: list[str]) -> dict[str, Array]:
+    """By name, in the units of a result; NaN in the other rows."""
+    names = ["drops.pH", "drops.pH_free", "drops.ionic_strength", "air.liquid_water"]
+    names += [name for ion in sorted(volatile) for name in (f"gas.{GAS_OF[ion]}", f"aerosol.{ion}")]
+    found, chosen = {name: around.data.blank() for name in names}, np.flatnonzero(rows)
+    if not len(chosen):
+        return found
+    entries = {f"process.{_PROCESS}": {}, "process.gas_absorption.law": "equilibrium", "air.relative_humidity": "80 %"}
+    scenario = instant(around.settings, entries, ("speciation", "gas_absorption"))
+    setup = vary(scenario, {label: values[chosen] for label, values in members.items()})[0].setup
+    simulation = Simulation(setup, names)
+    for first in range(0, len(chosen), CHUNK):
+        arrays = simulation.run(setup.of_members(slice(first, first + CHUNK))).arrays
+        for name, values in found.items():
+            values[chosen[first : first + CHUNK]] = arrays[simulation.catalog.find(name).variable or ""][:, 0]
+    return found
+
+
+def _remark(around: Circumstances, splits: Mapping[str, Split], rows: Mask, ph: Array) -> None:
+    data, humidity, temperature = around.data, around.humidity, around.measured_temperature
+    assert humidity is not None
+    assert temperature is not None
+    base = sum(charge_of(ion) * np.nan_to_num(one.total) for ion, one in splits.items() if ion != "NH4+")
+    for text, where in (
+        (NO_AMMONIA, splits["NH4+"].has_gas == 0),
+        (f"RH under {_DRY:g} %: may be solid", humidity < _DRY),
+        (f"RH taken as {_CAPPED:g} %", humidity > _CAPPED),
+        (f"under {_COLD:g} K: model unchecked", temperature < _COLD),
+        ("metals exceed the acids: pH set by CO2", base > 0),
+        ("not solved", np.isnan(ph)),
+    ):
+        data.flags.add(text, where & rows)
+    data.flags.add("no pH: a main input is missing", ~rows)
+    data.notes.append(f"{PH} is that of the H+ activity. ISORROPIA and HETP report that of its molality, pH_free.")
+    if not splits["NH4+"].has_gas.any():
+        data.notes.append("Without NH3 the pH may be off by units. The gas is read from a column such as 'NH3 [ppb]'.")
+    if unused := [ion for ion in data.amounts.get("volume", {}) if ion not in IONS]:
+        data.notes.append(f"The particles' equilibrium leaves out {listed(unused)}.")
+    if around.settings.activity == "ideal":
+        data.notes.append("activity: has no effect, since particles always take aiomfac.")

@@ -1,0 +1,107 @@
+"""The pH of particles from a table of ions and gases, or from ISORROPIA's input."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from support.checked import last
+from support.haze import INSTANT, haze
+from support.scenario_files import command
+
+import aqbox
+
+HOURLY = """\
+time,T [degC],RH [%],NH3 [ppb],HNO3(g) [ug/m3],NH4 [ug/m3],NO3 [ug/m3],SO4 [ug/m3],Na [ug/m3]
+2024-01-01 00:00,5,80,10,0.5,8,14,10,0.2
+2024-01-01 01:00,5,80,,0.5,8,14,10,0.2
+2024-01-01 02:00,5,,10,0.5,8,14,10,0.2
+2024-01-01 03:00,-15,35,10,,8,14,10,
+2024-01-01 04:00,5,100,10,0.5,8,14,-999,0.2
+"""
+ISORROPIA = """\
+Input units (0=umol/m3, 1=ug/m3) ; a title
+  {}
+
+Problem type (0=forward, 1=reverse); Phase state (0=solid+liquid, 1=metastable)
+{}
+
+Two cases
+Na  SO4  NH3  NO3  Cl  Ca  K  Mg  RH  TEMP
+{}
+"""
+
+
+@pytest.fixture(scope="module")
+def report():
+    return aqbox.samples(pd.read_csv(io.StringIO(HOURLY)))
+
+
+def of_isorropia(folder, *parts):
+    (folder / "cases.inp").write_text(ISORROPIA.format(*parts))
+    return aqbox.samples(folder / "cases.inp")
+
+
+def test_a_row_gives_what_a_run_of_it_gives(report):
+    ions = {"NH4+": "8 ug/m3", "NO3-": "14 ug/m3", "SO4-2": "10 ug/m3", "Na+": "0.2 ug/m3"}
+    air = {"air.temperature": "5 degC", "gas": {"NH3": "10 ppb", "HNO3": "0.5 ug/m3"}, "aerosol": ions}
+    result, row = aqbox.run(haze(INSTANT | air)), report.table.iloc[0]
+    for column, name in {
+        "pH_predicted": "drops.pH",
+        "pH_free": "drops.pH_free",
+        "water [ug/m3]": "air.liquid_water [ug/m3]",
+        "predicted.NH3(g) [ug/m3]": "gas.NH3 [ug/m3]",
+        "predicted.NO3- [ug/m3]": "aerosol.NO3- [ug/m3]",
+    }.items():
+        assert row[column] == pytest.approx(last(result, name), rel=1e-6)
+    assert row["share_measured.NO3-"] == pytest.approx(14 / 62.005 / (14 / 62.005 + 0.5 / 63.013), rel=1e-5)
+    assert row["flags"] == ""
+
+
+def test_doubtful_rows_are_flagged(report):
+    table = report.table
+    assert table["pH_predicted"].notna().tolist() == [True, True, False, True, False]
+    assert ["pH unreliable" in flags for flags in table["flags"]] == [False, True, False, False, False]
+    assert table["pH_predicted"][1] < table["pH_predicted"][0] - 1
+    assert np.isnan(table["share_measured.NH4+"][1])
+    assert all(words in table["flags"][3] for words in ("RH under 40 %", "under 263 K", "Na+ missing"))
+    assert "no pH: a main input is missing" in table["flags"][4]
+
+
+@pytest.mark.parametrize(("column", "words"), [("RH [%]", "relative humidity"), ("T [degC]", "--temperature")])
+def test_filters_without_the_weather_keep_their_balance_and_say_what_is_lacking(column, words):
+    report = aqbox.samples(pd.read_csv(io.StringIO(HOURLY)).drop(columns=column))
+    assert "pH_predicted" not in report.table
+    assert "cation_excess [neq/m3]" in report.table
+    assert words in "".join(report.notes)
+
+
+def test_isorropias_masses_are_those_of_the_acids(tmp_path):
+    by_moles = of_isorropia(tmp_path, 0, "0, 1", "0 0.1 1.0D0 0.2 0 0 0 0 0.8 278").table
+    by_mass = of_isorropia(tmp_path, 1, "0,1", "0, 9.808, 17.031, 12.603, 0, 0, 0, 0, 0.8, 278").table
+    first_version = of_isorropia(tmp_path, 0, "0", "0\t0.1\t1\t0.2\t0\t0.8\t278").table
+    for table in (by_mass, first_version):
+        assert table["water [ug/m3]"][0] == pytest.approx(by_moles["water [ug/m3]"][0], rel=2e-4)
+        assert table["pH_predicted"][0] == pytest.approx(by_moles["pH_predicted"][0], abs=1e-3)
+    assert by_moles["flags"][0] == ""
+
+
+def test_a_reverse_problem_has_no_ammonia(tmp_path):
+    report = of_isorropia(tmp_path, 0, "1, 0", "0 0.1 0.4 0.2 0 0 0 0 0.8 278")
+    assert "pH unreliable" in report.table["flags"][0]
+    assert all(words in "".join(report.notes) for words in ("reverse problem", "solid salts"))
+
+
+def test_a_short_line_of_isorropia_is_named(tmp_path):
+    with pytest.raises(aqbox.InputError, match="row 10: wanted 10 values"):
+        of_isorropia(tmp_path, 0, "0, 1", "0 0.1 0.4 0.2 0 0 0 0 0.8 278\n0 0.1 0.4 0.2 0 0 0 0.8 278")
+
+
+def test_the_command_writes_the_table_and_the_figure(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "hourly.csv").write_text(HOURLY)
+    finished = command("samples", "hourly.csv", "-o", "out.csv", "--plot", "out.png")
+    assert finished.status == 0, finished.err
+    assert "Share of NO3- in particles" in finished.out
+    assert pd.read_csv("out.csv")["pH_free"].count() == 3
+    assert (tmp_path / "out.png").stat().st_size > 10_000
