@@ -126,4 +126,4 @@ def _equilibria(setup: Setup) -> list[str]:
         source = [f"{key} overridden, in place of {own[key]}" for key in changed] + [one.source or "no source"]
         source += [f"valid from {one.valid[0]:g} to {one.valid[1]:g} K"] if one.valid else []
         rows.append((one.name, one.equation.text, *(own | changed).values(), "; ".join(source)))
-    return aligned([("Name", "Equation", "K", "B", "Source"), *rows])
+    return aligned([("Name", "Equation", "K", "B", "Source"), *rows]) if rows else []

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import attrs
 
+from aqbox.errors import listed
 from aqbox.model.owners import offered
 from aqbox.model.scheduler import Call, Node, Solve
 from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, State, Transfer, Water
@@ -12,6 +13,7 @@ from aqbox.simulation.plan import Plan
 
 SCENARIO, STATE = "the scenario", "the state"
 UNUSED = ("idle", "for outputs only")  # a flux, and a diagnostic, that no time step needs
+_MOST_LISTED = 60  # reactions of one process
 _SOLVED = ("drops.", "surface.")
 
 
@@ -34,12 +36,27 @@ def schedule_of(plan: Plan) -> list[Step]:
     rows = [*wanted.excesses, *wanted.initial.values(), *(row for group in wanted.fluxes for row in group.rows)]
     rows += [*(aqueous.found_together if aqueous else ()), *schedule.awaited()]
     running = {schedule.provider.get(row) for row in schedule.behind(rows)}
-    steps = [
-        _solve(plan, node) if isinstance(node, Solve) else _call(plan, node, node in running)
-        for node in nodes
-        if isinstance(node, Call | Solve)
-    ]
+    rates: dict[str, list[Call]] = {}
+    for node in nodes:
+        if isinstance(node, Call) and node.takes_terms:
+            rates.setdefault(node.process, []).append(node)
+    steps = []
+    for node in nodes:
+        if isinstance(node, Solve):
+            steps.append(_solve(plan, node))
+        elif isinstance(node, Call) and len(group := rates.get(node.process, [])) <= _MOST_LISTED:
+            steps.append(_call(plan, node, node in running))
+        elif isinstance(node, Call) and node is group[-1]:
+            steps.append(_all_rates(plan, group))
     return sorted(steps, key=lambda step: step.when.startswith("at "))
+
+
+def _all_rates(plan: Plan, group: list[Call]) -> Step:
+    needs: dict[str, list[str]] = {}
+    for name in dict.fromkeys(split_unit(need)[0] for node in group for need in node.named_needs):
+        needs.setdefault(_provider(plan, name), []).append(name)
+    shown = {provider: [listed(names)] for provider, names in needs.items()}
+    return Step(group[0].process, f"rates of {len(group):,} reactions", shown, "")
 
 
 def _solve(plan: Plan, node: Solve) -> Step:
@@ -94,7 +111,7 @@ def _call(plan: Plan, node: Call, is_running: bool) -> Step:
         when = "in fog"
     else:
         when = "in clear air" * (node.during == "clear")
-    verb = "rate of " if isinstance(origin, Reaction) else "moves " * isinstance(origin, Transfer)
+    verb = "rate of " if node.takes_terms or isinstance(origin, Reaction) else "moves " * isinstance(origin, Transfer)
     varies = plan.model.names.schedule.traits(node.gives[0]).changes
     return Step(node.process, verb + subject, needs, when, plan.functions.reasons.get(node, ""), varies)
 

@@ -8,15 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from aqbox.errors import InputError
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import parse_unit
 from aqbox.results import netcdf
 from aqbox.results.contents import Contents
 from aqbox.results.long_names import long_name
+from aqbox.results.packing import packed_sections
 from aqbox.results.udunits import seconds_since, udunits
 from aqbox.scenario.variation import FACTOR
 
 CONVENTIONS = "CF-1.8"  # the first with groups and strings
+MAX_QUANTITIES = 20_000
 LONGEST_NAME = 200
 LEAST_COMPRESSED = 4096  # values; fewer would take more room than they do plain
 
@@ -32,11 +35,15 @@ _STANDARD_NAMES = {
 
 
 def write(contents: Contents, path: Path) -> None:
+    if (count := len(contents.arrays)) > MAX_QUANTITIES and packed_sections(contents):
+        raise InputError(
+            f"an archive has a variable for each quantity, and at most {MAX_QUANTITIES:,}; this result has {count:,}. "
+            'Run it with select=["gas.*", "drops.*"], say, or save it instead.'
+        )
     with netcdf.dataset(path, "w") as file:
         file.setncatts(_attributes(contents))
         archive = _Archive(file, contents)
-        for name, values in contents.arrays.items():
-            archive.add_quantity(name, values)
+        netcdf.fill(archive.add_quantity(name, values) for name, values in contents.arrays.items())
         netcdf.write_state(file, contents.state)
 
 
@@ -74,7 +81,8 @@ class _Archive:
         if contents.members:
             self._add_members(contents.members)
 
-    def add_quantity(self, name: str, values: Any) -> None:
+    def add_quantity(self, name: str, values: Any) -> tuple[Any, Any]:
+        """Returns its variable, and the values for that."""
         # CF puts time after any dimension that is neither time nor space.
         order = [axis for axis in (0, 2, 1) if axis < values.ndim]
         kept = netcdf.kept_axes(self._contents, values)
@@ -90,7 +98,7 @@ class _Archive:
             variable.standard_name = standard_name
         if labels := [label for dimension in dimensions for label in self._labels[dimension]]:
             variable.coordinates = " ".join(labels)
-        variable[...] = values.transpose(order).reshape(variable.shape)
+        return variable, values.transpose(order)
 
     def _add_time(self) -> None:
         contents, axis = self._contents, self._axes[1]

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -35,21 +36,28 @@ def write(contents: Contents, path: Path) -> None:
     with dataset(path, "w") as file:
         file.setncatts(attributes(contents))
         _add_coordinates(file, contents)
-        sections, waiting = packed_sections(contents), []
+        sections = packed_sections(contents)
         for section, names in sections.items():
             write_section(file, contents, section, names)
         packed = {name for names in sections.values() for name in names}
-        for name in (name for name in contents.arrays if name not in packed):
-            values = contents.arrays[name]
-            variable = add_variable(file, contents, name, [DIMENSIONS[axis] for axis in kept_axes(contents, values)])
-            # The library goes through all the variables whenever one is written after another was added.
-            if values.nbytes < _SMALL_BYTES:
-                waiting.append((variable, values))
-            else:
-                variable[...] = values.reshape(variable.shape)
-        for variable, values in waiting:
-            variable[...] = values.reshape(variable.shape)
+        arrays = ((name, contents.arrays[name]) for name in contents.arrays if name not in packed)
+        fill(
+            (add_variable(file, contents, name, [DIMENSIONS[axis] for axis in kept_axes(contents, values)]), values)
+            for name, values in arrays
+        )
         write_state(file, contents.state)
+
+
+def fill(variables: Iterable[tuple[Any, Any]]) -> None:
+    """The library goes through all of them whenever one is written after another was added, so small ones wait."""
+    waiting = []
+    for variable, values in variables:
+        if values.nbytes < _SMALL_BYTES:
+            waiting.append((variable, values))
+        else:
+            variable[...] = values.reshape(variable.shape)
+    for variable, values in waiting:
+        variable[...] = values.reshape(variable.shape)
 
 
 @collector_paused()

@@ -17,6 +17,7 @@ from aqbox.studies.result import Result
 from aqbox.testing._reported import Reported, largest
 
 _CONSERVED = 1e-10
+_ROUNDING = 1e-13  # of all that a mechanism's reactions have made and taken
 _HELD_SHARE = 1e-3
 _NEUTRAL = 1e-8
 _MASS_ACTION = 1e-6  # in ln K
@@ -86,7 +87,10 @@ def _deposited(run: Reported, element: str) -> Array:
 
 def check_budgets(result: Result) -> None:
     """The terms of each budget sum to the change in its total, and an element's total is its species'."""
-    run = Reported(result)
+    run, passed = Reported(result), dict[str, Array]()
+    for reaction, step in run.catalog.reactions.items():
+        for (_, part), count in step.counts.items():
+            passed[part] = passed.get(part, 0.0) + largest(count * run[f"extent.{reaction}"])
     for name in (name for name in run.catalog.units if name.startswith("total.")):
         family = name.removeprefix("total.")
         total, terms = run[f"{name} [ppb]"], run.budget(family)
@@ -95,7 +99,11 @@ def check_budgets(result: Result) -> None:
         atoms = run.catalog.counted[family][1].elements if family in run.catalog.counted else {}
         pools = [largest(run[f"total.{one} [ppb]"]) for one in atoms if one in run.elements]
         scale = largest(total, *terms) + (np.min(pools, axis=0) if pools else 0.0)
-        closes = np.abs(change - booked) <= _CONSERVED * scale + _TRACE
+        parts = {part for phase in run.catalog.phases.get(family, {}).values() for part in phase}
+        closes = (
+            np.abs(change - booked)
+            <= _CONSERVED * scale + _ROUNDING * sum(passed.get(one, 0.0) for one in parts) + _TRACE
+        )
         run.require(closes, f"the budget of {family} does not close", change=change, sum_of_terms=booked)
     for element in run.elements:
         total, air = run[f"total.{element} [ppb]"], run.in_air(element)
