@@ -198,7 +198,7 @@ class _Parser:
             raise self.fault("a number, a name or (")
         node = self.advance()
         if node.kind != "name" or self.token not in ("(", "<"):
-            return node  # type: ignore[no-any-return]
+            return node
         closing, arguments = ")" if self.advance() == "(" else ">", [self.sum(depth + 1)]
         while self.token == ",":
             self.advance()
@@ -243,7 +243,7 @@ def printed(tree: Node) -> str:
         if kind == "number":
             return repr(value).removesuffix(".0")
         if kind in ("name", "amount"):
-            return value if kind == "name" else f"[{value}]"  # type: ignore[no-any-return]
+            return value if kind == "name" else f"[{value}]"
         if kind == "call":
             return f"{value}({','.join([text(part, 0, depth + 1) for part in parts])})"
         if kind in ("sum", "product"):

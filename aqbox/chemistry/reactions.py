@@ -54,7 +54,7 @@ def parse_reaction(text: object, declared: Container[str] = (), *, lumped: bool 
     if not terms:
         raise InputError(f"{quote(text)} names no species.")
     equation = Equation(text, tuple(terms), parts[1] not in ("->", "→"), lumped or not all(map(str.strip, parts)))
-    return Written(equation, *sides, needs_light)
+    return Written(equation, sides[0], sides[1], needs_light)
 
 
 def _terms(side: str, text: str) -> Iterator[tuple[str, float, str]]:

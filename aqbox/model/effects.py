@@ -13,6 +13,7 @@ from aqbox.model.owners import needed_by_name, offered
 from aqbox.model.routes import BACKGROUND, DROPS, GAS
 from aqbox.processes.contributions import Computed, Transfer
 from aqbox.quantities.names import split_unit
+from aqbox.scenario.rate_variables import VARIABLES
 
 _ALWAYS_READ = ("air.temperature", "air.pressure", "air.lwc", "air.lwc_threshold")
 
@@ -41,6 +42,9 @@ def _conditions(names: Names, fog: FogSpan) -> Iterator[str]:
         # Results use the mixing height too, for amounts per area.
         elif name != "air.mixing_height" and (name, "value") not in names.inputs:
             yield f"{name}: has no effect, since no process that acts here reads it."
+    given_variables = (name for name in setup.inputs if name.startswith(VARIABLES) and name in setup.portable)
+    if unread := [name for name in given_variables if (name, "value") not in names.inputs]:
+        yield f"{listed(unread)}: no effect, since no reaction that runs here reads {'them' if unread[1:] else 'it'}."
     if "air.lwc_threshold" in setup.portable and not (fog.can_form or fog.least_ignored):
         yield "air.lwc_threshold: has no effect, since there is no water. Give air.lwc."
     if names.aqueous and (other := names.aqueous.activities_displaced_by):

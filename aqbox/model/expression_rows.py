@@ -106,6 +106,8 @@ class ExpressionRows:
         if name in defined:
             self._read.add(name)
             return self.row(defined[name], VARIABLES + name)
+        if name not in BUILT_IN:  # behind a variable that only `select` asks for
+            raise InputError(f"nothing defines {name}. Give it a value or a series under [variables].")
         if name not in OF_THE_AIR:
             return names.row("air.temperature", "K") if name == "T" else self.row(expressions.number(math.pi))
         if name != "M" and f"gas.{name}" in self._setup.inputs:

@@ -53,7 +53,8 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
         share = names.row(FOG_SHARE, "1")
         share = linear([(ONE, 1.0), (share, -1.0)], names.members(particles)) if particles else share
         weight = linear([(weight, 1.0)], share)
-    is_chemistry = DROPS in route.reservoirs and route.reservoirs <= {GAS, DROPS} and not particles
+    changed = {at for at, part in route.counts if part not in names.setup.composition.fixed}
+    is_chemistry = DROPS in changed and changed <= {GAS, DROPS} and not particles
     if REACTING in names.diagnostics and is_chemistry:
         weight = linear([(weight, 1.0)], names.row(REACTING, "1"))
     if route.over_height:

@@ -109,8 +109,8 @@ class Variables:
                     self._computed(f"{section}.{one.name}", kinetics.coefficient(one))
         elif f"{section}." == VARIABLES:
             for variable in kinetics.rows.in_use() if key == "*" else [key]:
-                if (one := VARIABLES + variable) in self.names.supplied and one not in self.model.setup.inputs:
-                    self._computed(one, self.names.row(one, "1"))
+                if (whole := VARIABLES + variable) in self.names.supplied and whole not in self.model.setup.inputs:
+                    self._computed(whole, self.names.row(whole, "1"))
 
     def _computed(self, name: str, row: int) -> None:
         self.by_name[name] = Variable("1", functools.partial(self._mean, row), self.schedule.traits(row).needs_drops)

@@ -152,7 +152,7 @@ def reaction_process(name: str, reactions: Sequence[MassAction]) -> type[Process
         **{f"reaction {one.name}": one for one in reactions},
     }
     base = _with_constant(first.parameters["k"].partition(" ")[2]) if first.parameters else _Reactions
-    return with_defaults(base, first.parameters, body)  # type: ignore[no-any-return]
+    return with_defaults(base, first.parameters, body)
 
 
 @attrs.frozen

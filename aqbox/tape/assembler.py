@@ -102,10 +102,8 @@ class Assembler:
     def finish(self) -> Tape:
         graph = self.graph
         tables = {UNIT: [1.0] * graph.classes} | {node: one for node, one in graph.tables.items() if node in self._cell}
-        weights, *factors = (
-            np.fromiter(map(itemgetter(at), self._terms), kind, len(self._terms))
-            for at, kind in enumerate((np.float64, np.intp, np.intp))
-        )
+        weights = np.fromiter(map(itemgetter(0), self._terms), np.float64)
+        factors = [np.fromiter(map(itemgetter(at), self._terms), np.intp) for at in (1, 2)]
         cell_of = np.zeros(len(graph.traits), np.uint32)
         cell_of[list(self._cell)] = list(self._cell.values())
         instructions = Instructions(

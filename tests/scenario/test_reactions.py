@@ -7,6 +7,7 @@ import pytest
 from support.written import AIR, last, scenario
 
 import aqbox
+from aqbox.quantities.names import split_unit
 from aqbox.testing import check_result
 
 HOUR = 3600.0
@@ -188,3 +189,20 @@ def test_a_coefficient_that_cannot_be_used_names_its_reaction(expression, words)
     )
     with pytest.raises(aqbox.SolverError, match=rf"(r7|NO2\(g\) ->).*{words}"):
         aqbox.run(box)
+
+
+def test_a_variable_that_nothing_reads_is_noted_and_never_made_up():
+    box = with_reactions(
+        {"r": {"equation": "NO2(g) ->", "expression": "K"}}, {"variables.K": 1}, variables={"SPARE": "2 * OPEN"}
+    )
+    assert any(note.startswith("variables.K: no effect") for note in aqbox.run(box).notes)
+    with pytest.raises(aqbox.InputError, match="nothing defines OPEN"):
+        aqbox.run(box, select=["variables.SPARE"])
+
+
+@pytest.mark.parametrize(
+    ("label", "unit"),
+    [("gas.CC[O]", None), ("gas.[O2]", None), ("drops.aC[O-] [M]", "M"), ("SO2[PPB]", "PPB"), ("T[K]", "K")],
+)
+def test_brackets_at_the_end_of_a_name_are_a_unit_if_they_can_be(label, unit):
+    assert split_unit(label)[1] == unit
