@@ -79,8 +79,9 @@ def _log_panel(contents: Contents, title: str, names: Mapping[str, str], unit: s
 
     def draw(ax: Axes) -> None:
         _lines(ax, contents, lines, featured.GASES if unit == "ppb" else featured.RADICALS)
-        lowest = min(map(np.nanmin, lines.values()))
-        ax.set(ylabel=unit_label(unit), ylim=(max(lowest / 1.5, min(map(peak, lines.values())) / 100), 1.5 * highest))
+        lowest = max(min(map(np.nanmin, lines.values())) / 1.5, min(map(peak, lines.values())) / 100)
+        # Over two decades at least, only powers of ten need labels.
+        ax.set(ylabel=unit_label(unit), ylim=(min(lowest, highest / 70), 1.5 * highest))
         logarithmic(ax.yaxis)
 
     return Panel(title, draw) if lines else None

@@ -80,8 +80,8 @@ def wet_populations(contents: Contents) -> dict[str, str]:
 
 def gases(contents: Contents) -> list[str]:
     """Those that are ever present, but for the bulk gases of the air."""
-    names = [name for name in contents.arrays if name.startswith("gas.") and contents.catalog.find(name).substance]
-    present = [name.removeprefix("gas.") for name in names if peak(contents.values(name)[0])]
+    names = (name.removeprefix("gas.") for name in contents.arrays if name.startswith("gas."))
+    present = [gas for gas in names if f"{gas}(g)" in contents.catalog.species and peak(contents.arrays[f"gas.{gas}"])]
     return [gas for gas in present if gas not in featured.BACKGROUND_GASES]
 
 
@@ -94,13 +94,12 @@ def leading_gases(contents: Contents, most: int, first: Sequence[str] = ()) -> l
     """Those of `first` that the run has, and then the gases whose change, times its share of them, is largest."""
 
     def change(gas: str) -> float:
-        values = contents.values(f"gas.{gas}")[0]
+        values = contents.arrays[f"gas.{gas}"]
         return peak(values - values[:, :1]) ** 2 / peak(values)
 
     present = gases(contents)
-    return list(dict.fromkeys([*(gas for gas in first if gas in present), *sorted(present, key=change, reverse=True)]))[
-        :most
-    ]
+    ranked = [*(gas for gas in first if gas in present), *sorted(present, key=change, reverse=True)]
+    return list(dict.fromkeys(ranked))[:most]
 
 
 def gas_fate(contents: Contents, gas: str) -> GasFate | None:
