@@ -186,6 +186,7 @@ class Course:
             return
         reading, rows, reached = self.plan.readings["idle"], self.track.row[members], self.model.names.layout.reached
         found, unsolved = self.integrator.evaluate(reading.readout, rows)
+        self.track.row[members[~unsolved]] = rows[~unsolved]  # with their unknowns, which need not be found again
         for flux, rate in zip(self.model.idle, reading.split(found), strict=True) if found.any() else ():
             for at in np.flatnonzero(~unsolved & (rate != 0).any(axis=1)).tolist():
                 sign = 1 if rate[at].max() > 0 or not flux.reversible else -1

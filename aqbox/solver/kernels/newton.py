@@ -14,7 +14,7 @@ from aqbox.tape.assembler import Floats
 SETTLED, GOING, LOST = range(3)
 
 PRECISE = 1e-6  # the last step of a solve that must be good to twelve digits
-LARGEST_STEP = 4.0
+LARGEST_STEP, LAST_RESORT = 4.0, 0.05
 NEARLY = 0.1
 ROUNDING = 1e-3  # a step below this that has stopped shrinking is noise
 NOISE_AFTER, RESTART_AFTER, SINGLY_AFTER, MOST_ITERATIONS = 25, 60, 100, 600
@@ -67,7 +67,7 @@ def _iterate(machine: Machine, algebra: Algebra, iteration: Iteration, lane: int
 
     if size > ROUNDING:
         largest = LARGEST_STEP if count < RESTART_AFTER else 1.0 if count < 4 * RESTART_AFTER else 0.3  # ends a cycle
-        _shorten(step, algebra, iteration, lane, largest)
+        _shorten(step, algebra, iteration, lane, largest if count < 6 * RESTART_AFTER else LAST_RESORT)
     for at in range(len(algebra.is_bounded)):
         if z[at, lane] != 0.0 or not algebra.is_bounded[at]:
             z[at, lane] += step[at, lane]
