@@ -20,6 +20,8 @@ from aqbox.solver.integrator import Integrator
 from aqbox.solver.kernels.arrays import FAILED, RUNNING, STALLED, STOPPED, WAITING, Integers, Records
 from aqbox.tape.assembler import Floats
 
+VANISHING_STEP, MOST_RESTARTS = 1e-9, 100  # s; and of one member in one advance
+
 
 class Course:
     """It takes over the memory of an `earlier` course of the same plan."""
@@ -68,6 +70,7 @@ class Course:
     def advance(self, records: Records, stop: float) -> None:
         status = self.track.status
         status[status == STOPPED] = RUNNING
+        restarts = np.zeros(len(status), int)
         while True:
             if self.setup.solver.method == "default":
                 assert self.plan.system
@@ -79,10 +82,22 @@ class Course:
                 advance_with_scipy(self.integrator, SCIPY_METHODS[settings.method], settings.rtol, records, stop)
             if status.min() == STOPPED == status.max():
                 return
+            self._restart_stalled(restarts)
             self._describe_failures()
-            if not len(waiting := np.flatnonzero(status == WAITING)):
+            if len(waiting := np.flatnonzero(status == WAITING)):
+                self.pass_breakpoint(waiting)
+            elif not (status == RUNNING).any():
                 return
-            self.pass_breakpoint(waiting)
+
+    def _restart_stalled(self, restarts: Integers) -> None:
+        """At a kink or a fold of a strong solution, steps can shrink to nothing. A fresh solve and step get past it."""
+        track = self.track
+        if self.plan.program.equations.has_folds and self.setup.solver.method == "default":
+            stalled = (track.status == FAILED) & (track.fault[:, 0] == STALLED) & (track.next_step < VANISHING_STEP)
+            stalled[list(self.failures)] = False
+            stalled &= restarts < MOST_RESTARTS
+            track.status[stalled], track.next_step[stalled], track.fault[stalled] = RUNNING, 0.0, 0
+            restarts += stalled
 
     def checkpoint(self) -> Callable[[], None]:
         """What puts every member back where it is now."""

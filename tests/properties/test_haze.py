@@ -30,6 +30,20 @@ def test_scattered_compositions_solve_from_a_cold_start():
     np.testing.assert_allclose(activity[has_solutes], members["air.relative_humidity [%]"][has_solutes], rtol=1e-4)
 
 
+def test_scattered_compositions_get_through_a_fog_with_kinetic_uptake():
+    """Dust that SO2 titrates passes the ends of its solids, where the pH falls abruptly."""
+    members = {name: values for name, values in scattered(24, seed=5).items() if "humidity" not in name}
+    weather = {
+        "time.duration": "6 h",
+        "time.output_every": "1 h",
+        "air.relative_humidity": {"at": {"0 h": "50 %", "2 h": "99 %", "4 h": "99 %", "6 h": "50 %"}},
+        "air.lwc": {"at": {"2 h": "0 g/m3", "3 h": "0.2 g/m3", "4 h": "0 g/m3"}},
+        "air.drop_radius": "8 um",
+    }
+    uptake = {"process.gas_absorption.law": "kinetic", "process.aerosol_water.radius": "0.5 um"}
+    check_solved(haze(weather | uptake | {"gas.SO2": "5 ppb", "gas.O3": "20 ppb"}), members)
+
+
 def test_two_scattered_populations_solve_from_a_cold_start():
     coarse = {name.replace(".", ".coarse.", 1): one for name, one in scattered(300, 3).items() if "aerosol" in name}
     check_solved(haze(INSTANT | {"aerosol.coarse.NaCl": "0 ug/m3"}), scattered(300, seed=2) | coarse)
