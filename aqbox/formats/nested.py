@@ -97,7 +97,8 @@ def _yaml(source: Source) -> Any:
         problem = getattr(error, "problem", None) or "it holds a control character"
         has_tab = any(one.startswith("\t") for one in source.text.split("\n")[line : line + 1])
         problem = "it is indented with a tab, and must be with spaces" if has_tab else problem
-        raise InputError(f"{source.line(line + 1)}: not valid YAML: {problem}.") from None
+        remark = " As JSON, it must start with its first brace." * (source.path.suffix.lower() == ".json")
+        raise InputError(f"{source.line(line + 1)}: not valid YAML: {problem}.{remark}") from None
     except InputError as error:
         raise InputError(f"{source.line(line + 1)}: {error}") from None
     if len(documents := [one for one in unclosed[0] if one != ""]) != 1:
