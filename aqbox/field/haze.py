@@ -32,7 +32,7 @@ def haze_columns(around: Circumstances) -> dict[str, Any]:
         raise InputError(f"there is no temperature. Add a column, or {hint('temperature', quote('5 degC'))}.")
     splits = read_splits(data, around)
     needed = [humidity, temperature, *(splits[ion].total for ion in _NEEDED if ion in splits)]
-    rows = np.isfinite(needed).all(axis=0)
+    rows = np.isfinite(np.sum(needed, axis=0))
     members = {f"aerosol.{ion} [mol/m3]": np.nan_to_num(one.total) for ion, one in splits.items()}
     members |= {"air.relative_humidity [%]": humidity, "air.temperature [K]": temperature}
     found = _solve(around, members | {"air.pressure [Pa]": around.pressure}, rows, [*splits.keys() & GAS_OF])

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from aqbox.figures.frame import logarithmic
 from aqbox.figures.style import GREY, INK, MOST_VECTOR_POINTS, PAGE_WIDTH, PALETTE, new_figure, styled
@@ -14,7 +16,9 @@ from aqbox.processes.contributions import Array
 Shares = Mapping[str, tuple[Array, Array | None]]  # by ion: predicted, and any measured
 
 
-def draw(title: str, humidity: Array, water: Array, ph: tuple[Array, Array], shares: Shares, doubtful: Array) -> Figure:
+def draw(
+    title: str, humidity: Array, water: Array, ph: tuple[Array, Array], shares: Shares, doubtful: NDArray[np.bool_]
+) -> Figure:
     """`ph` is of the activity and of the molality. The `doubtful` rows lack NH3."""
     with styled():
         figure, axes = new_figure(2, 3, title=title, size=(PAGE_WIDTH, 4.8))
@@ -27,7 +31,7 @@ def draw(title: str, humidity: Array, water: Array, ph: tuple[Array, Array], sha
         if doubtful.any():
             wide.plot([], [], ls="", marker="x", ms=3, mew=0.6, color=GREY, label="without NH₃")
         wide.set(xlabel="Sample", ylabel="pH", title="(a) Acidity", ymargin=0.2)
-        wide.xaxis.get_major_locator().set_params(integer=True)
+        wide.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         wide.legend(loc="upper center", ncols=3)
         _points(axes[2], humidity, water, doubtful, PALETTE[0])
         axes[2].set(xlabel="Relative humidity (%)", ylabel=unit_label("ug/m3"), title="(b) Water")
@@ -44,7 +48,7 @@ def draw(title: str, humidity: Array, water: Array, ph: tuple[Array, Array], sha
     return figure
 
 
-def _points(ax: Any, x: Array, y: Array, doubtful: Array, colour: str, label: str | None = None) -> None:
+def _points(ax: Any, x: Array, y: Array, doubtful: NDArray[np.bool_], colour: str, label: str | None = None) -> None:
     many = len(x) > MOST_VECTOR_POINTS
     style = {"ls": "", "ms": 1.2 if many else 3.5 if len(x) < 200 else 2.2, "color": colour, "rasterized": many}
     ax.plot(x[~doubtful], y[~doubtful], marker="o", mew=0, alpha=0.75, label=label, **style)

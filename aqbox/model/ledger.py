@@ -50,9 +50,9 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
             weight = linear([(weight, 1.0)], _not_yet_empty(names))
     particles = route.particles if isinstance(route, WetRoute) else ""
     if isinstance(route, WetRoute) and route.share_of and per_class and (particles or not _goes_by_size(rate, names)):
-        share = names.row(FOG_SHARE, "1")
-        share = linear([(ONE, 1.0), (share, -1.0)], names.members(particles)) if particles else share
-        weight = linear([(weight, 1.0)], share)
+        in_fog = names.row(FOG_SHARE, "1")
+        taken = linear([(ONE, 1.0), (in_fog, -1.0)], names.members(particles)) if particles else in_fog
+        weight = linear([(weight, 1.0)], taken)
     changed = {at for at, part in route.counts if part not in names.setup.composition.fixed}
     is_chemistry = DROPS in changed and changed <= {GAS, DROPS} and not particles
     if REACTING in names.diagnostics and is_chemistry:

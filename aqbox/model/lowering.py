@@ -53,7 +53,7 @@ class Lowering:
     def terms(self, rows: Iterable[int]) -> list[Term]:
         rows = list(rows)
         self._lower_all(rows)
-        water, activities = None, []
+        water, activities = None, list[solver.Unknown]()
         while self._waiting:
             unknown, row, guess = self._waiting.pop()
             water, activities = (unknown, activities) if guess else (water, [*activities, unknown])

@@ -5,6 +5,7 @@ each population that has its own `drops.nuclei_share`.
 """
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import attrs
 
@@ -71,5 +72,5 @@ def dissolved_routes(routes: Iterable[Route], source: str, wet: tuple[str, ...])
             counts[in_solution(place, wet)] = counts.get(in_solution(place, wet), 0.0) + count
         # What takes a share of all the air has a route from the drops already.
         if any(counts.values()) and not (source == "air" and route.share_of and route.share_of[0] in wet):
-            fields = {"counts": counts, "share_of": route.share_of and in_solution(route.share_of, wet)}
+            fields: dict[str, Any] = {"counts": counts, "share_of": route.share_of and in_solution(route.share_of, wet)}
             yield WetRoute(**attrs.asdict(route, recurse=False) | fields, particles=named[0])

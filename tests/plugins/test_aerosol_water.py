@@ -141,6 +141,7 @@ def test_notes_give_the_limits_of_the_model():
         ({"process.condensation": {"median_radius": "0.1 um", "geometric_sd": 2}}, "aiomfac"),
         ({"process.speciation.activity": "davies"}, "Leave process.speciation.activity out"),
         ({"process.gas_absorption.law": "kinetic"}, "radius.coarse"),
+        ({"process.optics.enabled": True}, "optics needs the size"),
         ({"drops.NaCl": "1 mM"}, r"under \[aerosol\]"),
     ],
 )

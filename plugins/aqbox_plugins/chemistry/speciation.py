@@ -34,10 +34,8 @@ class _ByActivity:
 class Speciation(aqbox.Process):
     """Mass action, mole balance and electroneutrality in each class, with Davies, AIOMFAC or ideal activities."""
 
-    reference = _ByActivity(DAVIES, aiomfac.REFERENCE)  # type: ignore[assignment]
-    valid = _ByActivity(  # type: ignore[assignment]
-        {STRENGTH: (0.0, MAX_IONIC_STRENGTH)}, {STRENGTH: (0.0, aiomfac.MAX_IONIC_STRENGTH)}
-    )
+    reference = _ByActivity(DAVIES, aiomfac.REFERENCE)
+    valid = _ByActivity({STRENGTH: (0.0, MAX_IONIC_STRENGTH)}, {STRENGTH: (0.0, aiomfac.MAX_IONIC_STRENGTH)})
 
     activity: str = aqbox.option("davies", "model of the ions' activities", choices=["davies", "aiomfac", "ideal"])
     ideal_sulfite: bool = aqbox.option(False, "with aiomfac: HSO3- and SO3-2 by ideal constants and the H+ molality")

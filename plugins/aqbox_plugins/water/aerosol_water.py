@@ -41,12 +41,13 @@ class AerosolWater(aqbox.Process):
     valid = {"air.haze_humidity [%]": (40.0, 100 * MOST_HUMIDITY), TEMPERATURE: (263.0, 320.0)}
     implies = {
         "speciation": {"activity": "aiomfac"},
+        "iron_hydroxide": {"enabled": True},
         "nucleation_scavenging": {"enabled": False},
         "haze_partitioning": {"enabled": False},
     }
 
     radius: aqbox.Table = aqbox.table(
-        "population", "of the wet particles; kinetic uptake needs it", unit="um", minimum=0.001, maximum=100
+        "population", "of the wet particles; kinetic uptake and optics need it", unit="um", minimum=0.001, maximum=100
     )
     fog_share: aqbox.Table = aqbox.table(
         "population", "weight in sharing out the fog, times its moles of sulfate and metals; 1 by default", unit="1"
@@ -90,9 +91,10 @@ class AerosolWater(aqbox.Process):
                 "it needs the activity of water, which only aiomfac gives. Leave process.speciation.activity out."
             )
         is_kinetic = getattr(box.processes.get("gas_absorption"), "law", "") == "kinetic"
-        if (is_kinetic or self.radius) and (lacking := [one for one in _named(box) if self.radius.lookup(one) is None]):
+        user = "kinetic uptake" if is_kinetic else "optics" if "optics" in box.processes else "radius"
+        if (user != "radius" or self.radius) and (lacking := [n for n in _named(box) if self.radius.lookup(n) is None]):
             key = "radius" if lacking == ["default"] else f"radius.{lacking[0]}"
-            raise aqbox.InputError(f'kinetic uptake needs the size of each population. Add, say, {key} = "0.3 um".')
+            raise aqbox.InputError(f'{user} needs the size of each population. Add, say, {key} = "0.3 um".')
 
 
 def _named(box: aqbox.Box) -> tuple[str, ...]:
@@ -119,7 +121,7 @@ def _fog_water(box: aqbox.Box) -> aqbox.Contribution:
 
 def _haze_radius(box: aqbox.Box) -> aqbox.Contribution:
     @aqbox.diagnostic("drops.haze_radius [um]", needs=[f"drops.nuclei_share.{name}" for name in box.populations])
-    def haze_radius(self: AerosolWater, *members: Array) -> Array:
+    def haze_radius(self: AerosolWater, *members: Array) -> Array | float:
         """What a process puts into the default population is taken to be as fine as the finest."""
         finest = functools.reduce(np.minimum, self.radius.values())
         return sum(

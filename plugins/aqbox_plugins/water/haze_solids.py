@@ -1,4 +1,4 @@
-"""The solids that limit calcium and the metals in haze. The soluble salts stay dissolved, however dry the air."""
+"""The solids that limit calcium, magnesium and manganese in haze. The soluble salts stay dissolved, however dry the air."""
 
 from collections.abc import Iterator
 
@@ -21,16 +21,6 @@ _SOLIDS = {
     ),
     ("MnCO3(s)", "Mn+2", "CO3-2"): aqbox.equilibrium(
         "MnCO3(s) = Mn+2 + CO3-2", pK=11.13, enthalpy="-1.43 kcal/mol", name="ksp_rhodochrosite", source=PHREEQC
-    ),
-    ("Fe(OH)3(s)", "Fe+3"): aqbox.equilibrium(
-        "Fe(OH)3(s) + 3 H+ = Fe+3 + 3 H2O", pK=-4.891, name="ksp_iron_hydroxide", source=PHREEQC
-    ),
-    # Above pH 3, these are most of the iron that is dissolved.
-    ("FeOH+2", "Fe+3"): aqbox.equilibrium(
-        "Fe+3 + H2O = FeOH+2 + H+", pK=2.19, enthalpy="10.4 kcal/mol", name="hydrolysis_FeOH", source=PHREEQC
-    ),
-    ("Fe(OH)2+", "Fe+3"): aqbox.equilibrium(
-        "Fe+3 + 2 H2O = Fe(OH)2+ + 2 H+", pK=5.67, enthalpy="17.1 kcal/mol", name="hydrolysis_FeOH2", source=PHREEQC
     ),
 }
 
