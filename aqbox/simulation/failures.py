@@ -53,6 +53,8 @@ def describe_fault(plan: Plan, integrator: Integrator, row: Floats, fault: Integ
     return (
         f"the steps became too short to follow {_name(model, place)}, which {', '.join(users)} changes. "
         "A rate law with a jump in it can cause this."
+        + " So can a fast equilibrium as two reactions: write it as one, with <=> and `reverse`."
+        * any(one.equation and place in one.counts for one in model.fluxes)
     )
 
 
