@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aqbox.errors import InputError
 from aqbox.memory import collector_paused
 from aqbox.model.layout import state_place
 from aqbox.model.lowering import Lowering
@@ -15,6 +16,7 @@ from aqbox.solver.equations import Flux
 from aqbox.solver.integrator import Impulse
 from aqbox.solver.program import Program, Readout
 from aqbox.tape.assembler import Floats, Output
+from aqbox.tape.elimination import MAX_PRODUCTS, TooDense
 from aqbox.tape.expressions import BY_CLASS, ZERO, Term
 
 TOLERANCE_FACTOR = 0.3  # on solver.rtol, for the error of one step
@@ -50,7 +52,13 @@ class Plan:
         equations.peaks = dict(enumerate(places, len(wanted.excesses)))
         terms = {name: lowering.sums([one for one, _ in rows]) for name, rows in wanted.readings.items()}
 
-        self.program = program = Program(equations, steps=steps)
+        try:
+            self.program = program = Program(equations, steps=steps)
+        except TooDense:
+            raise InputError(
+                f"{model.setup.origin}: mechanism: its species depend on one another so widely that a step would take "
+                f"more than the limit of {MAX_PRODUCTS:,} products. Use fewer reactions, or fewer initial species."
+            ) from None
         self.system = program.system(TOLERANCE_FACTOR * model.setup.solver.rtol) if steps else None
         self.readings = {
             name: self.reading([(term, wide) for term, (_, wide) in zip(terms[name], rows, strict=True)])

@@ -17,6 +17,12 @@ from typing import NamedTuple
 from aqbox.tape import operations as op
 from aqbox.tape.expressions import ONE, ZERO, Graph, Term, constant, scaled
 
+MAX_PRODUCTS = 8_000_000  # in one factorisation; each takes about 200 bytes to build
+
+
+class TooDense(Exception):
+    """The factors would take more than MAX_PRODUCTS."""
+
 
 class _Pivot(NamedTuple):
     at: int
@@ -57,11 +63,15 @@ class Factors:
 
         self._pivots: list[_Pivot] = []
         current = list(map(priority, range(size)))
-        waiting = sorted(current)
+        waiting, products = sorted(current), 0
         while waiting:
             best = heapq.heappop(waiting)
             if current[index := best % size] == best:
-                current[index] = -1
+                current[index], fill = -1, (best - rank[index]) // size
+                products += fill
+                # Once even the least fill is n squared, about n cubed over 3 is still to come.
+                if products + fill**1.5 / 3 > MAX_PRODUCTS:
+                    raise TooDense
                 self._pivots.append(pivot := self._eliminate(index))
                 for touched in pivot.lower.keys() | pivot.upper.keys():
                     if (new := priority(touched)) != current[touched]:

@@ -196,3 +196,9 @@ def test_a_large_result_is_saved_in_few_variables(tmp_path, monkeypatch):
 def test_what_cannot_work_is_refused(tables, entries, words):
     with pytest.raises(aqbox.InputError, match=words):
         aqbox.run(scenario(cloud() | tables, FOG | entries))
+
+
+def test_a_mechanism_whose_matrix_would_fill_is_refused(monkeypatch):
+    monkeypatch.setattr("aqbox.tape.elimination.MAX_PRODUCTS", 2)
+    with pytest.raises(aqbox.InputError, match="so widely"):
+        aqbox.run(scenario(cloud(), FOG))
