@@ -1,4 +1,4 @@
-"""The solids that limit calcium, magnesium and manganese in haze. The soluble salts stay dissolved, however dry the air."""
+"""The solids that limit Ca, Mg and Mn in haze. The soluble salts stay dissolved, however dry the air."""
 
 from collections.abc import Iterator
 
