@@ -124,7 +124,7 @@ def _provider(plan: Plan, name: str) -> str:
         if name in ("air.liquid_water", "drops.water", "drops.water_share", *["air.lwc"] * (not water.includes_fog)):
             return owner.name
     if name in names.diagnostics:
-        return getattr(names.schedule.provider.get(names.diagnostics[name].row), "process", STATE)
+        return getattr(names.schedule.provider.get(names.diagnostics[name].row), "process", STATE) or STATE
     if name.startswith(("air.", "time.", "constants.", "drops.radius", "drops.water_share", "drops.nuclei_share")):
         return SCENARIO
     if not names.aqueous:

@@ -12,7 +12,7 @@ from aqbox.figures.sweeps import map_panel, pathways_panel, response_panel
 from aqbox.model.catalog import BY_SIZE
 from aqbox.model.pools import TOTAL, Pool
 from aqbox.model.selection import ALWAYS_KEPT
-from aqbox.results.budgets import fitting_unit, processes_of
+from aqbox.results.budgets import fitting_unit, processes_of, varies
 from aqbox.results.contents import Contents
 from aqbox.results.featured import METAL, PRECURSOR, PRODUCT, REDUCED_METAL
 from aqbox.results.highlights import gases, is_gas_chemistry, median, peak, wet_populations
@@ -78,7 +78,7 @@ def _of_run(contents: Contents) -> list[Panel]:
     unit = "nmol/m3" if unit == "uM" and (ground or is_long(contents)) else unit
     budget = budget_panel(contents, product, unit) if _has_budget(contents) else None
     if wet:
-        budget = budget if budget and processes_of(contents.catalog, PRODUCT) else None
+        budget = budget if budget and varies(contents.values(f"total.{PRODUCT}")[0]) else None
         return [panel for panel in (*wet, budget, gas, *radicals, ground) if panel]
     if growth.can_draw(contents):
         first, dry = (growth.figure_panels(contents, name) for name in ("growth", "dry_spectrum"))

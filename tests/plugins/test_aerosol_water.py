@@ -182,6 +182,20 @@ def test_wet_and_dry_particles_hand_on_to_each_other(water):
         assert last(again, name) == pytest.approx(last(first, name), rel=1e-10)
 
 
+@pytest.mark.parametrize(
+    ("example", "settings"),
+    [
+        ("kreidenweis", {"process.speciation.activity": "aiomfac"}),
+        ("sunlit-cloud", {"process.aerosol_water.radius": "0.3 um", "time.duration": "1 h"}),
+    ],
+)
+def test_growing_drops_and_radical_chemistry_work_with_aiomfac(example, settings):
+    result = aqbox.run(scenario := aqbox.example(example).set(settings))
+    check_result(result, scenario)
+    assert result["drops.ionic_strength"][0] > 0.4
+    assert not any("fade" in note or "speciation" in note for note in result.notes)
+
+
 def test_aiomfac_is_near_davies_in_fog_and_needs_no_water_of_its_own():
     salt = {"mechanism": inert(), "aerosol.Cl-": "300 nmol/m3"}
     davies, own = (aqbox.run(box(salt | {"process.speciation.activity": one})) for one in ("davies", "aiomfac"))
