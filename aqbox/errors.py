@@ -70,7 +70,8 @@ def suggest(given: str, options: Iterable[str]) -> str:
     if typed not in by_folded and (ends := [one for one in options if one.casefold().endswith(f".{typed}")]):
         return f" Did you mean {' or '.join(map(repr, ends[:3]))}?"
     if close := difflib.get_close_matches(typed, by_folded, n=1, cutoff=0.6):
-        return f" Did you mean {by_folded[close[0]]!r}?"
+        is_halved = "diameter" in typed and "radius" in close[0]
+        return f" Did you mean {by_folded[close[0]]!r}?" + " That is half the diameter." * is_halved
     if not options:
         return ""
     return f" Choose from {', '.join(options[:24])}{', ...' if len(options) > 24 else '.'}"

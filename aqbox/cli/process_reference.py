@@ -43,7 +43,7 @@ def summary_of(kind: Any) -> str:
 
 
 def measured_range(kind: Any) -> str:
-    spans = (f"{label} {low:g} to {high:g}" for label, (low, high) in kind.valid.items())
+    spans = (f"{label} {low:g} to {high:g}" for label, (low, high, *_) in kind.valid.items())
     return "; ".join(span.replace("-inf to", "up to").replace("to inf", "and above") for span in spans)
 
 

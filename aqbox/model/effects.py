@@ -67,10 +67,16 @@ def _amounts(names: Names, fog: FogSpan) -> Iterator[str]:
         if parts and parts <= held and joins_gas:
             gases = listed([names.layout.held[part].name for part in parts])
             yield f"{stock.name}: has no effect, since {gases} is held. To free it, give an initial amount under [gas]."
+        elif setup.inputs[stock.name].varies and stock.role == "initial" and _is_scaled(names, stock.reservoir):
+            yield f"{stock.name}: varying it changes only the make-up, since a process sets that population's amount."
         elif not parts and stock.role == BACKGROUND:
             yield f"{stock.name}: has no effect, since H+ and OH- follow from the other ions."
     if "aerosol.residue" in setup.portable and not fog.can_end:
         yield "aerosol.residue: has no effect, since no fog ends in this run."
+
+
+def _is_scaled(names: Names, reservoir: str) -> bool:
+    return f"{reservoir}.initial_scale" in names.diagnostics
 
 
 def _constants(names: Names, fog: FogSpan) -> Iterator[str]:

@@ -138,9 +138,11 @@ def _add_values(model: Model, solver: tuple[Selected, Speciation] | None, faults
             else:
                 add_call(names, process, one, (row,), split_unit(one.gives)[0])
     tendencies = []
+    at_fault = names.tendencies.keys() - model.owned.keys()
     for process, tendency in offered(setup, Tendency):
         with faults.at(f"process.{process.name}"):
-            tendencies.append(add_tendency(names, process, tendency, model.owned))
+            if split_unit(tendency.of)[0] not in at_fault:
+                tendencies.append(add_tendency(names, process, tendency, model.owned))
     for name, total in names.tendencies.items():
         add_total_tendency(names, name, tendencies, total.row)
     if solver:

@@ -329,11 +329,12 @@ class Names:
                 return Amount(self.amount((DROPS, species)), "air", self.system.species[species].substance)
             row = self.solved(f"drops.{key}").concentration.get(species, ZERO)
             return Amount(row, "water", self.system.species[species].substance)
-        if family := self.system.families.get(key):
-            if self.aqueous:
-                return Amount(self.schedule.linear(self.in_solution(family.components)), "water", family.substance)
+        if key not in self.system.families:
+            return None
+        if not self.aqueous:
             return self._in_drops(f"total.{key}")
-        return None
+        family = self.system.families[key]
+        return Amount(self.schedule.linear(self.in_solution(family.components)), "water", family.substance)
 
     def _in_aerosol(self, key: str) -> Amount | None:
         population, _, what = key.rpartition(".")

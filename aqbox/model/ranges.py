@@ -25,6 +25,7 @@ class Range:
     low: float
     high: float
     during: int
+    meaning: str = ""  # of leaving it, where the numbers alone would not tell a user
 
 
 def process_ranges(process: Selected, fluxes: Sequence[Flux], names: Names) -> Iterator[Range]:
@@ -33,11 +34,11 @@ def process_ranges(process: Selected, fluxes: Sequence[Flux], names: Names) -> I
     during = {flux.during for flux in fluxes if flux.process == process.name}
     if not during and any(isinstance(one, Reaction | Transfer) for one in process.contributions):
         return
-    for label, (low, high) in process.instance.valid.items():
+    for label, (low, high, *meaning) in process.instance.valid.items():
         row = names.need(label)
         when = IN_FOG if label.startswith("drops.") else min(during, default=ALWAYS)
         if row != ZERO and (when, during) != (IN_FOG, {IN_CLEAR_AIR}):
-            yield Range(process.name, label, row, low, high, when)
+            yield Range(process.name, label, row, low, high, when, *meaning)
 
 
 def _is_displaced(process: Selected, names: Names) -> bool:
@@ -62,10 +63,10 @@ def range_notes(ranges: Sequence[Range], time_outside: Floats) -> list[str]:
     for one, seconds in zip(ranges, time_outside.T, strict=True):
         if seconds.any():
             whose = f" in {np.count_nonzero(seconds)} of {len(seconds)} members, at most" * (len(seconds) > 1)
-            span = f"{one.low:g} to {one.high:g}"
+            event = one.meaning or f"{one.label} was outside {one.low:g} to {one.high:g}"
             length = f" for {_duration(seconds.max())}" if seconds.max() > AN_INSTANT else ""
             whose = whose if length else whose.removesuffix(", at most")
-            notes.append(f"{one.who}: {one.label} was outside {span}{whose}{length}.")
+            notes.append(f"{one.who}: {event}{whose}{length}.")
     return notes
 
 

@@ -30,6 +30,7 @@ from aqbox.scenario.sun import ZENITH, has_place
 
 Weights = Mapping[str, float]
 
+_WITHOUT_MEAN = ("water_share", "nuclei_share")
 FOG_TIME = "air.fog_time"  # spent in fog so far, whether or not an output fell in it
 _GIVEN = ("process.", "constants.", "background.", VARIABLES)
 
@@ -217,7 +218,7 @@ class Variables:
         return self.names.pooled(row, self.names.row("drops.water_share", "1")) if by_class else row
 
     def _in_drops(self, name: str, unit: str, row: Callable[[], int]) -> None:
-        if not name.startswith(("water_share", "nuclei_share")) and name != "population":  # these have no mean
+        if not name.startswith(_WITHOUT_MEAN) and name != "population" and not name.endswith(".per_mass"):
             self._of_each_class[name] = unit, row
             self.by_name[f"drops.{name}"] = Variable(unit, lambda: self._mean(row()), needs_drops=True)
         if self.model.has_spectrum:

@@ -59,6 +59,10 @@ def check_population(name: object, populations: tuple[str, ...]) -> str:
     return str(name)
 
 
+def _is_range(low: object = None, high: object = None, meaning: object = "", *more: object) -> bool:
+    return isinstance(low, Real) and isinstance(high, Real) and isinstance(meaning, str) and not more
+
+
 def _fault_in_declaration(kind: Any) -> str:
     own = vars(kind)
     if fields := [key for key in ("name", "law", "enabled") if hasattr(own.get(key), "metadata")]:
@@ -68,9 +72,7 @@ def _fault_in_declaration(kind: Any) -> str:
     if not re.fullmatch(r"[A-Za-z_]\w*", kind.name, re.ASCII) or kind.name in RESERVED_NAMES:
         return f"its name {quote(kind.name)} must be letters, digits and underscores, and none of {RESERVED_NAMES}."
     spans = kind.valid.values() if isinstance(kind.valid, Mapping) else [None]
-    if not all(
-        isinstance(span, tuple | list) and [isinstance(end, Real) for end in span] == [True] * 2 for span in spans
-    ):
+    if not all(isinstance(span, tuple | list) and _is_range(*span) for span in spans):
         return 'valid gives the lowest and highest value by name, as {"drops.pH": (0, 3)}.'
     return ""
 
@@ -81,7 +83,7 @@ class Process:
     `name` is how a scenario turns it on: by default the class name in snake case. Classes that share a name are
     alternatives, told apart by `law`; the one with `is_default` serves when neither scenario nor mechanism chooses.
     `reference` is the work to cite. `valid` gives the measured range, as `{"drops.pH": (0, 3)}`; a run that leaves
-    it says so in a note. `implies` gives other processes new defaults while this one is on, as
+    it says so in a note, in the words of any third item. `implies` gives other processes new defaults while this one is on, as
     `{"gas_absorption": {"law": "kinetic"}}`; one that is off stays off unless `"enabled"` is true.
     """
 
@@ -91,7 +93,7 @@ class Process:
     law: ClassVar[str] = DEFAULT_LAW
     is_default: ClassVar[bool] = False
     reference: ClassVar[str] = ""
-    valid: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    valid: ClassVar[Mapping[str, tuple[Any, ...]]] = {}
     implies: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
 
     def __init_subclass__(cls, **keywords: Any) -> None:

@@ -175,7 +175,7 @@ def parse_unit(text: str) -> Unit:
     """Read `µg/m³`, `ug m-3`, `1/M/s`, `M^-1.5 s-1`, `°C`, `%/h` or `kg N/ha`; `1` or nothing is no unit."""
     if len(text) > _MAX_LENGTH:
         raise InputError(f"{quote(text)} is too long to be a unit.")
-    plain = _plain(text)
+    plain = re.sub(r"^#", "1", _plain(text))
     if match := _OFFSET_SCALE.fullmatch(plain):
         scale, offset = _OFFSET_SCALES["".join(match.groups("")).lower()]
         return Unit(text, scale, frozenset({("temperature", 1.0)}), offset)

@@ -78,5 +78,6 @@ def _check_first(model: Model, name: str, values: Floats, fog: Floats) -> None:
     must_be_positive = model.owned[name].positive
     if not np.isfinite(values).all() or (must_be_positive and (values <= 0).any()):
         wanted = "finite and above zero" if must_be_positive else "finite"
-        problem = f"the first value of {name} must be {wanted}; got {values.min():g}. {model.owned[name].remedy}"
-        raise InputError(f"{model.setup.origin}: {problem.strip()}")
+        remedy = model.owned[name].remedy
+        problem = f"cannot be found. {remedy}" if remedy else f"must be {wanted}; got {values.min():g}."
+        raise InputError(f"{model.setup.origin}: the first value of {name} {problem}")

@@ -33,7 +33,7 @@ def test_the_classes_have_the_lognormals_number_and_volume(classes):
 
 def test_with_a_number_the_entries_give_only_the_make_up():
     one, other = (
-        run(RISING | {f"{OWN}.number.fine": "300 1/cm3", "aerosol.fine.(NH4)2SO4": f"{mass} ug/m3"}) for mass in (1, 70)
+        run(RISING | {f"{OWN}.number.fine": "300 #/cm3", "aerosol.fine.(NH4)2SO4": f"{mass} ug/m3"}) for mass in (1, 70)
     )
     assert one["drops.number"][0] == pytest.approx(300)
     for name in ("total.S(VI)", "air.lwc", "air.peak_supersaturation"):
@@ -80,7 +80,9 @@ def test_chemistry_fades_out_in_haze_and_the_result_says_so():
     haze = run(REACTING | {"air.relative_humidity": "90 %", "aerosol.fine.NH4NO3": "5 ug/m3"})
     assert haze["air.water_without_chemistry [%]"].values == pytest.approx(100)
     assert haze["gas.HNO3"][-1] < 1e-4
-    assert haze.notes == ("condensation: air.water_without_chemistry [%] was outside 0 to 1 for 10 min.",)
+    assert haze.notes == (
+        "condensation: over 1 % of the water was haze too strong for the chemistry to run for 10 min.",
+    )
     assert run(REACTING | RISING)["air.water_without_chemistry [%]"][-1] < 0.1
 
 
@@ -196,6 +198,14 @@ def test_members_may_differ_in_their_aerosol():
     )
 
 
+def test_settings_that_cannot_act_as_meant_are_noted():
+    table = {"radius [um]": [0.05, 0.1], "number [#/cm3]": [200, 100]}
+    scenario = growing({f"{OWN}.size_table": table, "time.duration": "0 s"})
+    notes = "\n".join(aqbox.run(scenario, {"aerosol.fine.(NH4)2SO4 [x]": [1, 2]}).notes)
+    assert "varying it changes only the make-up" in notes
+    assert "classes has no effect" in notes
+
+
 def test_the_default_accuracy_holds():
     scenario = growing(REACTING | {"process.parcel.updraft": stepping({"0 s": "1 m/s", "5 min": "-1 m/s"})})
     assert_accurate(aqbox.run(scenario), aqbox.run(scenario.set({"solver.rtol": 1e-7})))
@@ -210,14 +220,15 @@ def test_the_default_accuracy_holds():
         ({"process.nucleation_scavenging.share": 0.5}, "Leave process.nucleation_scavenging out"),
         ({"drops.NaCl": "1 uM"}, r"Give drops.NaCl under \[aerosol\]"),
         ({"air.relative_humidity": None}, "Give relative_humidity"),
-        ({"air.relative_humidity": "100 %"}, "Start below 100 %"),
+        ({"air.relative_humidity": "100 %"}, "Start air.relative_humidity below 100 %"),
         ({"air.relative_humidity": {"at": {"0 s": "90 %", "10 min": "99 %"}}}, "only its first value"),
-        (RISING | {"air.temperature": {"at": {"0 s": "283 K", "10 min": "280 K"}}}, "only its first value"),
+        (RISING | {"air.temperature": {"at": {"0 s": "283 K", "10 min": "280 K"}}}, "^[^-]*only its first value"),
         ({"aerosol.fine.(NH4)2SO4": None}, "drops need particles"),
         ({"aerosol.fine.(NH4)2SO4": "0 ug/m3"}, "needs some matter"),
         ({f"{OWN}.geometric_sd": None}, "geometric_sd.fine: missing"),
         ({f"{OWN}.median_radius.fien": "1 um"}, "Did you mean 'fine'"),
         ({f"{OWN}.median_radius": {"at": {"0 s": "0.1 um", "10 min": "0.2 um"}}}, "median_radius.*series"),
+        ({f"{OWN}.median_diameter": "1 um"}, "'median_radius'. That is half the diameter"),
         ({f"{OWN}.insoluble": ["sot"]}, "insoluble"),
         ({f"{OWN}.classes": 1500, "aerosol.coarse.NaCl": "1 ug/m3"}, "limit is 2000"),
     ],

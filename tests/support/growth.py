@@ -94,7 +94,7 @@ def parcel_outcome(result):
         "peak_S_percent": result["air.peak_supersaturation [%]"].values[-1],
         "activated_cm3": result["air.activated_number"].values[peak] * density[0] / density[peak],
         "drops_cm3": result["air.drop_number"].values[-1] * density[0] / density[-1],
-        "liquid_g_kg": result["air.lwc"].values[-1] / density[-1],
+        "liquid_g_kg": result["air.liquid_mixing_ratio"].values[-1],
         "effective_radius_um": result["air.effective_radius"].values[-1],
         "one_class_cm3": number[0][radius[-1] > 1].max(),
     }

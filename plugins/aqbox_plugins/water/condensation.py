@@ -9,7 +9,7 @@ import aqbox
 from aqbox import Array
 from aqbox_plugins.rate_terms import TEMPERATURE
 from aqbox_plugins.water import kohler, moist_air
-from aqbox_plugins.water.nuclei import DRY_RADIUS, KAPPA, LEAST_DROP, NUMBER, RADIUS, Nuclei
+from aqbox_plugins.water.nuclei import DRY_RADIUS, KAPPA, LEAST_DROP, NUMBER, RADIUS, WATER, Nuclei
 
 MAX_CLASSES = 2000
 PRESSURE, VAPOUR, DRY_SHARE = "air.pressure [Pa]", "air.water_vapour [mol/mol]", "air.dry_share"
@@ -37,7 +37,14 @@ class Condensation(aqbox.Process):
     """
 
     reference = "Petters and Kreidenweis 2007, with the growth law of Seinfeld and Pandis 2006, chapter 17"
-    valid = {TEMPERATURE: moist_air.VALID_TEMPERATURES, "air.water_without_chemistry [%]": (0.0, 1.0)}
+    valid = {
+        TEMPERATURE: moist_air.VALID_TEMPERATURES,
+        "air.water_without_chemistry [%]": (
+            0.0,
+            1.0,
+            "over 1 % of the water was haze too strong for the chemistry to run",
+        ),
+    }
     implies = {
         "gas_absorption": {"law": "kinetic"},
         "droplet_deposition": {"law": "stokes"},
@@ -79,6 +86,8 @@ class Condensation(aqbox.Process):
         yield from _start(nuclei, from_vapour="air.water_vapour" in box.given)
         yield from _fading(nuclei, box)
         yield from super().contributions(box)
+        if "process.condensation.classes" in box.given and nuclei.sizes.measured.keys() == nuclei.sizes.members.keys():
+            yield aqbox.Note(lambda _: "classes has no effect, since each population has a size table.")
 
         @aqbox.diagnostic("air.activated_number [1/cm3]", needs=["drops.number [1/cm3]", PEAK, CRITICAL], summed=True)
         def activated(self: Condensation, number: Array, peak: Array, critical: Array) -> Array:
@@ -118,8 +127,10 @@ class Condensation(aqbox.Process):
         source="air.water_vapour",
         needs=[NUMBER, RADIUS, HUMIDITY, "drops.equilibrium_humidity", TEMPERATURE, PRESSURE],
     )
-    def growth(self, number: Array, radius: Array, humidity: Array, own: Array, *air: Array) -> Array:
-        each = moist_air.growth_rate(radius, humidity - own, *air, self.accommodation)
+    def growth(
+        self, number: Array, radius: Array, humidity: Array, own: Array, temperature: Array, pressure: Array
+    ) -> Array:
+        each = moist_air.growth_rate(radius, humidity - own, temperature, pressure, self.accommodation)
         return 1e9 * number * kohler.AVOGADRO * each / moist_air.WATER_MASS
 
     @aqbox.diagnostic("drops.critical_supersaturation [%]", needs=[KAPPA, DRY_RADIUS, TEMPERATURE])
@@ -129,6 +140,10 @@ class Condensation(aqbox.Process):
     @aqbox.diagnostic("air.drop_number [1/cm3]", needs=["drops.number [1/cm3]", RADIUS], summed=True)
     def drop_number(self, number: Array, radius: Array) -> Array:
         return np.where(radius > LEAST_DROP, number, 0.0)
+
+    @aqbox.diagnostic("air.liquid_mixing_ratio [g/kg]", needs=[WATER, DRY_SHARE], summed=True)
+    def per_dry_air(self, water: Array, dry: Array) -> Array:
+        return 1e3 * water * moist_air.WATER_MASS / (dry * moist_air.DRY_MASS)
 
     @aqbox.diagnostic("air.water_without_chemistry [%]", needs=["drops.water_share", REACTING], summed=True)
     def faded(self, water: Array, reacting: Array) -> Array:
@@ -163,7 +178,7 @@ def _start(nuclei: Nuclei, *, from_vapour: bool) -> Iterator[aqbox.Contribution]
     def water(
         self: Condensation, amount: Array, temperature: Array, pressure: Array, number: Array, *own: Array
     ) -> Array:
-        """Large particles have no equilibrium in saturated air. Start below 100 %, say at 95 %, and cool the air."""
+        """Large particles have no equilibrium in saturated air. Start air.relative_humidity below 100 %, and cool."""
         humidity = amount * pressure / moist_air.saturation_pressure(temperature) if from_vapour else amount
         volume = nuclei.volumes(self)
         curvature = moist_air.kelvin_radius(temperature) / kohler.radius_of(volume)
@@ -177,7 +192,7 @@ def _fading(nuclei: Nuclei, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
     activity = getattr(box.processes.get("speciation"), "activity", "")
     holds_in_haze = activity == "aiomfac" and "process.condensation.fade_above" not in box.given
 
-    @aqbox.diagnostic(REACTING, needs=["drops.water [mol/mol]", *nuclei.needs])
+    @aqbox.diagnostic(REACTING, needs=[WATER, *nuclei.needs])
     def reacting(self: Condensation, water: Array, *amounts: Array) -> Array:
         strength = nuclei.solutes.contents(amounts).ionic_strength / (water * moist_air.WATER_MASS)
         beyond = strength / self.fade_above - 1

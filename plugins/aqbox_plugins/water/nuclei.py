@@ -95,7 +95,7 @@ class Nuclei:
     def _mean_volume(self, settings: Settings, name: str) -> Array:
         return self.sizes.mean_volume(name, lambda name: _shape(settings, name))
 
-    def _given_number(self, settings: Settings, name: str) -> Array:
+    def _given_number(self, settings: Settings, name: str) -> Array | float:
         return self.sizes.measured.get(name) or 1e6 * settings.number.lookup(name)
 
     def _numbers(self) -> Iterator[aqbox.Contribution]:
