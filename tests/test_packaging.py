@@ -61,7 +61,7 @@ def test_the_wheel_takes_no_other_top_level_name(wheel):
 # Runs aqbox/compiled.py alone, which starts several times faster than the whole package.
 TINY_KERNELS = """
 from package.solver.kernels.compiled import kernel
-from package.tape.constants import TWO
+from package.tape.operations import TWO
 
 @kernel
 def double(x):
@@ -85,7 +85,7 @@ class Machine:
             one.mkdir()
         for name, text in (
             ("solver/kernels/compiled.py", Path(compiled.__file__).read_text()),
-            ("tape/constants.py", "TWO = 2"),
+            ("tape/operations.py", "TWO = 2"),
         ):
             (self.install / "package" / name).parent.mkdir(parents=True)
             (self.install / "package" / name).write_text(text)
@@ -117,7 +117,7 @@ def machine(tmp_path):
 def test_compiling_is_announced_once_and_again_when_a_constant_that_a_kernel_imports_changes(machine):
     assert [machine.announcements(), machine.announcements()] == [1, 0]
     assert machine.caches() == [machine.install]
-    (machine.install / "package/tape/constants.py").write_text("TWO = 1 + 2")
+    (machine.install / "package/tape/operations.py").write_text("TWO = 1 + 2")
     assert machine.announcements("63 1.5") == 1
 
 

@@ -85,7 +85,9 @@ def test_each_setting_of_each_law(label):
     kind = LAWS[label]
     table = {f"process.{kind.name}": {"law": kind.law} | REQUIRED.get(label, REQUIRED.get(kind.name, {}))}
     changes = {
-        f"process.{kind.name}.{field}{TABLE_KEYS.get(spec.keys, '')}": other_value(spec)
+        f"process.{kind.name}.{field}{'.default' if spec.kind == 'sizes' else TABLE_KEYS.get(spec.keys, '')}": other_value(
+            spec
+        )
         for field, spec in specs(kind).items()
     }
     found = list(check(box(RICH | entries_for(kind.name) | table), changes, BRANCHES))
@@ -97,8 +99,10 @@ def test_each_setting_of_each_law(label):
 def test_each_key_outside_the_processes(water):
     scenario = box(POOR | {"air.lwc": water, "aerosol.coarse.NaCl": "1 ug/m3", "aerosol.K+": "1 nmol/m3"})
     given = setup_of(scenario).inputs
-    changes = {
-        f"air.{key}": f"{0.9 * given[f'air.{key}'].at_start()[0]} {spec.unit}" for key, spec in CONDITIONS.items()
+    changes = {"air.water_vapour": "1 %"} | {
+        f"air.{key}": f"{0.9 * given[f'air.{key}'].at_start()[0]} {spec.unit}"
+        for key, spec in CONDITIONS.items()
+        if key != "water_vapour"
     }
     del changes["air.mixing_height"], changes["air.lwc"], changes["air.lwc_threshold"]
     for law in setup_of(scenario).system.equilibria:

@@ -36,10 +36,15 @@ NEEDED = {
     "given": {"classes": [{"radius": "3 um", "water": "20 %"}, {"radius": "12 um", "water": "80 %"}]},
     "khrgian_mazin": {"classes": 3},
     "lognormal": {"classes": 3},
-    **{name: SETTINGS[name] for name in ("condensation", "parcel")},
+    **{name: SETTINGS[name] for name in ("condensation", "first_order_loss", "parcel")},
+    "cut": SETTINGS["collector-cut"],
 }
 # These leave no term in a budget, so another quantity shows that they ran.
 SIGNS_OF_LIFE = {
+    "aerosol_water": "aerosol.water",
+    "collector": "collected.lwc",
+    "condensation": "drops_by_size.dry_radius",
+    "optics": "air.extinction",
     "parcel": "air.height",
     "drop_spectrum": "drops_by_size.S(VI)",
     "gas_absorption": "drops.HSO3-",

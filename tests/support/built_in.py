@@ -16,11 +16,12 @@ SETTINGS = {
 }
 _FROM_AEROSOL = {
     **dict.fromkeys(["air.lwc", "air.drop_radius", "process.drop_spectrum.classes"]),
-    **{"air.relative_humidity": "99 %", "aerosol.NaCl": "1 ug/m3", "process.nucleation_scavenging.share": None},
+    **{"air.relative_humidity": "99 %", "aerosol.coarse.NaCl": "1 ug/m3", "process.nucleation_scavenging.share": None},
 }
 # What else a scenario must have, or with None must lack, for a process to be on.
 ENTRIES = {
-    "aerosol_water": {"air.relative_humidity": "85 %", "process.nucleation_scavenging.share": None},
+    "aerosol_water": {"air.relative_humidity": "85 %"}
+    | dict.fromkeys(["process.nucleation_scavenging.share", "process.drop_spectrum.classes"]),
     "condensation": _FROM_AEROSOL,
     "parcel": _FROM_AEROSOL
     | {"air.temperature": "280 K", "air.pressure": "1000 hPa"}

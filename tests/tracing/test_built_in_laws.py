@@ -32,6 +32,9 @@ AIR = {
     **{f"gas.{name}": f"{ppb} ppb" for name, ppb in GASES.items()},
 }
 
+# Functions with dozens of needs take long to call, since each slope is a difference.
+BRIEF = {"time.duration": "5 s", "time.output_every": "5 s", "air.lwc": "0.01 g/m3"}
+
 
 def variants():
     """Each law, and each other choice of each of its options."""
@@ -47,9 +50,10 @@ def variants():
 def test_traced_against_called(label, options):
     kind = BUILT_IN[label]
     own = {"law": kind.law, **(settings_for(label) or {}), **options}
-    setup = setup_of(
-        box(AIR | entries_for(kind.name) | {f"process.{kind.name}.{key}": value for key, value in own.items()})
-    )
+    is_costly = kind.name in ("aerosol_water", "condensation", "parcel") or "aiomfac" in options.values()
+    air = AIR | (BRIEF if is_costly else {}) | entries_for(kind.name)
+    air |= {"air.relative_humidity": "80 %"} if is_costly else {}
+    setup = setup_of(box(air | {f"process.{kind.name}.{key}": value for key, value in own.items()}))
     simulation = Simulation(setup, ["gas.*", "drops.pH", "total.*"])
     traced, plan = simulation.run(setup), simulation.plan()
     at_every_step = [

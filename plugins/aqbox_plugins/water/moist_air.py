@@ -36,7 +36,9 @@ def kelvin_radius(temperature: Array) -> Array:
     return 2 * tension / (WATER_DENSITY * VAPOUR_CONSTANT * temperature)
 
 
-def growth_rate(radius: Array, excess: Array, temperature: Array, pressure: Array, accommodation: Array) -> Array:
+def growth_rate(
+    radius: Array, excess: Array, temperature: Array, pressure: Array, accommodation: Array | float
+) -> Array:
     """dm/dt of one drop, where the air's humidity is `excess` above that of the drop's surface.
 
     Vapour diffuses in and latent heat out, each slowed within a mean free path of the surface (Seinfeld and Pandis
