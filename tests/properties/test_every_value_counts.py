@@ -48,6 +48,10 @@ INPUTS = ("air.", "process.", "constants.")
 TABLE_KEYS = {"gas": ".HNO3", "aerosol": ".NaCl", "population": ""}
 
 
+def key_in(spec):
+    return ".default" if spec.kind == "sizes" else TABLE_KEYS.get(spec.keys, "")
+
+
 def other_value(spec):
     if spec.kind == "option":
         others = [one for one in spec.choices if one != spec.default]
@@ -84,12 +88,7 @@ def check(scenario, changes, members=None):
 def test_each_setting_of_each_law(label):
     kind = LAWS[label]
     table = {f"process.{kind.name}": {"law": kind.law} | REQUIRED.get(label, REQUIRED.get(kind.name, {}))}
-    changes = {
-        f"process.{kind.name}.{field}{'.default' if spec.kind == 'sizes' else TABLE_KEYS.get(spec.keys, '')}": other_value(
-            spec
-        )
-        for field, spec in specs(kind).items()
-    }
+    changes = {f"process.{kind.name}.{field}{key_in(spec)}": other_value(spec) for field, spec in specs(kind).items()}
     found = list(check(box(RICH | entries_for(kind.name) | table), changes, BRANCHES))
     assert [key for key, acts, noted in found if acts == noted] == []
     assert len(found) >= len(changes) - 1
