@@ -9,6 +9,7 @@ from aqbox.results import featured
 
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _RAISED = str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
+_SERIAL_NUMBER = re.compile(r"C(?:\d{3}|[3-9]\d)")  # as in the MCM's C537O2, which has five carbons
 _PATHWAYS = {"h2o2": "H₂O₂", "o3": "O₃", "no2": "NO₂", "hono": "HONO", "metals": "O₂ + Fe, Mn"}
 _PROCESSES = {"held": "held gas", "hmsa": "HMSA"}
 _PLACES = {
@@ -48,6 +49,8 @@ def formula(name: str) -> str:
         return name.replace("(-", "(−")
     bare, phase = split_phase(name)
     body, charge = readings(bare)[0]
+    if _SERIAL_NUMBER.search(body):
+        return name
     sign = (str(abs(charge)) if abs(charge) > 1 else "") + ("+" if charge > 0 else "-" if charge else "")
     return body.translate(_LOWERED) + sign.translate(_RAISED) + ("" if phase == "aq" else f"({phase})")
 

@@ -222,6 +222,7 @@ def test_processes_keep_their_colours_and_share_none():
         (formula, "NH4+", "NH₄⁺"),
         (formula, "S(IV)", "S(IV)"),
         (formula, "dye2", "dye2"),
+        (formula, "C537O2", "C537O2"),
         (unit_label, "ueq/m2/h", "µeq m⁻² h⁻¹"),
         (unit_label, "ug m-3", "µg m⁻³"),
         (unit_label, "1/M/s", "M⁻¹ s⁻¹"),
