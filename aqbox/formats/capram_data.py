@@ -15,6 +15,7 @@ _PHASES = ("GAS", "AQUA")
 # Cminor cuts a mode at these quantiles, in standard deviations: below by number, and above by mass.
 _CUT = 1.821386367718449 * math.sqrt(2)
 _HYDROXIDE = "OHm"
+_OWN_AIR = ("[O2]", "[N2]")
 
 
 class Row(NamedTuple):
@@ -102,7 +103,7 @@ def read_properties(tables: Tables, scheme: Scheme) -> dict[str, list[float]]:
 
 
 def read_scenario(tables: Tables, scheme: Scheme, air: tuple[str, ...]) -> None:
-    """`air` are the fixed species that the host supplies. Entries of one name add up."""
+    """`air` are the fixed species, which stand for the air and the water. Entries of one name add up."""
     targets = {
         "GAS/INITIAL": scheme.initial,
         "AQUA/INITIAL": scheme.initial,
@@ -116,13 +117,15 @@ def read_scenario(tables: Tables, scheme: Scheme, air: tuple[str, ...]) -> None:
         for row in rows if table in targets else ():
             name, (value,) = row.cells[0], row.numbers(1)
             species = None if name in air else scheme.species.get(name)
-            if species and species.is_dissolved == table.startswith("AQUA"):
+            if name in _OWN_AIR and table == "GAS/INITIAL":
+                scheme.air[name.strip("[]")] = value
+            elif species and species.is_dissolved == table.startswith("AQUA"):
                 targets[table][name] = targets[table].get(name, 0) + value
             else:
                 absent[name] = None
     _read_aerosol(tables, scheme, absent)
-    if own := [name for name in air if name in absent and not name.startswith("[a")]:
-        scheme.notes.append(f"as in Cminor, the air is the scenario's, and the .ini's {listed(own)} are not used.")
+    if "[H2O]" in absent:
+        scheme.notes.append("as in Cminor, the water vapour is the scenario's, and the .ini's [H2O] is not used.")
     if unknown := [name for name in absent if name not in air]:
         scheme.notes.append(f"the .ini names {listed(unknown, most=12)}, which no reaction has. They are left out.")
 

@@ -38,6 +38,11 @@ def as_written(scheme: Scheme) -> Document:
     document = common_tables(scheme, names)
     document["named_species"] = {names[name]: make_up(one) for name, one in scheme.species.items()}
     document["fixed"] = {names[name]: fixed_amount(scheme, one) for name, one in scheme.species.items() if one.is_fixed}
+    if scheme.air:
+        document["variables"] |= scheme.air
+        document["notes"].append(
+            f"{listed(list(scheme.air))}: unless given under [variables], the files' amounts serve at any pressure."
+        )
     if scheme.proton in names:
         document["aliases"] = {"H+": scheme.proton}
     solutes = [name for name, one in scheme.species.items() if one.is_dissolved and not one.is_fixed]

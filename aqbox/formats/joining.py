@@ -103,7 +103,7 @@ def _in_host_air(scheme: Scheme) -> Scheme:
         reactions.append(attrs.evolve(one, reactants=reactants, products=products, rate=rate))
     definitions = {name: "M" if name == OWN_AIR else in_rate(text) for name, text in scheme.definitions.items()}
     notes = list(scheme.notes)
-    if given := [name for name in air if scheme.initial.get(name)]:
+    if given := [*(name for name in air if scheme.initial.get(name)), *scheme.air]:
         notes.append(f"the air is the scenario's, and the files' amounts of {listed(given)} are not used.")
     kept = [one for one in reactions if one.reactants or one.products]
     return trimmed(attrs.evolve(scheme, definitions=definitions, notes=notes), kept)

@@ -71,6 +71,7 @@ class Scheme:
     wanted: dict[str, str] = attrs.field(factory=dict)  # names left to the host, each with its first place
     units: dict[str, str] = attrs.field(factory=dict)  # of a bare number for one of those, if not the usual
     initial: dict[str, float] = attrs.field(factory=dict)  # molecule/cm3, or mol/L
+    air: dict[str, float] = attrs.field(factory=dict)  # of O2 and N2, in molecule/cm3, for rates and species alike
     nuclei: dict[str, float] = attrs.field(factory=dict)  # dissolved at the start, in mol per m3 of air
     emissions: dict[str, float] = attrs.field(factory=dict)  # molecule/cm3/s
     deposition: dict[str, float] = attrs.field(factory=dict)  # 1/s
