@@ -65,6 +65,13 @@ _TOKEN = re.compile(
 _BRACKET = re.compile(r"[\[\]]")
 _POWERS = ("**", "^", "@")
 _END = ""
+# What word processors and web pages put in place of spaces and signs.
+_LOOK_ALIKES = str.maketrans("\u00a0\u2009\u202f\u3000\u200b\ufeff\f\v−–×", "        --*")
+
+
+def plainly_typed(text: str) -> str:
+    """Of the same length, so that places in it stay true."""
+    return text if text.isascii() else text.translate(_LOOK_ALIKES)
 
 
 @functools.lru_cache(maxsize=2**16)
@@ -75,7 +82,7 @@ def parse_expression(text: str, *, whole_division: bool = True) -> Node:
     """
     if len(text) > MAX_LENGTH:
         raise InputError(f"an expression has at most {MAX_LENGTH:,} characters.")
-    parser = _Parser(text, whole_division)
+    parser = _Parser(plainly_typed(text), whole_division)
     tree = parser.sum(0)
     if parser.token != _END:
         raise parser.fault("an operator")
@@ -149,23 +156,29 @@ class _Parser:
             if whole is None or not (other := self.whole(factor)):
                 whole = None
             elif divides and whole % other:
-                raise InputError(
-                    f"the expression {quote(self.text.strip())} divides one integer by another, and Fortran would drop "
-                    "the remainder. Write the numbers with a decimal point, or write the whole number that is meant."
-                )
+                raise self.truncation("divides one integer by another")
             else:
                 whole = whole / other if divides else whole * other
         return product(*factors)
 
+    def truncation(self, cause: str) -> InputError:
+        return InputError(
+            f"the expression {quote(self.text.strip())} {cause}, and Fortran would drop the remainder. "
+            "Write the numbers with a decimal point, or write the whole number that is meant."
+        )
+
     def whole(self, node: Node) -> float | None:
         """Its value, if Fortran takes it for an integer and that matters."""
-        if self.integers is None or node.kind not in ("number", "minus", "sum", "product", "inverse"):
+        if self.integers is None or node.kind in ("name", "amount", "call"):
             return None
         if node.kind == "number":
             return node.value if id(node) in self.integers else None
         values = [value for part in node.parts if (value := self.whole(part)) is not None]
         if len(values) < len(node.parts) or (node.kind == "inverse" and not values[0]):
             return None
+        if node.kind == "power":
+            is_small = abs(values[0]) < 1000 and 0 <= values[1] <= MAX_EXPONENT
+            return values[0] ** round(values[1]) if is_small else None
         if node.kind in ("sum", "product"):
             return sum(values) if node.kind == "sum" else math.prod(values)
         return -values[0] if node.kind == "minus" else 1 / values[0]
@@ -186,6 +199,8 @@ class _Parser:
             size = size.parts[0]
         if size.kind == "number" and size.value > MAX_EXPONENT:
             raise InputError(f"the expression {quote(self.text.strip())} has a power above {MAX_EXPONENT}.")
+        if (self.whole(exponent) or 0) < 0 and abs(self.whole(base) or 0) > 1:
+            raise self.truncation("raises an integer to a negative integer")
         return Node("power", None, (base, exponent))
 
     def atom(self, depth: int) -> Node:

@@ -1,6 +1,7 @@
 """The statements of a FACSIMILE file, as the MCM exports it and as AtChem2 and PyCHAM read it."""
 
 import re
+from collections.abc import Iterator
 
 from aqbox.errors import InputError, quote
 from aqbox.formats.equation_list import EquationList, Written
@@ -28,9 +29,10 @@ def recognises_definitions(text: str) -> bool:
     return bool(_DEFINITIONS.match(text))
 
 
-def read(source: Source, scheme: Scheme, found: EquationList) -> list[Assignment]:
+def read(source: Source, scheme: Scheme, found: EquationList) -> Iterator[Assignment]:
+    """Gives its assignments; species and equations go to `found` on the way."""
     scheme.add_file(source, "FACSIMILE")
-    text, at, assignments = source.text, 0, list[Assignment]()
+    text, at = source.text, 0
     while True:
         while comment := _COMMENT.match(text, at):
             at = comment.end()
@@ -40,7 +42,7 @@ def read(source: Source, scheme: Scheme, found: EquationList) -> list[Assignment
         if end < 0:
             if statement:
                 raise InputError(f"{place}: {quote(statement)} does not end with ;")
-            return assignments
+            return
         at = end + 1
         if parts := _REACTION.fullmatch(statement):
             found.add(Written(parts[2], parts[1], place, is_facsimile=True))
@@ -48,9 +50,8 @@ def read(source: Source, scheme: Scheme, found: EquationList) -> list[Assignment
             for name in parts[1].replace(",", " ").split():
                 found.declare(name, place)
         elif parts := _ASSIGNMENT.fullmatch(statement):
-            assignments.append(
-                Assignment(parts[1], parts[2].strip() or "0", place)
-            )  # an export with no RO2 has `RO2 = ;`
+            # An export with no peroxy radical has `RO2 = ;`.
+            yield Assignment(parts[1], parts[2].strip() or "0", place)
         elif statement.startswith("$%"):
             scheme.hinder(
                 f"{place}: $% marks a reaction in PyCHAM's particles, which only PyCHAM has. Put * before it."

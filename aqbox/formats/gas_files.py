@@ -1,15 +1,18 @@
 """KPP's and FACSIMILE's files as one scheme: they share their species, their named coefficients and the MCM's files."""
 
+import functools
+import itertools
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeVar
 
 from aqbox.chemistry import expressions
 from aqbox.errors import InputError, quote
 from aqbox.formats import facsimile, mcm
 from aqbox.formats.arithmetic import constant
 from aqbox.formats.equation_list import EquationList, Written, terms
-from aqbox.formats.fortran import Assignment, Call, Routine, read_routines, statements
+from aqbox.formats.fortran import Assignment, Call, Routine, Statement, read_routines, statements
 from aqbox.formats.kpp import KppReader
 from aqbox.formats.kpp_functions import OWN_AIR, SUN
 from aqbox.formats.scheme import Reaction, Scheme, Side, Species
@@ -20,16 +23,20 @@ KPP, FACSIMILE, MODULE, TABLE = "KPP", "FACSIMILE", "Fortran constants", "MCM ph
 _DUMMIES = ("HV", "PROD")
 _DEFAULTS = {"ALL_SPEC": (False, True), "VAR_SPEC": (False,), "FIX_SPEC": (True,)}
 _MAX_REACTANTS = 10
+_MAX_STATEMENTS = 50_000
+
+Step = TypeVar("Step", Statement, Assignment)
 
 
 def read(files: Sequence[tuple[str, Source]], scheme: Scheme) -> None:
     found, scope = EquationList(), Scope(scheme)
-    kpp, assignments, table = KppReader(scheme, found), [], None
+    kpp, assignments, table = KppReader(scheme, found), list[Assignment](), None
+    counted = functools.partial(_within_limit, itertools.count(1))
     for kind, source in files:
         if kind == KPP:
             kpp.read(source)
         elif kind == FACSIMILE:
-            assignments += facsimile.read(source, scheme, found)
+            assignments += counted(facsimile.read(source, scheme, found))
         elif kind == TABLE:
             table = (table or {}) | mcm.read_table(source)
             scheme.add_file(source, TABLE)
@@ -42,14 +49,14 @@ def read(files: Sequence[tuple[str, Source]], scheme: Scheme) -> None:
     scope.species = {key: one.name for key, one in found.species.items()}
     scope.in_equations = {name for left, right, _ in sides for name, _ in (*left, *right)}
 
-    code = [(kind, read_routines(lines)) for kind, lines in kpp.code()]
+    code = [(kind, read_routines(counted(lines))) for kind, lines in kpp.code()]
     modules = [source for kind, source in files if kind == MODULE]
     calls = {step.name.upper() for _, routines in code for step in routines[0].steps if isinstance(step, Call)}
     if mcm.CONSTANTS_CALL in calls and not modules:
         modules = _beside(mcm.CONSTANTS_FILE, [source for kind, source in files if kind == KPP])
     for source in modules:
         scheme.add_file(source, MODULE)
-        code.insert(0, (MODULE, read_routines(statements(source, 0, len(source.text)))))
+        code.insert(0, (MODULE, read_routines(counted(statements(source, 0, len(source.text))))))
     is_mcm = bool(calls & {mcm.CONSTANTS_CALL, mcm.PHOTOLYSIS_CALL}) or any(kind == FACSIMILE for kind, _ in files)
     if is_mcm or any("mcm" in source.text.lower() for source in modules):
         scope.supplied["ZENITH"] = expressions.parse_expression(mcm.ZENITH_BY_DAY)
@@ -71,12 +78,22 @@ def read(files: Sequence[tuple[str, Source]], scheme: Scheme) -> None:
 
     scheme.species |= {one.name: one for one in found.species.values()}
     _supply_kpp_names(scheme, factor)
+    if any(one.is_fixed and not one.part_of_air and one.name not in scheme.initial for one in scheme.species.values()):
+        scheme.advice.append("fixed_NAME is the amount of the fixed species NAME, which may also stand under [gas].")
     if table is not None or is_mcm or any(map(mcm.COEFFICIENT.fullmatch, [*scheme.wanted, *scheme.definitions])):
         mcm.supply_photolysis(scheme, table)
         scheme.references.append("The Master Chemical Mechanism, mcm.york.ac.uk; its export names the papers to cite")
     mcm.mark_photolysis(scheme)
     if not modules and (mcm.CONSTANTS_CALL in calls or any(map(mcm.COEFFICIENT.fullmatch, scheme.wanted))):
         scheme.advice.append(mcm.CONSTANTS_ADVICE)
+
+
+def _within_limit(counter: Iterator[int], steps: Iterable[Step]) -> Iterator[Step]:
+    """The `counter` runs on through all the files."""
+    for step in steps:
+        if next(counter) > _MAX_STATEMENTS:
+            raise InputError(f"{step.place}: the limit is {_MAX_STATEMENTS:,} assignments and other statements.")
+        yield step
 
 
 def _beside(name: str, sources: Iterable[Source]) -> list[Source]:
@@ -215,6 +232,7 @@ def _initial_values(found: EquationList, scheme: Scheme) -> float | None:
 def _supply_kpp_names(scheme: Scheme, factor: float | None) -> None:
     supplied: Mapping[str, str] = {
         "SUN": SUN,
+        "PI": "pi",
         "CFACTOR": repr(1.0 if factor is None else factor),
         OWN_AIR.upper(): "M" if factor is None else repr(1e6 * factor),
     }

@@ -72,7 +72,9 @@ def supply_photolysis(scheme: Scheme, table: Table | None) -> None:
     scheme.definitions |= found
     scheme.wanted = {name: place for name, place in scheme.wanted.items() if name not in found}
     if found and is_published:
-        scheme.notes.append(f"{listed(list(found), most=4)} are the clear-sky rates of {shipped['source']}.")
+        scheme.notes.append(
+            f"{listed(list(found), most=4)}: unless given under [variables], for a clear sky from {shipped['source']}."
+        )
 
 
 def _numbered(scheme: Scheme) -> Iterator[tuple[str, int]]:

@@ -16,7 +16,6 @@ _QUOTIENT = re.compile(r"(?<![\w.*/])(\w++)\s*+/\s*+(\w++)(?![.(])")
 _VERSION = re.compile(r"\{([^{}:]++):(\d++)\}")
 _NO_ARGUMENT = "no_argument_"  # since an expression has no empty brackets
 MAX_NESTED_CALLS = 20
-MAX_ASSIGNMENTS = 50_000
 # Work is counted in characters that are written out beyond those read, or their like in calls.
 MAX_WORK, WORK_PER_FORMULA = 200_000, 1000
 
@@ -49,7 +48,7 @@ class Scope:
         self._integers: set[str] = set()
         self._places: dict[str, str] = {}
         self._rates: dict[tuple[str, bool], str] = {}
-        self._work = self._assignments = 0
+        self._work = 0
         self._is_closed = False
 
     def assign(self, step: Assignment) -> None:
@@ -60,9 +59,6 @@ class Scope:
             return
         target = _indexed_name(parse_expression(step.target))
         key, tree = target.upper(), self._parsed(step.value)
-        self._assignments += 1
-        if self._assignments > MAX_ASSIGNMENTS:
-            raise InputError(f"the limit is {MAX_ASSIGNMENTS:,} assignments.")
         if key.startswith(("C(", "VAR(", "FIX(", "RCONST(")):
             raise InputError(f"{target} is set in code. Give amounts under #INITVALUES, and rates in their equations.")
         spelling, earlier = self._spelling(target), self._values.get(key)

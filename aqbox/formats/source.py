@@ -8,14 +8,13 @@ from pathlib import Path
 
 import attrs
 
+from aqbox.chemistry.expressions import plainly_typed
 from aqbox.errors import Faults, InputError, quote
 from aqbox.tables.text import read_text
 
 MAX_BYTES = 20_000_000
 MAX_LINES = 400_000  # and as many statements, commands and comments
 MAX_FAULTS = 20
-# What word processors and web pages put in place of spaces and minus signs.
-_LOOK_ALIKES = re.compile("[\u00a0\u2009\u202f\u3000\u200b\ufeff\f\v]")
 
 
 @attrs.frozen(slots=False)
@@ -50,7 +49,7 @@ def read_source(path: Path) -> Source:
     text = read_text(path, MAX_BYTES)
     if max(map(text.count, "\n;#{")) > MAX_LINES:
         raise InputError(f"{path}: has more than the limit of {MAX_LINES:,} lines or statements.")
-    return Source(path, text if text.isascii() else _LOOK_ALIKES.sub(" ", text).replace("−", "-"))
+    return Source(path, plainly_typed(text))
 
 
 def check_within(path: Path, folder: Path) -> None:

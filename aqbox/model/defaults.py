@@ -7,9 +7,10 @@ import numpy as np
 from aqbox.errors import InputError, listed
 from aqbox.model.fog_span import FogSpan
 from aqbox.model.ledger import Flux
-from aqbox.model.names import Names
+from aqbox.model.names import ELAPSED, Names
 from aqbox.model.owners import offered
 from aqbox.model.routes import BACKGROUND, DROPS, GAS, OUTSIDE
+from aqbox.model.sunlight import reads_the_clock
 from aqbox.model.wet_particles import tied_populations
 from aqbox.processes.contributions import Array, Note, Transfer
 from aqbox.scenario.composition import BY_NUCLEI
@@ -27,6 +28,8 @@ def surprising_defaults(names: Names, fluxes: Sequence[Flux], fog: FogSpan) -> I
         yield from _merged_populations(names)
     if fog.can_form and not names.setup.timing.duration:
         yield from _no_time_for_uptake(names, fluxes)
+    if not names.setup.timing.start and (ELAPSED, "value") in names.inputs and reads_the_clock(names.setup):
+        yield "time.start: not given, so the hour of day, which the rates read, starts at midnight."
     yield from _notes_of_processes(names.setup)
 
 

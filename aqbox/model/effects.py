@@ -14,6 +14,7 @@ from aqbox.model.routes import BACKGROUND, DROPS, GAS
 from aqbox.processes.contributions import Computed, Transfer
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.rate_variables import VARIABLES
+from aqbox.scenario.sun import LIGHT
 
 _ALWAYS_READ = ("air.temperature", "air.pressure", "air.lwc", "air.lwc_threshold")
 
@@ -35,7 +36,7 @@ def _conditions(names: Names, fog: FogSpan) -> Iterator[str]:
             if (name in _ALWAYS_READ or (name, "value") in names.inputs) and not given.varies:
                 yield f"{name}: not given, so the mechanism's {setup.mechanism.defaults[name]} serves."
             continue
-        if not name.startswith("air.") or name in _ALWAYS_READ:
+        if not name.startswith("air.") or name in _ALWAYS_READ or (name == LIGHT and name not in setup.portable):
             continue
         if name == "air.mixing_height" and given.varies_in_time and (name, "tendency") not in names.inputs:
             yield f"{name}: it changes, but no process dilutes the layer as it rises. See [process.entrainment]."

@@ -198,6 +198,7 @@ def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) 
         return
     rate = call.gives[0]
     call.may_differ_by_class = all(DROPS in route.reservoirs for route in routes)
+    step, equation = _step_name(process, one), one.equation if isinstance(one, MassAction) else ""
     fluxes = []
     for route in (*routes, *(routes_along_with(one, names) if isinstance(one, Transfer) else ())):
         is_open = names.layout.is_open(route)
@@ -206,11 +207,10 @@ def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) 
             if is_open and ZERO not in (flux.rate, flux.weight):
                 fluxes += [flux, *arriving_with(flux, names)]
             elif not is_open and not isinstance(one, Event):
-                model.idle.append(flux)
+                model.idle.append(attrs.evolve(flux, equation=equation))
     from_drops = [flux for flux in fluxes if any(at == DROPS and n < 0 for (at, _), n in flux.counts.items())]
     if from_drops and isinstance(one, Transfer) and one.of is None:
         fluxes += nuclei_lost(from_drops[0], names)
-    step, equation = _step_name(process, one), one.equation if isinstance(one, MassAction) else ""
     fluxes = [attrs.evolve(flux, step=step, equation=equation) for flux in fluxes]
     if not isinstance(one, Event):
         model.fluxes += fluxes

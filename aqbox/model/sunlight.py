@@ -24,10 +24,15 @@ def since_midnight_row(setup: Setup, schedule: Schedule, elapsed: int) -> int:
 
 def follows_the_sun(setup: Setup) -> bool:
     """Whether it has a sun that moves, or a process that reads the time of day."""
-    contributions = (one for process in setup.processes for one in process.contributions)
     return (
         sun.has_place(setup.inputs)
         or bool((zenith := setup.inputs.get(sun.ZENITH)) and zenith.unit == "deg" and zenith.varies_in_time)
-        or sun.SINCE_MIDNIGHT in leaves_behind(setup.mechanism.expressions, setup.mechanism.variables)[0]
-        or any(sun.SINCE_MIDNIGHT in need for one in contributions if isinstance(one, Computed) for need in one.needs)
+        or reads_the_clock(setup)
     )
+
+
+def reads_the_clock(setup: Setup) -> bool:
+    contributions = (one for process in setup.processes for one in process.contributions)
+    needs = (need for one in contributions if isinstance(one, Computed) for need in one.needs)
+    in_rates = leaves_behind(setup.mechanism.expressions, setup.mechanism.variables)[0]
+    return sun.SINCE_MIDNIGHT in in_rates or any(sun.SINCE_MIDNIGHT in need for need in needs)

@@ -136,7 +136,9 @@ def check_defined(
     """Each name and each species that a run will read. `given` names the scenario's own variables."""
     replaced = {**defined, **dict.fromkeys(given, Node("number", 0.0))}
     if missing := open_names(trees, replaced):
-        hint = suggest(missing[0], [*replaced, *BUILT_IN]) if len(missing) == 1 else ""
+        # These are so short that RO2 would pass for a slip of O2.
+        alike = [name for name in BUILT_IN if len(name) == len(missing[0])]
+        hint = suggest(missing[0], [*replaced, *alike]) if len(missing) == 1 else ""
         faults.add(
             "variables",
             f"nothing defines {listed(missing, most=_MOST_NAMED)}, which the mechanism's expressions read. Give "

@@ -20,6 +20,10 @@ from aqbox.solver.kernels.newton import PRECISE
 from aqbox.tape.assembler import Floats
 
 NOT_SOLVED = "the equilibrium solve did not converge."
+_STIFF_REACTIONS = (
+    " So can a fast equilibrium as two reactions: write it as one, with <=> and `reverse`. So can a very fast reaction "
+    "of a few molecules: set solver.rtol = 1e-6."
+)
 
 
 def describe_fault(plan: Plan, integrator: Integrator, row: Floats, fault: Integers) -> str:
@@ -53,7 +57,7 @@ def describe_fault(plan: Plan, integrator: Integrator, row: Floats, fault: Integ
     return (
         f"the steps became too short to follow {_name(model, place)}, which {', '.join(users)} changes. "
         "A rate law with a jump in it can cause this."
-        + " So can a fast equilibrium as two reactions: write it as one, with <=> and `reverse`."
+        + _STIFF_REACTIONS
         * any(one.equation and place in one.counts for one in model.fluxes)
     )
 
@@ -100,7 +104,10 @@ def not_finite(who: str) -> str:
 
 def takes_what_is_absent(model: Model, flux: Flux, place: Place) -> str:
     if flux.equation:
-        return f"{flux.process} ({flux.equation}) takes {_name(model, place)} when none is left."
+        return (
+            f"{flux.process} ({flux.equation}) takes {_name(model, place)} when none is left. A negative yield or a "
+            "spectator is not in the rate, so give it an amount that lasts, or hold it."
+        )
     return f"{flux.process} takes {_name(model, place)} when there is none left. Its rate must fall to zero with it."
 
 

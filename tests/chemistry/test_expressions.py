@@ -133,3 +133,7 @@ def test_a_printed_tree_has_the_same_value(tree):
     except ZeroDivisionError:
         return
     assert value(ex.parse_expression(ex.printed(tree))) == pytest.approx(wanted, rel=1e-12)
+
+
+def test_text_from_a_web_page_reads_as_typed():
+    assert ex.parse_expression("1.4e−12\u00a0× exp(–1310\u2009/ T)") == ex.parse_expression("1.4e-12 * exp(-1310 / T)")

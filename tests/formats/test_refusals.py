@@ -31,6 +31,8 @@ DOUBLING = "".join(f"FUNCTION f{n}(x)\nf{n} = f{n - 1}(x) + f{n - 1}(x*x)\nEND\n
     ("text", "line", "cause"),
     [
         (rate("1/2*1.0e-3"), 4, "drop the remainder"),
+        (rate("2.5*10**(-12)"), 4, "drop the remainder"),
+        (rate("2**3/3*1.0e-3"), 4, "drop the remainder"),
         (rate("1.0e999"), 4, "outside the range"),
         (rate("TEMP**1000000"), 4, "power above"),
         (rate("(" * 5000 + "1" + ")" * 5000), 4, "nests more than"),
@@ -111,6 +113,7 @@ def test_an_oversize_file_is_not_read(tmp_path):
     assert "limit of 20 MB" in refusal(tmp_path, {"a.def": "#INCLUDE large.eqn"})
     assert "400,000 lines or statements" in refusal(tmp_path, {"a.eqn": "A=B:1;" * 400_001})
     assert "50,000 reactions" in refusal(tmp_path, {"a.eqn": "A=B:1;" * 50_001})
+    assert refusal(tmp_path, {"a.fac": "% 1 : A = B ;" + "K=1;" * 390_000}).count("50,000 assignments") == 1
 
 
 def test_files_that_cannot_serve_say_what_is_lacking(tmp_path):

@@ -238,3 +238,31 @@ def test_a_coefficient_can_be_fitted_and_a_box_stepped(tmp_path):
     box = aqbox.Stepper(scenario)
     box.step("100 s")
     assert box["gas.A [ppb]"] == pytest.approx(math.exp(-0.1), rel=1e-3)
+
+
+def test_the_inis_oxygen_serves_where_the_scenario_gives_none(tmp_path):
+    reaction = "CLASS: GAS\nSO2 = OH\nCONST: A: 1.0e-20\nFACTOR: $O2\n"
+    scenario = scenario_of(written(tmp_path, CAPRAM | {"cloud.sys": CAPRAM["cloud.sys"] + reaction}), CLOUD)
+    assert coefficients(scenario)[-1] == pytest.approx(0.051)
+    assert coefficients(scenario.set({"variables.O2": 4e18}))[-1] == pytest.approx(0.04)
+
+
+def test_a_sun_without_a_start_is_noted(tmp_path):
+    path = written(tmp_path, {"a.eqn": "#EQUATIONS\nA = B : 1e-3*SUN*PI;"})
+    scenario = scenario_of(path, {"gas.A": "1 ppb"})
+    assert coefficients(scenario) == pytest.approx([1e-3 * math.pi])
+    for entries, is_noted in (
+        ({}, False),
+        ({"time.start": None}, True),
+        ({"time.start": None, "variables.SUN": 1}, False),
+    ):
+        assert any("starts at midnight" in note for note in aqbox.run(scenario.set(entries)).notes) == is_noted
+
+
+@pytest.mark.parametrize("at_first", [{}, {"gas.C": "0.1 ppb"}], ids=["never there", "runs out"])
+def test_a_negative_yield_of_nothing_names_its_reaction_and_a_remedy(tmp_path, at_first):
+    scenario = scenario_of(written(tmp_path, {"a.eqn": "#EQUATIONS\nA = B - C : 1e-3;"}), {"gas.A": "1 ppb"})
+    with pytest.raises(aqbox.SolverError, match=r"B\(g\) - C\(g\)\) takes C .* or hold it"):
+        aqbox.run(scenario.set(at_first))
+    held = aqbox.run(scenario.set({"gas.C": {"held": "0.1 ppb"}}))
+    assert held["gas.A [ppb]"][-1].item() == pytest.approx(math.exp(-0.6), rel=1e-3)
