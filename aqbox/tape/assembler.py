@@ -5,7 +5,6 @@ A value of the box has one cell, and a value by class has a run of them, one for
 
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -102,14 +101,14 @@ class Assembler:
     def finish(self) -> Tape:
         graph = self.graph
         tables = {UNIT: [1.0] * graph.classes} | {node: one for node, one in graph.tables.items() if node in self._cell}
-        weights = np.fromiter(map(itemgetter(0), self._terms), np.float64)
-        factors = [np.fromiter(map(itemgetter(at), self._terms), np.intp) for at in (1, 2)]
+        # Millions of terms lie scattered in memory, so each is fetched once.
+        terms = np.fromiter(chain.from_iterable(self._terms), np.float64, 3 * len(self._terms)).reshape(-1, 3)
         cell_of = np.zeros(len(graph.traits), np.uint32)
         cell_of[list(self._cell)] = list(self._cell.values())
         instructions = Instructions(
             np.fromiter(chain.from_iterable(self._code), np.uint32).reshape(-1, 6),
-            cell_of[np.stack(factors, axis=1)],
-            weights,
+            cell_of[terms[:, 1:].astype(np.intp)],
+            terms[:, 0].copy(),
             np.cumsum([0, *(len(code) // 6 for code in self._code)], dtype=np.uint32),
         )
         cells = np.array([self._cell[node] + k for node in tables for k in range(graph.classes)], dtype=np.uint32)
