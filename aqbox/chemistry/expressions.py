@@ -66,12 +66,14 @@ _BRACKET = re.compile(r"[\[\]]")
 _POWERS = ("**", "^", "@")
 _END = ""
 # What word processors and web pages put in place of spaces and signs.
-_LOOK_ALIKES = str.maketrans("\u00a0\u2009\u202f\u3000\u200b\ufeff\f\v−–×", "        --*")
+_LOOK_ALIKES = dict.fromkeys("\u00a0\u2009\u202f\u3000\u200b\ufeff\f\v", " ") | {"−": "-", "–": "-", "×": "*"}
 
 
 def plainly_typed(text: str) -> str:
     """Of the same length, so that places in it stay true."""
-    return text if text.isascii() else text.translate(_LOOK_ALIKES)
+    for look_alike, plain in () if text.isascii() else _LOOK_ALIKES.items():
+        text = text.replace(look_alike, plain)
+    return text
 
 
 @functools.lru_cache(maxsize=2**16)
@@ -285,7 +287,7 @@ def with_indexed_names(tree: Node) -> Node:
         if node.kind != "call":
             return node
         if node.value not in FUNCTIONS:
-            if any(part.kind not in ("number", "name") for part in node.parts):
+            if any(part.kind not in ("number", "name") or part.value == "T" for part in node.parts):
                 raise InputError(f"{quote(node.value)} is not a function. They are {', '.join(FUNCTIONS)}.")
             return Node("name", printed(node))
         least, most = FUNCTIONS[node.value]

@@ -86,6 +86,7 @@ def _numbered(scheme: Scheme) -> Iterator[tuple[str, int]]:
 def mark_photolysis(scheme: Scheme) -> None:
     """The older export and FACSIMILE write no hv, so a rate that is in proportion to a J tells of it."""
     sunlit = {name for name in (*scheme.definitions, *scheme.wanted) if PHOTOLYSIS.fullmatch(name)}
+    scheme.units |= dict.fromkeys(sorted(sunlit), "1/s")
 
     def is_sunlit(node: Node) -> bool:
         if node.kind in ("sum", "product"):

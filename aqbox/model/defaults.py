@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from aqbox.errors import InputError, listed
+from aqbox.model.expression_rows import saturation_pressure
 from aqbox.model.fog_span import FogSpan
 from aqbox.model.ledger import Flux
 from aqbox.model.names import ELAPSED, Names
@@ -16,6 +17,7 @@ from aqbox.processes.contributions import Array, Note, Transfer
 from aqbox.scenario.composition import BY_NUCLEI
 from aqbox.scenario.conditions import CONDITIONS
 from aqbox.scenario.inputs import Input
+from aqbox.scenario.rate_variables import coefficients, leaves_behind
 from aqbox.scenario.setup import Setup
 
 _MOMENTS = 25  # at which a series is shown to a process's note
@@ -24,6 +26,8 @@ _MOMENTS = 25  # at which a series is shown to a process's note
 def surprising_defaults(names: Names, fluxes: Sequence[Flux], fog: FogSpan) -> Iterator[str]:
     yield from _water_without_drops(fog)
     yield from _flushed_gases(names.setup)
+    yield from _vapour_as_humidity(names.setup)
+    yield from _gases_that_read_drops(names.setup)
     if fog.can_end:
         yield from _merged_populations(names)
     if fog.can_form and not names.setup.timing.duration:
@@ -39,6 +43,33 @@ def _water_without_drops(fog: FogSpan) -> Iterator[str]:
         remedy = f'set lwc_threshold = "{max(water / 10, lowest):.3g} g/m3" under [air]'
         remedy = f"For drops there, {remedy}." if water > lowest else f"The threshold cannot be below {lowest:g} g/m3."
         yield f"air.lwc: {water:.3g} g/m3 is not above air.lwc_threshold, so that water counts as clear air. {remedy}"
+
+
+def _vapour_as_humidity(setup: Setup) -> Iterator[str]:
+    vapour, temperature, pressure = (
+        setup.inputs.get(f"air.{key}") for key in ("water_vapour", "temperature", "pressure")
+    )
+    if vapour and temperature and pressure and vapour.unit == "%":
+        saturated = 100 * saturation_pressure(temperature.at_start()) / pressure.at_start()
+        if (times := np.max(vapour.at_start() / saturated)) > 2:
+            yield (
+                f"air.water_vapour: is a share of the air, and {times:.3g} times what saturates it. "
+                "A humidity is air.relative_humidity."
+            )
+
+
+def _gases_that_read_drops(setup: Setup) -> Iterator[str]:
+    """`[NO2]` for `[NO2(g)]` is an easy slip."""
+    mechanism = setup.mechanism
+    for one in (mechanism.reactions[name] for name in mechanism.own("reaction") if not mechanism.as_written):
+        if all(name.endswith("(g)") for name, _ in one.parsed.terms) and not one.process.startswith("file_"):
+            read, amounts = leaves_behind(coefficients([one]), mechanism.variables)
+            solutes = [f"[{name}]" for name in amounts if not name.endswith("(g)")]
+            if of_drops := solutes + ["drops.pH"] * ("drops.pH" in read):
+                yield (
+                    f"reaction.{one.name}: reads {listed(of_drops)} in the drops, so it runs only in fog."
+                    + " The amount of a gas is written [X(g)]." * bool(solutes)
+                )
 
 
 def _flushed_gases(setup: Setup) -> Iterator[str]:

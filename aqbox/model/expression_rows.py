@@ -11,7 +11,7 @@ from aqbox.chemistry.expressions import Node
 from aqbox.chemistry.formulas import WATER, parse_species
 from aqbox.errors import InputError
 from aqbox.model.catalog import VAPOUR
-from aqbox.model.formulas import CLEAR_SKY, formula, leaves
+from aqbox.model.formulas import CLEAR_SKY, formula, leaves, mass_action
 from aqbox.model.missing import needs_vapour
 from aqbox.model.names import Amount, Names, Plain
 from aqbox.model.scheduler import ONE, Call
@@ -42,6 +42,11 @@ def standard_size(unit: str) -> float:
     in_cm = power("length", 0.0) if in_molecules or not (power("mass") or power("length", 0.0) % 3) else 0.0
     size = found.scale / parse_unit("molec").scale ** in_molecules * 100**in_cm
     return float(size * 1e-3 ** power("mass", 0.0) * math.radians(1) ** power("angle", 0.0))
+
+
+def _power_of_mixing_ratio(unit: str) -> float:
+    """-1 for 1/ppb/s."""
+    return dict(parse_unit(unit).dimensions).get("mixing", 0.0)
 
 
 class ExpressionRows:
@@ -114,8 +119,17 @@ class ExpressionRows:
             return names.row(f"gas.{name}", MOLECULES)
         if name == WATER:
             return names.row(VAPOUR, MOLECULES)
-        air = names.converted(Amount(ONE, "air", Substance()), MOLECULES)
-        return self._schedule.linear([(air, _SHARE_OF_AIR[name])])
+        return self._schedule.linear([(self._air(), _SHARE_OF_AIR[name])])
+
+    def _air(self) -> int:
+        return self._names.converted(Amount(ONE, "air", Substance()), MOLECULES)
+
+    def _times_air(self, row: int, power: float) -> int:
+        if not power:
+            return row
+        product, function = self._schedule.new_row(), functools.partial(mass_action, [[1.0, power]])
+        self._schedule.add(Call("", (product,), [row, self._air()], function, 2, takes_terms=True))
+        return product
 
     def _given(self, name: str, value: Plain) -> int:
         dimensions = parse_unit(value.unit).dimensions
@@ -128,7 +142,8 @@ class ExpressionRows:
     def _in_standard_unit(self, value: Plain | Amount) -> int:
         if isinstance(value, Amount):
             return self._names.converted(value, UNITS[value.basis == "water"])
-        return self._schedule.linear([(value.row, standard_size(value.unit)), (ONE, parse_unit(value.unit).offset)])
+        row = self._schedule.linear([(value.row, standard_size(value.unit)), (ONE, parse_unit(value.unit).offset)])
+        return self._times_air(row, _power_of_mixing_ratio(value.unit))
 
     def _as_amount(self, value: Plain, substance: Substance, name: str) -> Amount:
         try:
@@ -142,6 +157,7 @@ class ExpressionRows:
         row, wanted = self._leaf(expressions.name(name)), parse_unit(unit)
         if wanted.dimensions == parse_unit("ppb").dimensions:
             return self._as_amount(Plain(row, MOLECULES), Substance(), name)
+        row = self._times_air(row, -_power_of_mixing_ratio(unit))
         return Plain(
             self._schedule.linear([(row, 1 / standard_size(unit)), (ONE, -wanted.offset / wanted.scale)]), unit
         )

@@ -87,6 +87,8 @@ def read_reaction(name: str, entries: Mapping[str, Any], declared: Container[str
         coefficient = read_expression(entries[given[0]], given[0])
     if (is_uptake := given == ["uptake_coefficient"]) and (forward.in_water or [n for _, n in forward.orders] != [1]):
         raise InputError("with uptake_coefficient, one gas makes the rate. Write any other reactant as (+ X).")
+    if is_uptake and coefficient.kind == "number" and coefficient.value > 1:
+        raise InputError(f"uptake_coefficient: is a share of the collisions, so at most 1; got {coefficient.value:g}.")
     laws = [forward._replace(coefficient=coefficient)]
     if "reverse" in entries:
         backward = _law(written.right, written, as_written)

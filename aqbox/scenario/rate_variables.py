@@ -26,6 +26,7 @@ MAX_CHAIN = 100
 
 _ANY = Spec("parameter", "a variable")
 _AMOUNT = Spec("parameter", "an amount", minimum=0.0)
+_FREQUENCY = Spec("parameter", "a measured frequency, whose noise below zero counts as zero", unit="1/s", minimum=0.0)
 _MOST_NAMED = 500
 _MOST_SUGGESTED = 10
 
@@ -98,7 +99,12 @@ def coefficients(reactions: Iterable[object]) -> list[Node]:
 
 
 def read_variables(
-    table: Flat, defined: Mapping[str, Node], known: Sequence[str], reader: ValueReader, faults: Faults
+    table: Flat,
+    defined: Mapping[str, Node],
+    known: Sequence[str],
+    units: Mapping[str, str],
+    reader: ValueReader,
+    faults: Faults,
 ) -> dict[str, Input]:
     """The scenario's, and those of the mechanism that are plain numbers, so that a factor can vary them."""
     inputs = {}
@@ -108,9 +114,12 @@ def read_variables(
                 raise InputError(VALUE_HINT)
             if (name := standard_variable(key)) not in known:
                 raise InputError("no expression of the mechanism has this name." + suggest(name, known))
+            if isinstance(value, Mapping):
+                spec = _FREQUENCY if "file" in value and units.get(name) == _FREQUENCY.unit else _ANY
+            else:
+                spec = _AMOUNT if name in OF_THE_AIR else _ANY
             if (name := VARIABLES + name) in inputs:
                 raise InputError(f"is {name} again, under another spelling.")
-            spec = _AMOUNT if key in OF_THE_AIR and not isinstance(value, Mapping) else _ANY
             inputs[name] = reader.read(name, value, spec)
     for name, tree in defined.items():
         if tree.kind == "number" and VARIABLES + name not in inputs:

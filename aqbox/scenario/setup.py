@@ -137,7 +137,7 @@ def _variables(flat: Flat, mechanism: Mechanism, processes: Sequence[Selected], 
     table = within(flat, "variables")
     read = rate_variables.leaves_behind([*mechanism.expressions, *defined.values(), *asked], {})[0] if table else []
     known = [*defined, *rate_variables.OF_THE_AIR, *(one for one in read if "." not in one and one not in ("T", "pi"))]
-    inputs = rate_variables.read_variables(table, defined, known, of.values, of.faults)
+    inputs = rate_variables.read_variables(table, defined, known, mechanism.units, of.values, of.faults)
     rate_variables.check_units(inputs, mechanism.units, of.faults)
     trees = rate_variables.coefficients(one for process in processes for one in process.contributions)
     given = [*table, *(name.removeprefix(rate_variables.VARIABLES) for name in inputs)]

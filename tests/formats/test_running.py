@@ -266,3 +266,11 @@ def test_a_negative_yield_of_nothing_names_its_reaction_and_a_remedy(tmp_path, a
         aqbox.run(scenario.set(at_first))
     held = aqbox.run(scenario.set({"gas.C": {"held": "0.1 ppb"}}))
     assert held["gas.A [ppb]"][-1].item() == pytest.approx(math.exp(-0.6), rel=1e-3)
+
+
+def test_a_measured_j_of_the_mcm_is_a_frequency(tmp_path):
+    path = written(tmp_path, {"a.fac": "% J<4> : A = B ;", "j.csv": "time [min],J [1/min]\n0,-1e-5\n10,0.12\n"})
+    scenario = scenario_of(path, {"gas.A": "1 ppb", "variables.J(4)": {"file": str(tmp_path / "j.csv"), "column": "J"}})
+    assert aqbox.run(scenario)["gas.A [ppb]"][-1].item() == pytest.approx(math.exp(-0.6), rel=1e-3)
+    with pytest.raises(aqbox.InputError, match="wanted a unit like 1/s"):
+        scenario.set({"variables.J(4)": "300 K"})

@@ -206,3 +206,40 @@ def test_a_variable_that_nothing_reads_is_noted_and_never_made_up():
 )
 def test_brackets_at_the_end_of_a_name_are_a_unit_if_they_can_be(label, unit):
     assert split_unit(label)[1] == unit
+
+
+PHOTOLYSIS = "NO2(g) + hv (+ O2(g)) -> NO(g) + O3(g)"
+
+
+def test_a_coefficient_by_mixing_ratio_is_converted():
+    entries = {"gas.O3": {"held": "100 ppb"}, "variables.K": "0.06 1/ppm/min"}
+    assert decay("NO2(g) + O3(g) -> NO3(g) + O2(g)", entries, expression="K") == approx(1e-4)
+
+
+def test_a_radiometers_noise_counts_as_zero(tmp_path):
+    (tmp_path / "j.csv").write_text("time [h],J [1/s]\n0,-2e-7\n1,2e-4\n")
+    entries = {"variables.J": {"file": str(tmp_path / "j.csv"), "column": "J"}}
+    assert decay(PHOTOLYSIS, entries, {"units": {"J": "1/s"}}, expression="J") == approx(1e-4)
+
+
+@pytest.mark.parametrize(
+    ("expression", "entries", "words"),
+    [
+        ("1e-13 * [NO2]", {}, "reads [NO2] in the drops, so it runs only in fog"),
+        ("1e-22 * H2O", {"air.water_vapour": "80 %"}, "A humidity is air.relative_humidity"),
+        ("1e-22 * H2O + 1e-13 * [NO2(g)]", {"air.water_vapour": "3 %"}, ""),
+    ],
+)
+def test_a_likely_slip_is_noted(expression, entries, words):
+    box = with_reactions({"r": {"equation": PHOTOLYSIS, "expression": expression}}, {"gas.NO2": "1 ppb", **entries})
+    notes = " ".join(aqbox.run(box).notes)
+    assert words in notes
+    assert bool(words) == bool(notes)
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"), [({"expression": "ln(T)"}, "not a function"), ({"uptake_coefficient": 2}, "at most 1")]
+)
+def test_a_coefficient_that_means_nothing_is_refused(keys, words):
+    with pytest.raises(aqbox.InputError, match=words):
+        with_reactions({"r": {"equation": "N2O5(g) + H2O -> 2 NO3- + 2 H+", **keys}})
