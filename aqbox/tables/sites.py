@@ -86,7 +86,7 @@ def several_sites(table: Table, rows: Rows | None = None) -> Sites | None:
 
 def seeming_sites(table: Table, rows: Rows, times: Times) -> Sites | None:
     """By a column of any name whose few labels each have a record over the same hours."""
-    columns = (one for one in table.columns if one not in times.columns and _may_label(one, rows))
+    columns = (one for one in table.columns if one not in times.columns and _may_label(table, one, rows))
     for column in islice(columns, 20):
         sites = _sites(table, column, rows)
         if sites and len(sites.names) <= min(_MOST_COMPARED, len(rows) / 2) and sites.concurrence(times) > 0.6:
@@ -94,8 +94,10 @@ def seeming_sites(table: Table, rows: Rows, times: Times) -> Sites | None:
     return None
 
 
-def _may_label(column: Column, rows: Rows) -> bool:
-    is_text = re.match(r"\s*[^\W\d]", column.cells[rows[0]])
+def _may_label(table: Table, column: Column, rows: Rows) -> bool:
+    """A word for a missing value, such as NA, does not make a column one of text."""
+    first = next((cell for row in rows if not table.notation.is_missing(cell := column.cells[row])), "")
+    is_text = re.match(r"\s*[^\W\d]", first)
     return bool(is_text or re.search(r"(?i)(?:id|code|no|nr|number|height|level|sensor)\.?$|site|station", column.name))
 
 

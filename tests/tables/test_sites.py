@@ -103,3 +103,9 @@ def test_one_station_in_two_letter_cases_is_one(force):
 def test_numbered_stations_under_a_longer_name_are_told(force):
     text = TWO_STATIONS.replace("stn", "Wetterstation").replace("north", "11").replace("south", "12")
     assert "column 'Wetterstation': holds '11', '12'" in temperature(force, text).notes
+
+
+def test_numbers_that_begin_with_a_missing_one_are_no_stations(force):
+    gusts = ["NA", "21", "23", *["NA"] * 9, "21", "23"]
+    text = "time [h],T [K],gust\n" + "".join(f"{hour},280,{one}\n" for hour, one in enumerate(gusts))
+    assert "gust" not in temperature(force, text, "2 h").notes
