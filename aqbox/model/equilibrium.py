@@ -25,6 +25,8 @@ from aqbox.tape.expressions import ONE, ZERO, Term, constant, scaled
 
 FIRST_PROTON = 1e-5  # M; the guess from which a cold start sets out
 PROTON_SCALE = 0.5  # some species go as the fourth power of H+, so its error counts for more than that of a total
+# Rounding in the charges moves ln h by about this times the ionic strength over H+ and OH-, in units of the tolerance.
+PROTON_NOISE = 1e-10
 NEAR_BALANCE = 0.5  # in the logarithm
 SOLID_SOFTNESS = 1e-9  # in ln K for all of a total, so that of two solids which cannot coexist one leaves
 NOTHING = 1e-300
@@ -56,7 +58,7 @@ class Equilibria:
         self._dissolved = [name for name in aqueous.species if name not in self._solids]
         self._forms = {part: [name for name in self._dissolved if part in self._parts[name]] for part in self._total}
 
-        proton = None if self._givens.held_ph is not None else equations.unknown(True, floor=constant(PROTON_SCALE))
+        proton = None if self._givens.held_ph is not None else equations.unknown(True)
         log_proton = (
             graph.total((proton.leaf, constant(math.log(FIRST_PROTON))))
             if proton
@@ -92,6 +94,10 @@ class Equilibria:
         dry = graph.difference(ONE, self._wet)
         self.charges = Charges(proton, imbalance if proton else ZERO, graph.total([*self._far_off, dry]))
         strength = graph.total(scaled(concentration[name], charge**2 / 2) for name, charge in charges.items())
+        if proton:
+            least_buffer = graph.total(concentration[name] for name in self._dissolved if not self._parts[name])
+            noise = graph.quotient(scaled(strength, PROTON_NOISE), least_buffer)
+            proton.floor = graph.apply(op.MAXIMUM, constant(PROTON_SCALE), noise)
         concentration |= {name: graph.product(amount, graph.inverse(self._water)) for name, amount in solids.items()}
 
         in_drops = {aqueous.concentration[name]: one for name, one in concentration.items()}

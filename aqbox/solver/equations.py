@@ -62,9 +62,9 @@ class Equations:
         self.flux_floor = 0.0
         self.refines = False  # the extents; for where a rate is the small difference of two that may be vast
 
-    def unknown(self, by_class: bool, *, is_bounded: bool = False, floor: Term = ONE) -> Unknown:
+    def unknown(self, by_class: bool, *, is_bounded: bool = False) -> Unknown:
         leaf = self.graph.leaf(VARIES | IMPLICIT | BY_CLASS * by_class)
-        self.unknowns.append(Unknown(leaf, is_bounded=is_bounded, floor=floor))
+        self.unknowns.append(Unknown(leaf, is_bounded=is_bounded))
         return self.unknowns[-1]
 
     def parameter(self) -> Term:
