@@ -10,6 +10,7 @@ from aqbox.chemistry.formulas import undotted
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.model import carried
 from aqbox.model.catalog import BY_SIZE, COLLECTED
+from aqbox.model.model import Model
 from aqbox.model.routes import DEFAULT_AEROSOL, DROPS, GAS, Place
 from aqbox.model.scheduler import ZERO
 from aqbox.processes.contributions import Array
@@ -25,13 +26,16 @@ AMOUNT = "amount."
 
 
 def amounts_of(cells: Cells) -> dict[str, Array]:
-    """But for held gases, which are inputs."""
-    slot = cells.simulation.model.names.layout.slot
-    return {
-        f"{AMOUNT}{name} [ppb]": values / PPB
-        for name, values in cells.handed_on().items()
-        if (place := carried.place_of(name)) and slot(place) is not None
-    }
+    """With the states that are conserved, such as the water of growing drops. Held gases are inputs, and left out."""
+    model, state = cells.simulation.model, cells.handed_on()
+    slot = model.names.layout.slot
+    keys = {name: name for name in state if (place := carried.place_of(name)) and slot(place) is not None}
+    keys |= {name: carried.state_name(name, model.owned[name].unit) for name in _conserved(model)}
+    return {f"{AMOUNT}{name} [ppb]": state[key] / PPB for name, key in keys.items()}
+
+
+def _conserved(model: Model) -> list[str]:
+    return [name for group in model.names.conserved.values() for name in group]
 
 
 class HostValues:
@@ -49,7 +53,9 @@ class HostValues:
         for label, value in values.items():
             with faults.at(str(label)):
                 name, numbers, unit = _read(label, value)
-                if not name.startswith(AMOUNT) and name not in self._model.owned:
+                if name.removeprefix(AMOUNT) in _conserved(self._model):
+                    name = name.removeprefix(AMOUNT)
+                elif not name.startswith(AMOUNT) and name not in self._model.owned:
                     name = standard_name(scenario, name)
                 if (own := name.replace(f"{BY_SIZE}.", f"{DROPS}.", 1)) in self._model.owned:
                     self._set_state(label, own, numbers, unit)
@@ -92,7 +98,7 @@ class HostValues:
 
     def _set_state(self, label: str, name: str, numbers: Array, unit: str) -> None:
         owned, by_class = self._model.owned[name], name.startswith(f"{DROPS}.")
-        if by_class and self._now.catalog.has_classes and not label.strip().startswith(BY_SIZE):
+        if by_class and self._now.catalog.has_classes and not label.strip().startswith((BY_SIZE, AMOUNT)):
             raise InputError(f"that is the mean of the classes. Set {name.replace(DROPS, BY_SIZE, 1)}.")
         values = convert(self._fitted(numbers, by_class=by_class), unit, owned.unit)
         if owned.positive and (values <= 0).any():
