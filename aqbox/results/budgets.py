@@ -24,6 +24,7 @@ _DILUTIONS: dict[Basis, str] = {
 }
 _SECTIONS = {"process": "budget", "reaction": BY_REACTION, "size": BUDGET_BY_SIZE}
 _PER_AIR = AMOUNT_UNITS["budget"]
+_USUAL_UNITS = {"water": "g/m3", "number": "1/cm3"}  # of what nobody counts in moles
 
 
 @attrs.frozen(eq=False)
@@ -95,6 +96,8 @@ def close_budget(period: Period, label: str, *, by_reaction: bool = False) -> Bu
 def fitting_unit(period: Period, pool: Pool) -> tuple[str, str]:
     """One in which a budget needs no row for changing conditions, and the reason where it is not plain."""
     contents, total = period.contents, f"total.{pool.name}"
+    if pool.family in _USUAL_UNITS:
+        return _USUAL_UNITS[pool.family], ""
     is_gas_chemistry = contents.catalog.reactions and not contents.water.any()
     if pool.phase == GAS or (pool.phase == TOTAL and is_gas_chemistry):
         return "ppb", ""

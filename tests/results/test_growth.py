@@ -10,7 +10,7 @@ from support.boxes import cloud, spectrum
 from support.small_box import box
 
 import aqbox
-from aqbox.results.report import summary_text
+from aqbox.results.report import budget_text, summary_text
 from aqbox.results.spectra import dry_spectra, hoppel_gap
 from aqbox.studies.result import contents_of
 
@@ -102,3 +102,9 @@ def test_a_figure_says_what_the_run_lacks():
     with pytest.raises(aqbox.InputError, match="Did you mean 'dry_spectrum'"):
         twins().plot("dry_spectra")
     assert titles(spectrum().plot("size_history.pH")) == ["pH of each class"]
+
+
+def test_water_and_number_have_budgets_in_their_usual_units():
+    contents = contents_of(aqbox.run(box(PARCEL | {"time.duration": "1 min", "process.condensation.classes": 2})))
+    assert budget_text(contents, "water").startswith("water budget in g/m3")
+    assert budget_text(contents, "number").split()[3:10:6] == ["1/cm3,", "300.0"]
