@@ -1,5 +1,6 @@
 """The chemical system of one model: its species, components and families, and what each name means."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -24,6 +25,8 @@ from aqbox.chemistry.tableau import Formation, Irreducible, reduce_to_components
 from aqbox.chemistry.unsupported import refusal
 from aqbox.errors import Faults, InputError, quote, suggest
 from aqbox.quantities.amounts import Substance
+
+LEAST_INVOLATILE = 9  # log10 of a solubility in M/atm; 40 ug/m3 of water then holds as much as the air does
 
 
 @attrs.frozen
@@ -136,6 +139,20 @@ class ChemicalSystem:
         """Whether it is a neutral form of one gas, and so evaporates with the water."""
         parts, one = self.formation[species].components, self.species[species]
         return one.phase == "aq" and not one.charge and [self.species[part].phase for part in parts] == ["g"]
+
+    def is_volatile(self, part: str) -> bool:
+        """Whether a component is a gas that acid or alkaline haze gives off. H2SO4 is too soluble for either."""
+
+        def log_solubility(name: str, ph: float) -> float:
+            steps = self.formation[name].equilibria.items()
+            at_ph_0 = sum(count * math.log10(self.equilibria[at].reference_value) for at, count in steps)
+            return at_ph_0 - ph * self.species[name].charge
+
+        own = [name for name in self.forms({part: 1.0}) if self.sole_component(name) == part]
+        dissolved = [name for name in own if self.species[name].phase == "aq"]
+        return self.species[part].phase == "g" and any(
+            all(log_solubility(name, ph) < LEAST_INVOLATILE for name in dissolved) for ph in (0, 14)
+        )
 
     def sole_component(self, species: str) -> str | None:
         parts = self.formation[species].components

@@ -260,7 +260,10 @@ class Names:
             if key not in self.setup.inputs:
                 raise needs_condition(key.removeprefix("air."))
             if self.setup.inputs[key].varies_in_time:
-                raise InputError(f"it works {key} out, so the scenario gives only its first value, and not a series.")
+                raise InputError(
+                    f"it works {key} out, so the scenario gives only its first value, and not a series. "
+                    "Give one value, or leave the process out."
+                )
             return self._given(key)
         reservoir, _, what = key.rpartition(".")
         if reservoir not in self.reservoirs[2:]:

@@ -38,11 +38,14 @@ class Box:
 
     @property
     def solutes(self) -> Mapping[str, str | None]:
-        """One species for each total that drops and particles keep, with the gas that it can leave as."""
+        """One species for each total that drops and particles keep, with the gas that it can leave as, if any."""
         system = self._system
         gases = {part: split_phase(part)[0] for part in system.components if system.species[part].phase == "g"}
         counted = ((part, one.name) for part, one in system.counted_as.items() if part in system.soluble)
-        return {split_phase(name)[0] if part in gases else name: gases.get(part) for part, name in counted}
+        return {
+            split_phase(name)[0] if part in gases else name: gases[part] if system.is_volatile(part) else None
+            for part, name in counted
+        }
 
     def gas(self, text: str) -> str:
         """The standard spelling of a gas that a user named; an InputError if there is none."""

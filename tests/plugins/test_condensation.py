@@ -241,3 +241,58 @@ def test_what_cannot_work_is_refused_with_the_remedy(settings, words):
 def test_a_parcel_needs_condensation():
     with pytest.raises(aqbox.InputError, match=r"needs \[process.condensation\]"):
         aqbox.example("urban-fog").set(RISING)
+
+
+SALT_GASES = {
+    "ka_NH4": {"equation": "NH4+ = NH3 + H+", "pK": 9.25},
+    "henry_NH3": {"equation": "NH3(g) = NH3", "K": "60 M/atm"},
+    "ka_H2SO4": {"equation": "H2SO4 = 2 H+ + SO4-2", "K": "10 M2"},
+    "henry_H2SO4": {"equation": "H2SO4(g) = H2SO4", "K": "8.7e11 M/atm"},
+}
+
+
+def test_a_salt_draws_the_same_water_where_the_mechanism_has_its_gases():
+    plain, with_gases = (
+        run({"time.duration": "0 s", "mechanism": one})
+        for one in (NO_CHEMISTRY, {"equilibrium": NO_CHEMISTRY["equilibrium"] | SALT_GASES})
+    )
+    for name in ("drops.number", "drops_by_size.dry_radius", "drops_by_size.kappa", "air.lwc"):
+        assert with_gases[name].values == pytest.approx(plain[name].values, rel=1e-9), name
+
+
+def test_sulfate_may_not_pass_between_classes_through_its_gas():
+    sharing = {"mechanism": {"equilibrium": NO_CHEMISTRY["equilibrium"] | SALT_GASES}}
+    sharing |= {"process.gas_absorption": {}, "process.speciation": {}}
+    with pytest.raises(aqbox.InputError, match=r"H2SO4 hardly evaporates.*kinetic"):
+        run(sharing)
+    data = {"diffusivity.H2SO4": "1.3e-5 m2/s", "accommodation.H2SO4": 0.1}
+    result = run(sharing | {f"process.gas_absorption.{key}": one for key, one in data.items()} | RISING)
+    sulfate = result["drops_by_size.SO4-2 [ppb]"].values
+    assert sulfate[-1, 2:] == pytest.approx(sulfate[0, 2:], rel=1e-3)
+
+
+def test_a_neutral_salt_may_have_next_to_no_water():
+    salt = {"aerosol.fine.(NH4)2SO4": None, "aerosol.fine.NaCl": "2 ug/m3", f"{OWN}.kappa": 0.02}
+    result = run(salt | {"air.relative_humidity": "30 %", "air.temperature": "298.15 K"})
+    assert result["drops.pH"].values == pytest.approx(7, abs=0.02)
+
+
+def test_clear_air_thins_a_fog_and_never_supersaturates_it():
+    cooled = {"air.temperature": {"at": {"0 s": "283 K", "4 min": "282 K", "10 min": "282 K"}}}
+    deepening = {"air.mixing_height": stepping({"0 s": "100 m", "8 min": "200 m"}), "process.entrainment": {}}
+    closed, mixed = (run(cooled | one | {"mechanism": NO_CHEMISTRY}) for one in ({}, deepening))
+    assert mixed["air.lwc"][-1] / closed["air.lwc"][-1] == pytest.approx(0.5, rel=0.01)
+    assert mixed["air.peak_supersaturation"][-1] == pytest.approx(
+        closed["air.peak_supersaturation"][-1].item(), rel=0.01
+    )
+
+
+def test_a_host_that_mixes_the_amounts_mixes_water_and_number_too():
+    members = {"aerosol.fine.(NH4)2SO4 [ug/m3]": [1, 5], "air.relative_humidity [%]": [90, 98]}
+    boxes = aqbox.Stepper(growing({"mechanism": NO_CHEMISTRY}), members)
+    before = {name: boxes[name] for name in ("total.water", "total.number")}
+    boxes.set({name: (amount + amount[::-1]) / 2 for name, amount in boxes.amounts.items()})
+    boxes.step("1 min")
+    for name, values in before.items():
+        assert boxes[name] == pytest.approx(values.mean(), rel=1e-10), name
+    assert boxes["drops_by_size.dry_radius"][0] == pytest.approx(boxes["drops_by_size.dry_radius"][1], rel=1e-9)

@@ -1,6 +1,6 @@
 """Exchange of gases with the drops."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -25,6 +25,20 @@ def _free_acid_release(box: aqbox.Box) -> Iterator[aqbox.Contribution]:
             yield aqbox.event("air_clears", source, "gas", of=acid, needs=needs)(share)
 
 
+def _instant_uptake(gases: Sequence[str], box: aqbox.Box) -> Iterator[aqbox.Contribution]:
+    """Classes that are at equilibrium with one gas share its solute, which for sulfate would take years."""
+    yield aqbox.InstantUptake(gases)
+    if involatile := [gas for gas in gases if gas not in box.solutes.values()]:
+        problem = (
+            f"{involatile[0]} hardly evaporates, but at equilibrium it passes freely from one class to another. "
+            'Use law = "kinetic", with its diffusivity and accommodation, and name it in any list of gases.'
+        )
+        if "condensation" in box.processes:
+            raise aqbox.InputError(problem)
+        if "drop_spectrum" in box.processes or ("aerosol_water" in box.processes and len(box.populations) > 1):
+            yield aqbox.Note(lambda _: problem)
+
+
 @attrs.frozen
 class Equilibrium(aqbox.Process):
     """Every soluble gas is at Henry's-law equilibrium with the drops."""
@@ -35,7 +49,7 @@ class Equilibrium(aqbox.Process):
     reference = JACOB_HOFFMANN
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
-        yield aqbox.InstantUptake(box.soluble_gases)
+        yield from _instant_uptake(box.soluble_gases, box)
         yield from _free_acid_release(box)
 
 
@@ -56,7 +70,7 @@ class Kinetic(aqbox.Process):
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
         limited = self._limited_gases(box)
-        yield aqbox.InstantUptake([gas for gas in box.soluble_gases if gas not in limited])
+        yield from _instant_uptake([gas for gas in box.soluble_gases if gas not in limited], box)
         for gas in limited:
             yield from self._uptake(gas, box)
         yield from _free_acid_release(box)

@@ -106,9 +106,11 @@ class Condensation(aqbox.Process):
         """Amounts stay per mole of the air as it was at the start, so its dry part is a constant."""
         return 1 - vapour
 
-    @aqbox.diagnostic(f"background.{VAPOUR}", needs=[DRY_SHARE])
-    def vapour_outside(self, dry: Array) -> Array:
-        return self.background_vapour * (1 - dry)
+    @aqbox.diagnostic(f"background.{VAPOUR}", needs=[DRY_SHARE, PRESSURE, TEMPERATURE])
+    def vapour_outside(self, dry: Array, pressure: Array, temperature: Array) -> Array:
+        """Background air is clear and at the box's temperature, so it is saturated at most."""
+        saturated = np.minimum(moist_air.saturation_pressure(temperature) / pressure, 0.999)
+        return np.minimum(self.background_vapour * (1 - dry), dry * saturated / (1 - saturated))
 
     @aqbox.diagnostic(f"{HUMIDITY} [%]", needs=[VAPOUR, DRY_SHARE, PRESSURE, TEMPERATURE])
     def humidity(self, vapour: Array, dry: Array, pressure: Array, temperature: Array) -> Array:

@@ -18,6 +18,8 @@ OSMOTIC_COEFFICIENT = 0.85
 FILM_KAPPA = 1e-4  # of all matter, so that even soot holds some water
 CARBONATE = 0.030  # kg for each equivalent of base that no other anion balances
 SALT_GASES = ("NH3", "HNO3", "HCl")  # the gases that stay in a dry particle, as salts
+# What a salt holds, where a mechanism without families counts another form.
+IONS = {"NH3": "NH4+", "HNO3": "NO3-", "HCl": "Cl-", "H2SO4": "SO4-2", "HSO4-": "SO4-2"}
 
 
 class Contents(NamedTuple):
@@ -46,12 +48,14 @@ class Solutes:
 
     @classmethod
     def of(cls, box: aqbox.Box, insoluble: Collection[str]) -> "Solutes":
-        names, charge = [name for name, gas in box.solutes.items() if gas in (None, *SALT_GASES)], box.charge
+        ions, charge = {name: ion for name, ion in IONS.items() if ion in box.species}, box.charge
+        gases = {ions.get(name, name): gas for name, gas in box.solutes.items() if gas in (None, *SALT_GASES)}
+        names = list(gases)
         return cls(
             names,
             [charge[name] for name in names],
             [box.molar_mass[name] * 1e-3 for name in names],
-            [bool(box.solutes[name]) for name in names],
+            [bool(gases[name]) for name in names],
             [name not in insoluble for name in names],
         )
 
