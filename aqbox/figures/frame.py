@@ -20,6 +20,7 @@ from aqbox.results.contents import Contents
 from aqbox.results.highlights import median, peak
 from aqbox.results.periods import fog_shares, time_unit
 
+LEGEND_WIDTH = 28  # characters
 DASHES = ("-", "--", ":", "-.")
 _LONG_RUN = 36 * 3600.0  # s
 _MOST_POINTS = 4000  # of a filled area
@@ -95,7 +96,7 @@ def fog_spans(contents: Contents) -> list[tuple[float, float]]:
 
 
 def legend(
-    ax: Axes, entries: Sequence[tuple[Any, str]], title: str = "", *, inside: bool = False, width: int = 28
+    ax: Axes, entries: Sequence[tuple[Any, str]], title: str = "", *, inside: bool = False, width: int = LEGEND_WIDTH
 ) -> None:
     """Beside the panel, where it covers nothing."""
     if entries:

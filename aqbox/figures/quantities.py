@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from aqbox.figures.frame import Panel, is_long, legend, line_style, logarithmic, positions
+from aqbox.figures.frame import LEGEND_WIDTH, Panel, is_long, legend, line_style, logarithmic, positions
 from aqbox.figures.members import groups
 from aqbox.figures.style import GREY, INK, PALETTE, literal
 from aqbox.figures.typesetting import quantity_label, unit_label
@@ -106,8 +106,12 @@ def _member_text(contents: Contents, member: int) -> str:
         return f"member {member}"
     ((label, cells),) = contents.member_inputs.items()
     name, unit = split_unit(label)
-    value = f"{cells[member]:.3g}" if cells.dtype.kind in "fiu" else cells[member]
-    return f"{quantity_label(name)} {value} {unit_label(unit or '1')}"
+    value = f"{float(f'{cells[member]:.3g}'):g}" if cells.dtype.kind in "fiu" else cells[member]
+    # A long name gives way to the value, which is what tells the members apart.
+    title, amount = quantity_label(name), f"{value} {unit_label(unit or '1')}"
+    while title and len(title) + len(amount) >= LEGEND_WIDTH:
+        title = title.partition(".")[2]
+    return f"{title} {amount}"
 
 
 def _points(ax: Axes, contents: Contents, observed: Observed) -> tuple[Any, str]:
