@@ -21,6 +21,7 @@ from aqbox.scenario.remarks import is_remark
 from aqbox.scenario.scenario import Scenario, setup_of, standard_name
 from aqbox.scenario.setup import Setup
 from aqbox.scenario.values import ValueReader
+from aqbox.scenario.water_measures import WATER_NAMES
 
 FACTOR = "x"  # as a unit: times the scenario's own value, or its whole series
 MAX_GROUPS = 500
@@ -223,6 +224,8 @@ def _groups(scenario: Scenario, columns: Columns, members: Indices) -> Iterator[
     for label in numbers:
         with faults.at(label):
             if (name := names[label]) not in inputs:
+                if name in WATER_NAMES and "air.lwc" in inputs:
+                    raise InputError("it is turned into water as it is read. Give the factor as air.lwc [x].")
                 raise InputError("a factor needs a value in the scenario." + suggest(name, inputs))
             inputs[name] = _varied(inputs[name], label, columns[label][members], members, reader)
     faults.raise_any()

@@ -44,6 +44,8 @@ def test_members_vary_the_measure_or_the_water():
     given = {"air.visibility": "200 m"}
     result = run(given, {"air.visibility [km]": [0.1, 0.4, 5]})
     assert result["air.lwc"].values[:, 0] == pytest.approx([kunkel(100), kunkel(400), 0])
+    with pytest.raises(aqbox.InputError, match=r"Give the factor as air.lwc \[x\]"):
+        run(given, {"air.visibility [x]": [0.5, 2]})
     result = run(given, {"air.lwc [x]": [0.5, 2]})
     assert result["air.lwc"].values[:, 0] == pytest.approx([0.5 * kunkel(200), 2 * kunkel(200)])
     assert aqbox.run(result.member(1))["air.lwc"][0] == pytest.approx(2 * kunkel(200))
