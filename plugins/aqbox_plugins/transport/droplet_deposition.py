@@ -1,4 +1,4 @@
-"""Drops reach the ground with all that they hold. The water is prescribed, so the fog does not thin."""
+"""Drops reach the ground with all that they hold. A fog thins by it only if its water is not prescribed."""
 
 from collections.abc import Iterator
 

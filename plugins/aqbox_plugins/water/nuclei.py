@@ -244,8 +244,8 @@ def _sized(settings: Settings, box: aqbox.Box) -> list[str]:
     filled = {key[1] if key[1] in named else default for key in keys if key[-1] not in (*named, "balance", "residue")}
     tables = (settings.median_radius, settings.size_table, settings.number)
     sized = [name for name in box.populations if name in (*named, *filled) or any(name in one for one in tables)]
-    for name in [one for one in sized or [default] if one not in filled]:
-        table = "aerosol" if name == default else f"aerosol.{name}"
+    if empty := [name for name in sized or [default] if name not in filled]:
+        table = "aerosol" if empty[0] == default else f"aerosol.{empty[0]}"
         raise aqbox.InputError(
             f'drops need particles to grow on, and [{table}] has none at the start. Add "(NH4)2SO4" = "1 ug/m3", say. '
             "Where a number is given, that is only the make-up."
