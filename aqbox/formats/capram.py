@@ -9,7 +9,7 @@ from aqbox.errors import InputError, listed, quote, suggest
 from aqbox.formats import capram_data
 from aqbox.formats.capram_data import Tables, number, words
 from aqbox.formats.capram_rates import FACTORS, PROTON, SUPPLIED, WATER, formulas, transfer
-from aqbox.formats.scheme import MAX_REACTIONS, Reaction, Scheme, Side, Species
+from aqbox.formats.scheme import MAX_REACTANTS, MAX_REACTIONS, Reaction, Scheme, Side, Species
 from aqbox.formats.source import Problems, Source, check_within, read_source
 
 REACTIONS, PROPERTIES, SCENARIO = "CAPRAM reactions", "CAPRAM properties", "CAPRAM scenario"
@@ -19,7 +19,6 @@ _FIXED = re.compile(r"\[\w+\]")
 _DUMMY = re.compile(r"\(\w+\)")
 _JOINED = re.compile(r"(\d++\.?\d*+|\.\d++)([A-Za-z\[].*)", re.ASCII)
 _NAME = re.compile(r"[A-Za-z\[][!-~]{0,299}")
-_MAX_REACTANTS = 10
 _MAX_WORDS = 1000
 
 
@@ -200,8 +199,8 @@ def _check_sides(kind: str, reactants: Side, products: Side, scheme: Scheme) -> 
         return [scheme.species[name].is_dissolved for name, _ in side]
 
     for side in (reactants, products) if kind in ("HENRY", "DISS") else (reactants,):
-        if not side or any(count <= 0 for _, count in side) or sum(count for _, count in side) > _MAX_REACTANTS:
-            raise InputError(f"wanted 1 to {_MAX_REACTANTS} species to react, none with a minus sign.")
+        if not side or any(count <= 0 for _, count in side) or sum(count for _, count in side) > MAX_REACTANTS:
+            raise InputError(f"wanted 1 to {MAX_REACTANTS} species to react, none with a minus sign.")
     if kind == "HENRY":
         if dissolved(reactants + products) != [False, True] or reactants[0][1] != 1 or products[0][1] != 1:
             raise InputError("HENRY takes one gas and its dissolved form, such as SO2 = aSO2.")

@@ -15,14 +15,13 @@ from aqbox.formats.equation_list import EquationList, Written, terms
 from aqbox.formats.fortran import Assignment, Call, Routine, Statement, read_routines, statements
 from aqbox.formats.kpp import KppReader
 from aqbox.formats.kpp_functions import OWN_AIR, SUN
-from aqbox.formats.scheme import Reaction, Scheme, Side, Species
+from aqbox.formats.scheme import MAX_REACTANTS, Reaction, Scheme, Side, Species
 from aqbox.formats.scope import Scope
 from aqbox.formats.source import Source, check_within, read_source
 
 KPP, FACSIMILE, MODULE, TABLE = "KPP", "FACSIMILE", "Fortran constants", "MCM photolysis table"
 _DUMMIES = ("HV", "PROD")
 _DEFAULTS = {"ALL_SPEC": (False, True), "VAR_SPEC": (False,), "FIX_SPEC": (True,)}
-_MAX_REACTANTS = 10
 _MAX_STATEMENTS = 50_000
 
 Step = TypeVar("Step", Statement, Assignment)
@@ -134,8 +133,8 @@ def _sides(found: EquationList, scheme: Scheme) -> list[tuple[Side, Side, bool]]
                 raise InputError(f"wanted one = in the equation {quote(' '.join(written.equation[:400].split()))}.")
             left, right = written.equation.split("=")
             (reactants, has_light), (products, _) = named(left, written), named(right, written)
-            if any(count < 0 for _, count in reactants) or sum(count for _, count in reactants) > _MAX_REACTANTS:
-                raise InputError(f"wanted at most {_MAX_REACTANTS} reactants, none with a minus sign.")
+            if any(count < 0 for _, count in reactants) or sum(count for _, count in reactants) > MAX_REACTANTS:
+                raise InputError(f"wanted at most {MAX_REACTANTS} reactants, none with a minus sign.")
             if any(count % 1 for _, count in reactants):
                 scheme.hinder(
                     f"{written.place}: programs differ on the rate of a fraction of a reactant. Write it among the "

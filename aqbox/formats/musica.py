@@ -11,11 +11,9 @@ from aqbox.errors import InputError, listed, quote, suggest
 from aqbox.formats import musica_rates as rates
 from aqbox.formats.musica_rates import LAWS, PER_MOLE, Table
 from aqbox.formats.nested import as_table, list_at, number_at, read_nested, text_at
-from aqbox.formats.scheme import RESERVED, Reaction, Scheme, Side, Species
+from aqbox.formats.scheme import MAX_REACTANTS, RESERVED, Reaction, Scheme, Side, Species
 from aqbox.formats.source import Source, check_within, read_source
 
-MOST_REACTANTS = 10
-MOST_FILES = 100
 # The kinds whose rates the host supplies, each with MUSICA's prefix for them.
 HOSTED = {"PHOTOLYSIS": "PHOTO", "USER_DEFINED": "USER", "EMISSION": "EMIS", "FIRST_ORDER_LOSS": "LOSS"}
 BRANCHED, SURFACE = "BRANCHED_NO_RO2", "SURFACE"
@@ -70,17 +68,15 @@ def _at(place: str) -> Iterator[None]:
 
 def _named_files(source: Source, table: Table, key: str, scheme: Scheme) -> Iterator[tuple[str, Any]]:
     """The name and the contents of each file in a list."""
-    if len(names := list_at(table, key)) > MOST_FILES:
-        raise InputError(f"{key}: the limit is {MOST_FILES} files.")
-    for name in (text_at({key: one}, key) for one in names):
+    for name in (text_at({key: one}, key) for one in list_at(table, key)):
         check_within(source.path.parent / name, source.path.parent)
         if not (path := source.neighbour(name)):
             raise InputError(f"{key}: {quote(name)} is not beside it.")
         check_within(path, source.path.parent)
         if path in scheme.files:
             raise InputError(f"{key}: {quote(name)} is read twice.")
-        scheme.files[path] = "MUSICA"
-        yield path.name, read_nested(read_source(path))
+        scheme.add_file(named := read_source(path), "MUSICA")
+        yield path.name, read_nested(named)
 
 
 def _entries(source: Source, document: Table, scheme: Scheme) -> tuple[list[Entry], list[Entry]]:
@@ -104,7 +100,7 @@ def _entries(source: Source, document: Table, scheme: Scheme) -> tuple[list[Entr
         )
         if kinds := [text_at(as_table(one), "type") for one in list_at(document, "aerosol processes")]:
             found = listed([f"{count} {quote(kind)}" for kind, count in collections.Counter(kinds).items()])
-            scheme.obstacles.append(f"{source.path.name}: aerosol processes: only gas reactions are read, not {found}.")
+            scheme.hinder(f"{source.path.name}: aerosol processes: only gas reactions are read, not {found}.")
     if "emissions" in document:
         scheme.notes.append(f"{source.path.name}: its inventories of emissions are not read.")
     for place, phase in phases:
@@ -188,9 +184,7 @@ class _Reader:
                     unread.setdefault(kind, []).append(place)
         for kind, (first, *more) in list(unread.items())[:20]:
             others = f", here and in {len(more)} more" * bool(more)
-            self._scheme.obstacles.append(
-                f"{first}: the type {quote(kind)} is not read{others}." + suggest(kind, _OWN_KEYS)
-            )
+            self._scheme.hinder(f"{first}: the type {quote(kind)} is not read{others}." + suggest(kind, _OWN_KEYS))
 
     def _add(self, kind: str, table: Table, place: str) -> None:
         tag = text_at(table, "name", "")
@@ -203,10 +197,10 @@ class _Reader:
         elif "species" in table:
             table = {**table, "products" if kind == "EMISSION" else "reactants": [table["species"]]}
         reactants = self._side(table, "reactants")
-        if (order := sum(count for _, count in reactants)) > MOST_REACTANTS or any(
+        if (order := sum(count for _, count in reactants)) > MAX_REACTANTS or any(
             n <= 0 or n % 1 for _, n in reactants
         ):
-            raise InputError(f"reactants: wanted whole counts above zero, and at most {MOST_REACTANTS} in all.")
+            raise InputError(f"reactants: wanted whole counts above zero, and at most {MAX_REACTANTS} in all.")
         if kind == BRANCHED:
             alkoxy, nitrate = rates.branches(table, order, self._unit)
             routes = [("alkoxy products", alkoxy, "_alkoxy"), ("nitrate products", nitrate, "_nitrate")]

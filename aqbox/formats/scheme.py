@@ -14,6 +14,7 @@ from aqbox.formats.source import Source
 AIR = ("M", "O2", "N2", "H2O")  # which every expression may name
 RESERVED = ("T", "pi", *AIR)
 MAX_SPECIES = MAX_REACTIONS = 50_000
+MAX_REACTANTS = 10
 MAX_FILES = 200
 MAX_TEXT = 50_000_000  # characters, in all files
 
