@@ -31,8 +31,15 @@ _TRANSPORT = (
     "gas_conversion",
     "ventilation",
 )
-_STRUCTURE = ("speciation", "gas_absorption", "drop_spectrum")
-_ON_REQUEST = ("aerosol_water", "collector", "condensation", "iron_hydroxide", "optics", "parcel")  # only by `entries`
+# To draw one more process, law or choice would change every seeded draw, so a plugin that passes its checks could fail.
+_CHEMISTRY = (
+    "haze_partitioning",
+    "hmsa",
+    "nitrite_oxidation",
+    "nucleation_scavenging",
+    *(f"oxidation_{one}" for one in ("h2o2", "hono", "metals", "no2", "o3", "organic_peroxides", "soot")),
+)
+_NOT_DRAWN = ("aiomfac", "ionic_strength")
 _MECHANISMS = ("standard", "lin1994", "jacob1983")
 _POPULATION = "coarse"
 _MINUTES = (2, 10, 30, 60)
@@ -71,7 +78,7 @@ def scenarios(
     transport: bool | None = None,
     held_gases: bool | None = None,
 ) -> st.SearchStrategy[Scenario]:
-    """Random air, water, weather and built-in processes, each with any of its laws.
+    """Random air, water, weather and the built-in processes of prescribed fog, each with any law for dilute drops.
 
     `mechanism` is a name or a file; by default, any that aqbox ships but `multiphase`. `plugins` are always on, and the
     substances that they add are always there. `entries` are those that every scenario has, as for
@@ -197,20 +204,23 @@ def _weather(draw: st.DrawFn, minutes: float) -> Flat:
 
 def _laws(name: str) -> st.SearchStrategy[str]:
     offers = (offer for offer in installed().processes if offer.package == "aqbox")
-    return st.sampled_from([offer.item.law for offer in offers if offer.item.name == name])
+    return _one_of(offer.item.law for offer in offers if offer.item.name == name)
+
+
+def _one_of(choices: Iterable[str]) -> st.SearchStrategy[str]:
+    return st.sampled_from([one for one in choices if one not in _NOT_DRAWN])
 
 
 def _law_and_choices(draw: st.DrawFn, name: str) -> Flat:
     law = draw(_laws(name))
     options = specs(installed().process(name, law).item).items()
-    chosen = {key: draw(st.sampled_from(spec.choices)) for key, spec in options if spec.choices}
+    chosen = {key: draw(_one_of(spec.choices)) for key, spec in options if spec.choices}
     return {f"process.{name}.{key}": value for key, value in {"law": law, **chosen}.items()}
 
 
 def _chemistry(draw: st.DrawFn) -> Flat:
-    names = {offer.item.name for offer in installed().processes if offer.package == "aqbox"}
     entries = _law_and_choices(draw, "speciation")
-    for name in sorted(names - {*_TRANSPORT, *_STRUCTURE, *_ON_REQUEST}):
+    for name in _CHEMISTRY:
         entries |= _law_and_choices(draw, name) if draw(st.integers(0, 3)) else {f"process.{name}.enabled": False}
     return entries
 
