@@ -22,6 +22,7 @@ NO_AMMONIA = "no NH3: pH unreliable"
 _PROCESS = "aerosol_water"
 _NEEDED = ("SO4-2", "NH4+", "NO3-")  # a row with a gap in one of these is not solved
 _DRY, _CAPPED, _COLD = 40.0, 99.0, 263.0  # % and K
+_TRACE = 1e-11  # g/m3 of water, which even empty air may hold
 
 
 def haze_columns(around: Circumstances) -> dict[str, Any]:
@@ -31,12 +32,12 @@ def haze_columns(around: Circumstances) -> dict[str, Any]:
     if (temperature := around.measured_temperature) is None:
         raise InputError(f"there is no temperature. Add a column, or {hint('temperature', quote('5 degC'))}.")
     splits = read_splits(data, around)
-    needed = [humidity, temperature, *(splits[ion].total for ion in _NEEDED if ion in splits)]
-    rows = np.isfinite(np.sum(needed, axis=0))
-    members = {f"aerosol.{ion} [mol/m3]": np.nan_to_num(one.total) for ion, one in splits.items()}
+    gaps = [np.isnan(humidity + temperature), *(splits[ion].has_gap for ion in _NEEDED if ion in splits)]
+    rows = ~np.any(gaps, axis=0)
+    members = {f"aerosol.{ion} [mol/m3]": one.total for ion, one in splits.items()}
     members |= {"air.relative_humidity [%]": humidity, "air.temperature [K]": temperature}
     found = _solve(around, members | {"air.pressure [Pa]": around.pressure}, rows, [*splits.keys() & GAS_OF])
-    _remark(around, splits, rows, found["drops.pH"])
+    _remark(around, splits, rows, found["air.liquid_water"])
 
     columns = {
         PH: found["drops.pH"],
@@ -73,18 +74,19 @@ def _solve(around: Circumstances, members: Mapping[str, Array], rows: Mask, vola
     return found
 
 
-def _remark(around: Circumstances, splits: Mapping[str, Split], rows: Mask, ph: Array) -> None:
+def _remark(around: Circumstances, splits: Mapping[str, Split], rows: Mask, water: Array) -> None:
     data, humidity, temperature = around.data, around.humidity, around.measured_temperature
     assert humidity is not None
     assert temperature is not None
-    base = sum(charge_of(ion) * np.nan_to_num(one.total) for ion, one in splits.items() if ion != "NH4+")
+    base = sum(charge_of(ion) * one.total for ion, one in splits.items() if ion != "NH4+")
     for text, where in (
-        (NO_AMMONIA, splits["NH4+"].has_gas == 0),
+        (NO_AMMONIA, ~splits["NH4+"].has_gas),
         (f"RH under {_DRY:g} %: may be solid", humidity < _DRY),
         (f"RH taken as {_CAPPED:g} %", humidity > _CAPPED),
         (f"under {_COLD:g} K: model unchecked", temperature < _COLD),
         ("metals exceed the acids: pH set by CO2", base > 0),
-        ("not solved", np.isnan(ph)),
+        ("no solution: pH means nothing", water < _TRACE),
+        ("not solved", np.isnan(water)),
     ):
         data.flags.add(text, where & rows)
     data.flags.add("no pH: a main input is missing", ~rows)

@@ -36,7 +36,7 @@ def haze_overview(around: Circumstances, columns: Mapping[str, Any]) -> Figure:
     shares = {
         ion: (columns[haze.PREDICTED.format(ion)], columns.get(haze.MEASURED.format(ion)))
         for ion in GAS_OF
-        if haze.PREDICTED.format(ion) in columns
+        if np.isfinite(columns.get(haze.PREDICTED.format(ion), np.nan)).any()
     }
     title, ph = Path(around.table.origin).name, (columns[haze.PH], columns["pH_free"])
     doubtful = np.array([haze.NO_AMMONIA in flags for flags in columns["flags"]])

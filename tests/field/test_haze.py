@@ -42,6 +42,20 @@ def of_isorropia(folder, *parts):
     return aqbox.samples(folder / "cases.inp")
 
 
+def test_a_gas_counts_where_its_ion_was_not_measured():
+    row = {"T [K]": 275, "RH [%]": 88, "NH3 [ppb]": 9, "HCl [ppb]": 2, "NH4 [ug/m3]": 9, "SO4 [ug/m3]": 11}
+    zero, gap = aqbox.samples(pd.DataFrame([row | {"Cl [ug/m3]": one} for one in (0, np.nan)])).table["water [ug/m3]"]
+    no_column = aqbox.samples(pd.DataFrame([row])).table["water [ug/m3]"].item()
+    assert (gap, no_column) == pytest.approx((zero, zero))
+
+
+def test_a_ph_without_ammonia_or_without_particles_is_flagged():
+    table = {"T [K]": 275, "RH [%]": 88, "NH3 [ppb]": [0, -0.3, 5], "NH4 [ug/m3]": [3, 3, 0], "SO4 [ug/m3]": [9, 9, 0]}
+    flags = aqbox.samples(pd.DataFrame(table)).table["flags"]
+    assert flags.str.contains("no NH3").tolist() == [True, True, False]
+    assert flags.str.contains("no solution").tolist() == [False, False, True]
+
+
 def test_a_row_gives_what_a_run_of_it_gives(report):
     ions = {"NH4+": "8 ug/m3", "NO3-": "14 ug/m3", "SO4-2": "10 ug/m3", "Na+": "0.2 ug/m3"}
     air = {"air.temperature": "5 degC", "gas": {"NH3": "10 ppb", "HNO3": "0.5 ug/m3"}, "aerosol": ions}
