@@ -18,6 +18,7 @@ LEAST_HUMIDITY, MOST_HUMIDITY = 0.01, 0.99  # curvature is ignored, so saturated
 # Each population holds this much of an inert solute, so that it has some water even when it is empty.
 SEED = 1e-15  # mol/m3
 INVOLATILE = ("SO4-2", "Na+", "K+", "Ca+2", "Mg+2")
+LEAST_ACTIVITY = 1e-300  # at the first guess of the water, a heavy load is so strong that its activity rounds to zero
 
 # What cannot be on beside it, and why.
 _RIVALS = {
@@ -67,7 +68,7 @@ class AerosolWater(aqbox.Process):
     @aqbox.water(needs=["air.lwc [g/m3]", FOG, "drops.water [g/m3]", "drops.water_activity", HUMIDITY])
     def water(self, _: Array, fog: Array, water: Array, activity: Array, humidity: Array) -> Array:
         """W ln a_w changes little with W, so this form is nearly met in one step."""
-        solutes = 1e3 * aiomfac.WATER_MOLAR_MASS * SEED - water * np.log(activity)
+        solutes = 1e3 * aiomfac.WATER_MOLAR_MASS * SEED - water * np.log(np.maximum(activity, LEAST_ACTIVITY))
         return fog - solutes / np.log(np.clip(humidity, LEAST_HUMIDITY, MOST_HUMIDITY))
 
     @aqbox.diagnostic("drops.fog_share", needs=[FOG, "drops.water [g/m3]"])
