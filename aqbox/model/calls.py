@@ -6,6 +6,7 @@ from types import FunctionType
 from typing import Any
 
 from aqbox.errors import Faults, InputError, quote, suggest
+from aqbox.model.ledger import is_in_haze
 from aqbox.model.names import Names
 from aqbox.model.scheduler import Call
 from aqbox.processes.contributions import Computed, Transfer
@@ -29,7 +30,7 @@ def add_call(
         faults.add("", f"{what} has {len(one.needs)} needs, so its function takes self and as many more arguments.")
     faults.raise_any()
     rows = [*needs, *(names.input(name) for name in process.input_names if names.setup.inputs[name].varies)]
-    during = one.during if isinstance(one, Transfer) else "always"
+    during = one.during if isinstance(one, Transfer) and not is_in_haze(one.during, names) else "always"
     call = Call(f"{process.name} ({what})", gives, rows, one.function, len(needs), process.name, during, one.needs)
     names.schedule.add(call)
     return call

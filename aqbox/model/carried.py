@@ -10,7 +10,7 @@ from aqbox.processes.contributions import Array
 from aqbox.scenario.setup import Setup
 
 START = "start."  # before their names among a setup's inputs
-FOG = "air.fog"  # 1 if there were drops, be they haze
+FOG = "air.fog"  # 1 if there was prescribed fog, or other drops that a process owned
 WET_PARTICLES = "air.wet_particles"  # 1 if the aerosol's amounts are all that its solutions held
 STATE = "state."  # before the name and the unit of a plugin's
 

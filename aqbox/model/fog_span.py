@@ -22,6 +22,10 @@ class FogSpan:
     def of(cls, setup: Setup) -> "FogSpan":
         if any(offered(setup, Water)):
             return cls(can_form=True, can_end=False, can_clear=False, least_ignored=0.0)
+        return cls.prescribed(setup)
+
+    @classmethod
+    def prescribed(cls, setup: Setup) -> "FogSpan":
         water, threshold = setup.inputs["air.lwc"], setup.inputs["air.lwc_threshold"].scale
         spans = np.ones((1, 4))
         if water.curves:

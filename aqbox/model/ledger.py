@@ -8,7 +8,7 @@ from aqbox.model.layout import CLASS_STATE, POOLED
 from aqbox.model.names import Names
 from aqbox.model.routes import BACKGROUND, DROPS, GAS, GROUND, OUTSIDE, Place, Route
 from aqbox.model.scheduler import ONE, ZERO
-from aqbox.model.wet_particles import FOG_SHARE, WetRoute
+from aqbox.model.wet_particles import FOG_SHARE, WetRoute, follows_prescribed_fog
 
 ALWAYS, IN_FOG, IN_CLEAR_AIR = range(3)  # the last two: with drops, be they haze, and with none
 DRYING = "drying"  # what the ledger calls the emptying of the drops, which belongs to no process
@@ -71,11 +71,18 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
         weight = linear([(weight, 1.0)], names.row(f"drops.{share}", "1"))
     if during == "fog" and names.fog != names.wet:
         weight = linear([(weight, 1.0)], names.fog)
+    if is_in_haze(during, names):
+        weight, during = linear([(weight, 1.0)], linear([(ONE, 1.0), (names.fog, -1.0)])), "always"
     when = IN_CLEAR_AIR if during == "clear" else IN_FOG if during == "fog" else ALWAYS
     if in_drops or traits(rate).needs_drops:
         when, rate = IN_FOG, ZERO if when == IN_CLEAR_AIR else rate
     counts = route.counts | _nuclei_gained(route, names)
     return Flux(process, counts, rate, weight, route.scale, by_class, when, route.reversible, particles=particles)
+
+
+def is_in_haze(during: str, names: Names) -> bool:
+    """Wet particles are drops in clear air too."""
+    return during == "clear" and names.fog != names.wet and follows_prescribed_fog(names.setup)
 
 
 def _goes_by_size(rate: int, names: Names) -> bool:

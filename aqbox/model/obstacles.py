@@ -9,6 +9,7 @@ from aqbox.model.ledger import IN_CLEAR_AIR, IN_FOG, Flux
 from aqbox.model.names import Names
 from aqbox.model.routes import DROPS, GAS, OUTSIDE, Place, Route, reaction_route, transfer_routes
 from aqbox.model.scheduler import ZERO
+from aqbox.model.wet_particles import follows_prescribed_fog
 from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, SizeClasses, Speciation, Transfer
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, magnitude
@@ -26,6 +27,8 @@ class Obstacles:
     def __init__(self, names: Names, fog: FogSpan) -> None:
         self._names, self._setup, self._fog = names, names.setup, fog
         self._is_owned = names.owned_water != ZERO
+        self._is_one_fog = not follows_prescribed_fog(names.setup)
+        self._weather = fog if self._is_one_fog or not self._is_owned else FogSpan.prescribed(names.setup)
         self.is_zero: Callable[[str], bool] = functools.cache(lambda need: names.need(need) == ZERO)
 
     def can_act(self, flux: Flux) -> bool:
@@ -70,10 +73,14 @@ class Obstacles:
         in_drops = bool(routes) and all(DROPS in route.reservoirs for route in routes)
         if not self._fog.can_form and (in_drops or during == "fog" or when in _NEED_FOG):
             return NO_DROPS
-        if during == "clear" and not self._fog.can_clear:
-            return "it acts in clear air, and there " + ("are always drops" if self._is_owned else "is always fog")
-        if when in _NEED_FOG[1:] and not self._fog.can_end:
-            return "the drops never dry" if self._is_owned else "no fog ends in this run"
+        if not self._weather.can_form and (during == "fog" or when in _NEED_FOG):
+            return "there is never any fog"
+        if during == "clear" and not self._weather.can_clear:
+            return "it acts in clear air, and there " + ("are always drops" if self._is_one_fog else "is always fog")
+        if (when == "air_clears" and self._is_owned) or (when == "fog_ends" and self._is_one_fog):
+            return "the drops never dry"
+        if when in _NEED_FOG[1:] and not self._weather.can_end:
+            return "no fog ends in this run"
         if isinstance(name := process.inputs.get(when), str):
             seconds = convert(self._setup.inputs[name].scale, self._setup.inputs[name].unit, "s").min()
         else:

@@ -15,6 +15,7 @@ from aqbox.model.names import Names
 from aqbox.model.routes import DROPS, GROUND
 from aqbox.model.scheduler import ONE, ZERO, Terms
 from aqbox.model.states import AMOUNTS, starting_order
+from aqbox.model.wet_particles import follows_prescribed_fog
 
 Sums = Sequence[tuple[Terms, bool]]  # of rows; each with whether it is wanted by class
 
@@ -85,7 +86,7 @@ def _carried(model: Model) -> dict[str, tuple[int, bool]]:
     for name, one in model.owned.items():
         rows[carried.state_name(name, one.unit)] = (names.state[state_place(name)], name.startswith("drops."))
     rows |= {carried.WET_PARTICLES: (ONE, False)} if layout.is_by_population else {}
-    return rows | {carried.FOG: (names.wet, False)}
+    return rows | {carried.FOG: (names.fog if follows_prescribed_fog(names.setup) else names.wet, False)}
 
 
 def _rates(names: Names, fluxes: Sequence[Flux]) -> Rates:

@@ -12,7 +12,7 @@ import attrs
 from aqbox.errors import InputError
 from aqbox.model.carried import carried_by, place_of
 from aqbox.model.routes import DEFAULT_AEROSOL, DROPS, Place, Route, in_box
-from aqbox.processes.contributions import BY_POPULATION, Diagnostic, SizeClasses
+from aqbox.processes.contributions import BY_POPULATION, Diagnostic, SizeClasses, Water
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.setup import Setup
 
@@ -40,6 +40,12 @@ def tied_populations(setup: Setup) -> list[str]:
 def is_by_population(setup: Setup) -> bool:
     sizes = (one for process in setup.processes for one in process.contributions if isinstance(one, SizeClasses))
     return any(one.count == BY_POPULATION for one in sizes)
+
+
+def follows_prescribed_fog(setup: Setup) -> bool:
+    """Whether events and clear air do. Under any other owner of the water, a run is one fog from its start."""
+    waters = [one for process in setup.processes for one in process.contributions if isinstance(one, Water)]
+    return all(one.includes_fog and is_by_population(setup) for one in waters)
 
 
 def wet_reservoirs(setup: Setup, routes: Iterable[Route]) -> tuple[str, ...]:

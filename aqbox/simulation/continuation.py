@@ -10,7 +10,8 @@ from aqbox.model import carried
 from aqbox.model.layout import is_tracer
 from aqbox.model.owners import offered
 from aqbox.model.routes import DROPS, GAS
-from aqbox.processes.contributions import SizeClasses, Water
+from aqbox.model.wet_particles import follows_prescribed_fog
+from aqbox.processes.contributions import SizeClasses
 from aqbox.scenario.inputs import Curve, Input
 from aqbox.scenario.setup import Setup
 from aqbox.tape.assembler import Floats
@@ -64,7 +65,7 @@ def as_inputs(setup: Setup, state: Mapping[str, Floats]) -> dict[str, Input]:
     """For a state that is known to fit the setup."""
     inputs = {carried.START + name: Input("1", values, can_change=False) for name, values in state.items()}
     water, threshold = setup.inputs["air.lwc"], setup.inputs["air.lwc_threshold"]
-    if ((state[carried.FOG] == 1) & (water.scale <= threshold.scale)).any() and not any(offered(setup, Water)):
+    if ((state[carried.FOG] == 1) & (water.scale <= threshold.scale)).any() and follows_prescribed_fog(setup):
         inputs["air.lwc"] = adjustable(water)  # so that the fog can end
     return inputs
 

@@ -9,6 +9,7 @@ from aqbox.model.model import DRIES
 from aqbox.model.ranges import AN_INSTANT
 from aqbox.model.routes import DROPS, in_box
 from aqbox.model.scheduler import ZERO
+from aqbox.model.wet_particles import follows_prescribed_fog
 from aqbox.scenario.setup import Setup
 from aqbox.scenario.timing import SCIPY_METHODS
 from aqbox.simulation.callbacks import Callbacks
@@ -39,6 +40,7 @@ class Course:
         for at, name in enumerate(lowering.by_member):
             self.integrator.constants[:, at] = setup.inputs[name].scale
         self.foggy[:] = setup.inputs["air.lwc"].scale > self.forcing.threshold
+        self._follows_fog = follows_prescribed_fog(setup)
         self.everyone = np.arange(setup.members)
         self.failures: dict[int, str] = {}
         self.stalled: set[int] = set()
@@ -143,7 +145,7 @@ class Course:
         if (edge := self.foggy[members] - self.was_foggy[members]).any():
             self.fog_edges.append((members[edge != 0], now[edge != 0], edge[edge != 0]))
             self.was_foggy[members] = self.foggy[members]
-        turn = (self.foggy[members] if self.model.names.owned_water == ZERO else 1) - self.was_wet[members]
+        turn = (self.foggy[members] if self._follows_fog else 1) - self.was_wet[members]
         changed = members[turn != 0]
         if len(changed):
             self.was_wet[members], track.next_step[changed] = self.was_wet[members] + turn, 0.0
@@ -161,17 +163,22 @@ class Course:
 
     def _end_fog(self, ending: Integers) -> None:
         """The last drops hold the threshold's water, even when the forcing falls in one jump."""
-        layout, water = self.model.names.layout, self.forcing.switching
+        water, dries = self.forcing.switching, self.model.names.owned_water == ZERO
         after = self.levels[ending, water]
         self.foggy[ending], self.levels[ending, water] = 1, self.forcing.threshold[ending]
         self._fire("fog_ends", ending)
-        self._fire(DRIES, ending)
-        # What rounding leaves, about 1e-16 of what was there, must not be dissolved in no water.
-        self.state[np.ix_(ending, np.array(layout.slots_in(DROPS), dtype=np.int64))] = 0.0
-        algebra = self.plan.program.algebra
-        self.track.row[ending, algebra.unknowns : algebra.parameters] = 0.0
+        if dries:
+            self._dry(ending)
         self.foggy[ending], self.levels[ending, water] = 0, after
-        self._fire("air_clears", ending)
+        if dries:
+            self._fire("air_clears", ending)
+
+    def _dry(self, members: Integers) -> None:
+        self._fire(DRIES, members)
+        # What rounding leaves, about 1e-16 of what was there, must not be dissolved in no water.
+        self.state[np.ix_(members, np.array(self.model.names.layout.slots_in(DROPS), dtype=np.int64))] = 0.0
+        algebra = self.plan.program.algebra
+        self.track.row[members, algebra.unknowns : algebra.parameters] = 0.0
 
     def _fire(self, trigger: str, members: Integers) -> None:
         for index, event in enumerate(self.model.events):

@@ -155,6 +155,55 @@ def test_held_gases_that_leave_no_equilibrium_are_named():
         aqbox.run(haze({"gas.NH3": {"held": "50 ppb"}, "gas.HNO3": {"held": "10 ppb"}, "air.temperature": "270 K"}))
 
 
+class Weathered(aqbox.Process):
+    """Each gas marks one kind of weather."""
+
+    @aqbox.event("fog_forms", "gas", "outside", of="O3")
+    def forms(self):
+        return 0.5
+
+    @aqbox.event("fog_ends", "gas", "outside", of="NO2")
+    def ends(self):
+        return 0.5
+
+    @aqbox.transfer("gas", "outside", of="CH3OOH", unit="1/min", during="clear")
+    def clear(self):
+        return math.log(2) / 2
+
+
+MARKERS = {"gas": {"O3": "8 ppb", "NO2": "8 ppb", "CH3OOH": "8 ppb"}, "aerosol.NaCl": "10 ug/m3"}
+
+
+def halvings(value_of):
+    return [round(-math.log2(value_of(f"total.{gas} [ppb]") / 8), 2) for gas in MARKERS["gas"]]
+
+
+def test_events_and_clear_air_follow_the_prescribed_fog():
+    levels = {"0 min": 0, "2 min": 0.1, "4 min": 0, "6 min": 0.1}
+    water = {"at": {time: f"{one} g/m3" for time, one in levels.items()}, "steps": True}
+    result = aqbox.run(haze(MARKERS | {"air.lwc": water}, Weathered))
+    assert halvings(lambda name: last(result, name)) == [2, 1, 2]
+    assert last(result, "aerosol.Na+ [ppb]") == pytest.approx(result["aerosol.Na+ [ppb]"].values[0])
+
+
+def test_a_fog_that_goes_on_forms_only_once():
+    fog, clear = (haze(MARKERS | {"air.lwc": f"{one} g/m3", "time.duration": "2 min"}, Weathered) for one in (0.1, 0))
+    result = aqbox.run(clear, start=aqbox.run(fog, start=aqbox.run(fog)))
+    assert halvings(lambda name: last(result, name)) == [1, 1, 1]
+    stepper = aqbox.Stepper(fog)
+    for water in (0.2, 0, 0.1):
+        stepper.set({"air.lwc [g/m3]": water})
+        stepper.step("2 min")
+    assert halvings(stepper.__getitem__) == [2, 1, 1]
+
+
+def test_the_water_is_in_proportion_to_any_load():
+    """People scale a composition up, as to the moles in which E-AIM takes it."""
+    moles = np.geomspace(1e-3, 1, 4)
+    result = aqbox.run(haze(INSTANT), {"aerosol.NaCl [mol/m3]": moles})
+    np.testing.assert_allclose(moles / result["air.liquid_water [kg/m3]"].values[:, 0], 5.18, rtol=0.01)
+
+
 def test_a_run_goes_on_from_a_saved_one_and_in_steps(tmp_path):
     settings = POLLUTED | KINETIC | FALLING | {"air.lwc": "0.01 g/m3", "air.drop_radius": "5 um"}
     whole, half = run(settings), haze(settings | {"time.duration": "5 min"})
