@@ -65,6 +65,12 @@ def test_random_scenarios_keep_the_invariants(scenario):
     check_result(aqbox.run(scenario), scenario)
 
 
+@settings(UNSHRUNK, max_examples=10, deadline=None, derandomize=True)
+@given(scenarios(mechanism="standard"))
+def test_a_plugin_meets_the_laws_of_haze_only_on_request(scenario):
+    assert not any(word in scenario.to_toml() for word in ("aerosol_water", "aiomfac", "ionic_strength"))
+
+
 def test_the_activities_obey_the_gibbs_duhem_relation():
     """sum(m d ln a) + d ln a_w / Mw = 0, for any small change of any solution. Stand-ins are among the ions."""
     random, ions = np.random.default_rng(0), [aiomfac.ion_for(*one) for one in CHARGES.items()]
