@@ -19,6 +19,8 @@ _NAMES = {
     "air.temperature": "air temperature",
     "air.pressure": "air pressure",
     "drops.pH": "pH of the water-weighted mean H+ activity in drops",
+    "drops.pH_free": "pH of the water-weighted mean H+ concentration in drops",
+    f"{BY_SIZE}.pH_free": "pH of the H+ concentration in the drops of each size class",
     COLLECTED_WATER: "liquid water that the collector catches from a volume of air",
     f"{COLLECTED}.pH": "pH of the mean H+ activity in the drops that the collector catches",
     f"{COLLECTED}.pH_mixed": "pH of the drops that the collector catches, once mixed in a closed bottle",
@@ -77,5 +79,7 @@ def long_name(name: str, catalog: Catalog) -> str:
         return name.replace(".", " ").replace("_", " ")
     if parts[-1] == "held":
         parts[-1] = "the supply of a held gas"
+    if section == "aerosol" and catalog.wet:
+        form = form.replace("dry or unactivated particles", "the haze particles and fog drops")
     text = form.format(*parts)
     return text.replace("_", " ") if section == "air" or section.startswith(("drops", COLLECTED)) else text

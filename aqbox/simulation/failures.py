@@ -67,7 +67,19 @@ def why_unsolved(plan: Plan, integrator: Integrator, row: Floats) -> str:
     algebra, aqueous, row = plan.program.algebra, plan.model.names.aqueous, row.copy()
     row[:, algebra.unknowns : algebra.parameters] = 0.0
     rows = aqueous.found_together if aqueous else []
-    return first_not_finite(plan, integrator, row, rows, tolerance=np.inf) or NOT_SOLVED + _endless(plan.model)
+    advice = _endless(plan.model) or _rival_populations(plan.model)
+    return first_not_finite(plan, integrator, row, rows, tolerance=np.inf) or NOT_SOLVED + advice
+
+
+def _rival_populations(model: Model) -> str:
+    """Advice, where solutions that are nearly alike leave it open which of them takes a gas."""
+    layout = model.names.layout
+    if not (layout.is_by_population and layout.classes > 1 and layout.shared - layout.held.keys()):
+        return ""
+    return (
+        ' The populations share their gases at once, which may have no single answer. Set law = "kinetic" under '
+        "[process.gas_absorption], or join them into one."
+    )
 
 
 def _endless(model: Model) -> str:

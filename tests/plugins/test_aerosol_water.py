@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+import xarray as xr
 from support.checked import last
 from support.haze import INSTANT, WINTER, days_of_fog, haze
 from support.junctions import assert_ends_as
@@ -112,7 +113,7 @@ def test_a_salt_factor_stops_at_its_cap_with_a_note(process, factor):
     inhibition = 1 + 75 * last(plain, "drops.S(VI) [M]") ** 0.67 if process == "metals" else 1
     rate = f"rate.S(VI).oxidation_{process}"
     assert last(salted, rate) / last(plain, rate) / inhibition == pytest.approx(factor, rel=1e-4)
-    assert any(note.startswith(f"oxidation_{process}: drops.ionic_strength") for note in salted.notes)
+    assert any(note.startswith(f"oxidation_{process}: its factor was held at the cap") for note in salted.notes)
 
 
 def test_ideal_sulfite_follows_from_the_plain_constants():
@@ -126,6 +127,7 @@ def test_notes_give_the_limits_of_the_model():
     notes = "\n".join(run(TWO | {"air.relative_humidity": "35 %", "air.temperature": "255 K"}).notes)
     assert "was outside 40 to 99" in notes
     assert "was outside 263" in notes
+    assert "measured in dilute solution" in notes
     assert "drops.pH_free" in notes
     assert "speciation" not in notes
     assert "outside" not in "".join(run(TWO | {"air.relative_humidity": "100 %", "air.lwc": "0.1 g/m3"}).notes)
@@ -153,6 +155,24 @@ def test_what_cannot_work_beside_it_is_refused_with_the_remedy(settings, words):
 def test_held_gases_that_leave_no_equilibrium_are_named():
     with pytest.raises(aqbox.SolverError, match=r"Give gas\.HNO3 and gas\.NH3 an initial amount"):
         aqbox.run(haze({"gas.NH3": {"held": "50 ppb"}, "gas.HNO3": {"held": "10 ppb"}, "air.temperature": "270 K"}))
+
+
+def test_populations_that_vie_for_a_gas_are_told_of_kinetic_uptake():
+    """So cold, nitric acid can make a solution of its own, in the empty population or in the other."""
+    air = {"air.temperature": "245.766 K", "air.relative_humidity": "57.97 %", "aerosol.SO4-2": "0 ug/m3"}
+    gases = {"gas": {"HNO3": "2842 nmol/m3", "HCl": "1.709 nmol/m3"}}
+    metals = {"aerosol.coarse": {"Na+": "0.695 nmol/m3", "K+": "3.262 nmol/m3", "Mg+2": "2.49 nmol/m3"}}
+    with pytest.raises(aqbox.SolverError, match='Set law = "kinetic"'):
+        aqbox.run(haze(air | gases | metals))
+    run(air | gases | metals | {"process.gas_absorption.law": "kinetic", "process.aerosol_water.radius": "1 um"})
+
+
+def test_an_export_does_not_call_wet_particles_dry(tmp_path):
+    run(TWO | INSTANT).export(tmp_path / "haze.nc")
+    with xr.open_dataset(tmp_path / "haze.nc") as opened:
+        described = [one.attrs.get("long_name", "") for one in opened.data_vars.values()]
+    assert any("haze particles" in one for one in described)
+    assert not any("dry or" in one for one in described)
 
 
 class Weathered(aqbox.Process):

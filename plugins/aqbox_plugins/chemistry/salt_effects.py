@@ -17,13 +17,17 @@ TRAVIS = "the factor of Travis et al. 2025, from their code for GEOS-Chem"
 PEROXIDE_CAP, OZONE_CAP, METALS_CAP = 5.0, 1.2, 1.0  # M
 
 
+def _up_to(cap: float) -> dict[str, tuple[float, float, str]]:
+    return {STRENGTH: (0.0, cap, f"its factor was held at the cap, as the ionic strength was over {cap:g} M")}
+
+
 @attrs.frozen
 class SaltedPeroxide(oxidation_h2o2.HoffmannCalvert):
     """hoffmann_calvert times 10^(0.36 I - 1.018 s / (1 + 0.17 s)), with s = sqrt(I) and I up to 5 M."""
 
     law = "ionic_strength"
     reference = f"{oxidation_h2o2.HoffmannCalvert.reference}; {TRAVIS}, which credits Cai et al. 2024"
-    valid = {STRENGTH: (0.0, PEROXIDE_CAP)}
+    valid = _up_to(PEROXIDE_CAP)
 
     @aqbox.reaction(oxidation_h2o2.EQUATION, needs=[STRENGTH, TEMPERATURE, PROTON, BISULFITE, oxidation_h2o2.PEROXIDE])
     def rate(self, strength: Array, *needs: Array) -> Array:
@@ -37,7 +41,7 @@ class SaltedOzone(oxidation_o3.Hoffmann):
 
     law = "ionic_strength"
     reference = f"{oxidation_o3.Hoffmann.reference}; {TRAVIS}, which credits Cai et al. 2024"
-    valid = {STRENGTH: (0.0, OZONE_CAP)}
+    valid = _up_to(OZONE_CAP)
 
     @aqbox.reaction(
         oxidation_o3.EQUATION, needs=[STRENGTH, TEMPERATURE, DISSOLVED_SO2, BISULFITE, SULFITE, oxidation_o3.OZONE]
@@ -52,7 +56,7 @@ class SaltedMetals(oxidation_metals.MartinGood):
 
     law = "ionic_strength"
     reference = f"{oxidation_metals.MartinGood.reference}; {TRAVIS}"
-    valid = {STRENGTH: (0.0, METALS_CAP)}
+    valid = _up_to(METALS_CAP)
 
     @aqbox.reaction(oxidation_metals.EQUATION, needs=[STRENGTH, *oxidation_metals.NEEDS])
     def rate(self, strength: Array, *needs: Array) -> Array:

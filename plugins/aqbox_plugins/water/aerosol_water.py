@@ -39,7 +39,14 @@ class AerosolWater(aqbox.Process):
     """
 
     reference = aiomfac.REFERENCE
-    valid = {"air.haze_humidity [%]": (40.0, 100 * MOST_HUMIDITY), TEMPERATURE: (263.0, 320.0)}
+    valid = {
+        "air.haze_humidity [%]": (
+            40.0,
+            100 * MOST_HUMIDITY,
+            "the humidity was outside 40 to 99 % (below, particles may be solid; above, 99 % is used)",
+        ),
+        TEMPERATURE: (263.0, 320.0, "the temperature was outside 263 to 320 K (the model is unchecked there)"),
+    }
     implies = {
         "speciation": {"activity": "aiomfac"},
         "iron_hydroxide": {"enabled": True},
@@ -83,6 +90,10 @@ class AerosolWater(aqbox.Process):
     @aqbox.Note
     def which_ph(self) -> str:
         return "drops.pH is that of the H+ activity. ISORROPIA and HETP report that of its molality, drops.pH_free."
+
+    @aqbox.Note
+    def dilute_laws(self) -> str:
+        return "any reactions run on the molalities in haze, though most rate laws were measured in dilute solution."
 
     def _check_company(self, box: aqbox.Box) -> None:
         for name in sorted(_RIVALS.keys() & box.processes.keys()):
