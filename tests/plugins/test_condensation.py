@@ -5,6 +5,7 @@ from support.small_box import assert_accurate, process, stepping
 
 import aqbox
 from aqbox.testing import check_result
+from aqbox_plugins.water.kohler import critical_supersaturation
 
 OWN = "process.condensation"
 RISING = {"process.parcel.updraft": "1 m/s"}
@@ -29,6 +30,13 @@ def test_the_classes_have_the_lognormals_number_and_volume(classes):
     mean_volume = 4 / 3 * np.pi * 0.06e-6**3 * np.exp(4.5 * np.log(1.7) ** 2)
     assert number.sum() == pytest.approx(3e-9 / 1500 / mean_volume, rel=1e-3)
     assert number @ (4 / 3 * np.pi * radius**3) == pytest.approx(3e-9 / 1500, rel=1e-3)
+
+
+def test_the_critical_supersaturation_is_the_peak_of_the_curve():
+    kappa, curvature = (one.ravel() for one in np.meshgrid(np.geomspace(1e-4, 2, 12), np.geomspace(1e-5, 3, 12)))
+    water = np.geomspace(1e-3, 1e10, 20_000)[:, None]
+    curve = np.expm1(curvature / np.cbrt(1 + water) - np.log1p(kappa / water))
+    assert critical_supersaturation(kappa, curvature) == pytest.approx(curve.max(axis=0), rel=1e-5)
 
 
 def test_with_a_number_the_entries_give_only_the_make_up():

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from support.chemistry import at, run_example
+from support.small_box import box
 
 import aqbox
 
@@ -80,3 +81,10 @@ def test_drying_frees_nitric_acid_but_keeps_salts():
     assert result["gas.HNO3"].values[-1] == pytest.approx(1, rel=1e-4)
     assert result["aerosol.N(V) [ppb]"].values[-1] == pytest.approx(2, rel=1e-4)
     assert result["gas.H2O2"].values[-1] == pytest.approx(1)
+
+
+def test_sulfate_that_would_pass_between_classes_is_noted():
+    sized = {"mechanism": "multiphase", "time.duration": "0 s", "process.drop_spectrum.classes": 2}
+    for law, is_noted in (("equilibrium", True), ("kinetic", False)):
+        notes = aqbox.run(box(sized | {"aerosol.NH4HSO4": "1 ug/m3", "process.gas_absorption.law": law})).notes
+        assert any("H2SO4 hardly evaporates" in note for note in notes) == is_noted

@@ -26,11 +26,15 @@ def water_at(humidity: Array, kappa: Array, curvature: Array) -> Array:
 
 
 def critical_supersaturation(kappa: Array, curvature: Array) -> Array:
-    """The curve's peak, less 1, where w (w + kappa) = 3 kappa (1 + w)^(4/3) / curvature.
+    """The curve's peak, less 1. With x^3 = 1 + w, it lies where sqrt(w (w + kappa)) / x^2 = sqrt(3 kappa / curvature).
 
-    The first guess is the usual one for a dilute drop, which fails for particles that hardly dissolve.
+    The left side is nearly x - 1 / x^2, whose slope serves for Newton's method. The usual formula for a dilute drop
+    would fail for particles that hardly dissolve.
     """
-    water = (3 * kappa / curvature) ** 1.5
-    for _ in range(12):
-        water = np.sqrt(kappa * kappa / 4 + 3 * kappa * (1 + water) ** (4 / 3) / curvature) - kappa / 2
-    return np.expm1(curvature * (1 + water) ** (-1 / 3) - np.log1p(kappa / water))
+    dilute = np.sqrt(3 * kappa / curvature)
+    growth = 1 + dilute
+    for _ in range(4):
+        cube = growth * growth * growth
+        gap = np.sqrt((cube - 1) * (cube - 1 + kappa)) / (growth * growth) - dilute
+        growth = growth - gap / (1 + 2 / cube)
+    return np.expm1(curvature / growth - np.log1p(kappa / (growth * growth * growth - 1)))
