@@ -26,6 +26,7 @@ from aqbox.scenario.documents import FORMAT, Flat, beside, flatten, read_documen
 from aqbox.scenario.mechanism_shape import check_shape
 from aqbox.scenario.naming import Naming, read_naming
 from aqbox.scenario.rate_variables import coefficients, open_names, read_definitions, read_units
+from aqbox.scenario.selection import amended
 
 DEFAULT_MECHANISM = "standard"
 _EQUILIBRIUM_KEYS = ("equation", "K", "pK", "ln_K", "log10_K", "enthalpy", "B", "source", "valid", "note")
@@ -236,9 +237,7 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
     own_settings = dict(base.own_settings)
     for name, table in document.get("process", {}).items():
         own_settings[name] = own_settings.get(name, frozenset()).union(flatten(table, origin))
-        inherited_settings = processes.get(name, {})
-        same_law = table.get("law", inherited_settings.get("law")) == inherited_settings.get("law")
-        processes[name] = {**(inherited_settings if same_law else {}), **flatten(table, origin)}
+        processes[name] = amended(processes.get(name, {}), flatten(table, origin))
     faults.raise_any()
 
     families = dict(base.families)
