@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import attrs
 
 from aqbox.errors import listed
-from aqbox.model.owners import offered
 from aqbox.model.scheduler import Call, Node, Solve
 from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, State, Transfer, Water
 from aqbox.quantities.names import split_unit
+from aqbox.scenario.setup import offered
 from aqbox.simulation.plan import Plan
 
 SCENARIO, STATE = "the scenario", "the state"

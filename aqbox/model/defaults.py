@@ -9,7 +9,6 @@ from aqbox.model.expression_rows import saturation_pressure
 from aqbox.model.fog_span import FogSpan
 from aqbox.model.ledger import Flux
 from aqbox.model.names import ELAPSED, Names
-from aqbox.model.owners import offered
 from aqbox.model.routes import BACKGROUND, DROPS, GAS, OUTSIDE
 from aqbox.model.sunlight import reads_the_clock
 from aqbox.model.wet_particles import tied_populations
@@ -18,7 +17,7 @@ from aqbox.scenario.composition import BY_NUCLEI
 from aqbox.scenario.conditions import CONDITIONS
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.rate_variables import coefficients, leaves_behind
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 
 _MOMENTS = 25  # at which a series is shown to a process's note
 

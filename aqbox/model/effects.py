@@ -9,11 +9,12 @@ from aqbox.model.idle_processes import idle_processes
 from aqbox.model.ledger import Flux
 from aqbox.model.names import ASPECTS, Names
 from aqbox.model.obstacles import NO_DROPS
-from aqbox.model.owners import needed_by_name, offered
+from aqbox.model.owners import needed_by_name
 from aqbox.model.routes import BACKGROUND, DROPS, GAS
 from aqbox.processes.contributions import Computed, Transfer
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.rate_variables import VARIABLES
+from aqbox.scenario.setup import offered
 from aqbox.scenario.sun import LIGHT
 
 _ALWAYS_READ = ("air.temperature", "air.pressure", "air.lwc", "air.lwc_threshold")

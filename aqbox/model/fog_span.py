@@ -4,9 +4,8 @@ import attrs
 import numpy as np
 
 from aqbox.model.carried import FOG, carried_by
-from aqbox.model.owners import offered
 from aqbox.processes.contributions import Array, Water
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 
 
 @attrs.frozen

@@ -7,7 +7,7 @@ from aqbox.model.routes import BACKGROUND, DROPS, GAS, Place, Route, in_box
 from aqbox.model.wet_particles import in_solution, is_by_population, tied_populations
 from aqbox.processes.contributions import State, Water
 from aqbox.quantities.names import split_unit
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 
 POOLED = "pooled"  # the reservoir of a tracer's sum over the classes
 BOX_STATE, CLASS_STATE = "state", "class state"  # the reservoirs of what plugins integrate, which is not matter
@@ -54,8 +54,7 @@ class Layout:
         self.wet, self.is_by_population = wet, is_by_population(setup)  # the reservoirs of particles in the classes
         stocks = setup.composition.stocks
         self.held = {part: one for one in stocks if one.role == "held" for part in one.matter.components}
-        has_owner = any(isinstance(one, Water) for process in setup.processes for one in process.contributions)
-        self.can_dry = setup.inputs["air.lwc"].varies_in_time and not has_owner
+        self.can_dry = setup.inputs["air.lwc"].varies_in_time and not any(offered(setup, Water))
         self.reached = self._reachable(setup, routes)
         self.reached |= {(particles, part) for at, part in self.reached if at == DROPS for particles in wet}
         traced = {*traced, *(() if wet else residue_takers(setup))}
@@ -64,8 +63,7 @@ class Layout:
         homes = {home for place in self.reached if (home := self._home(place))}
         # The pooled tracer has a slot of its own, so that no rate depends on a sum over classes.
         homes |= {(reservoir, tracer) for tracer in self.tracers for reservoir in (DROPS, POOLED)}
-        states = (one for process in setup.processes for one in process.contributions if isinstance(one, State))
-        homes |= {state_place(split_unit(one.gives)[0]) for one in states}
+        homes |= {state_place(split_unit(one.gives)[0]) for _, one in offered(setup, State)}
         self.box_places = sorted(place for place in homes if place[0] not in BY_CLASS)
         self.class_places = sorted(place for place in homes if place[0] in BY_CLASS)
         self.places = self.box_places + self.class_places

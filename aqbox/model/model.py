@@ -17,7 +17,7 @@ from aqbox.model.layout import Layout
 from aqbox.model.ledger import Flux, flux_along, nuclei_lost
 from aqbox.model.missing import needs_speciation, one_for_each_remedy
 from aqbox.model.names import Names
-from aqbox.model.owners import claim_diagnostics, offered, sole
+from aqbox.model.owners import claim_diagnostics, sole
 from aqbox.model.ranges import Range, equilibrium_ranges, process_ranges
 from aqbox.model.routes import DROPS, Route, reaction_route, transfer_routes
 from aqbox.model.saturation import saturation_ranges
@@ -45,7 +45,7 @@ from aqbox.processes.mass_action import MassAction
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, magnitude
 from aqbox.scenario.selection import Selected
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 
 MAX_CLASSES = 2000
 DRIES = "dries"  # between the triggers fog_ends and air_clears

@@ -1,8 +1,7 @@
 """Which process gives what. A value has exactly one owner."""
 
 import re
-from collections.abc import Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -15,13 +14,7 @@ from aqbox.processes.contributions import Computed, Diagnostic, State
 from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import parse_unit
 from aqbox.scenario.selection import Selected
-from aqbox.scenario.setup import Setup
-
-Kind = TypeVar("Kind")
-
-
-def offered(setup: Setup, kind: type[Kind]) -> Iterator[tuple[Selected, Kind]]:
-    return ((process, one) for process in setup.processes for one in process.contributions if isinstance(one, kind))
+from aqbox.scenario.setup import Setup, offered
 
 
 def needed_by_name(setup: Setup, prefix: str) -> set[str]:

@@ -11,12 +11,12 @@ from aqbox.errors import Faults, InputError
 from aqbox.model.aqueous import Givens
 from aqbox.model.calls import add_call
 from aqbox.model.names import Names
-from aqbox.model.owners import offered, rivals
+from aqbox.model.owners import rivals
 from aqbox.model.routes import DROPS, GAS
 from aqbox.model.scheduler import Solve, Traits
 from aqbox.processes.contributions import Activities, Array, Speciation
 from aqbox.scenario.selection import Selected
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 
 DEBYE_HUCKEL_A = "water.debye_huckel_a"
 

@@ -14,7 +14,7 @@ from aqbox.model.carried import carried_by, place_of
 from aqbox.model.routes import DEFAULT_AEROSOL, DROPS, Place, Route, in_box
 from aqbox.processes.contributions import BY_POPULATION, Diagnostic, SizeClasses, Water
 from aqbox.quantities.names import split_unit
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 
 FOG_SHARE = "drops.fog_share"
 
@@ -27,8 +27,7 @@ class WetRoute(Route):
 
 
 def _diagnostics(setup: Setup) -> set[str]:
-    found = (one for process in setup.processes for one in process.contributions if isinstance(one, Diagnostic))
-    return {split_unit(one.gives)[0] for one in found}
+    return {split_unit(one.gives)[0] for _, one in offered(setup, Diagnostic)}
 
 
 def tied_populations(setup: Setup) -> list[str]:
@@ -38,20 +37,18 @@ def tied_populations(setup: Setup) -> list[str]:
 
 
 def is_by_population(setup: Setup) -> bool:
-    sizes = (one for process in setup.processes for one in process.contributions if isinstance(one, SizeClasses))
-    return any(one.count == BY_POPULATION for one in sizes)
+    return any(one.count == BY_POPULATION for _, one in offered(setup, SizeClasses))
 
 
 def follows_prescribed_fog(setup: Setup) -> bool:
     """Whether events and clear air do. Under any other owner of the water, a run is one fog from its start."""
-    waters = [one for process in setup.processes for one in process.contributions if isinstance(one, Water)]
-    return all(one.includes_fog and is_by_population(setup) for one in waters)
+    return all(one.includes_fog and is_by_population(setup) for _, one in offered(setup, Water))
 
 
 def wet_reservoirs(setup: Setup, routes: Iterable[Route]) -> tuple[str, ...]:
     """Where each is a class, the default population has none unless something can put matter there."""
     if not is_by_population(setup):
-        return tuple(f"aerosol.{name}" for name in tied_populations(setup) if FOG_SHARE in _diagnostics(setup))
+        return tuple(f"aerosol.{name}" for name in tied_populations(setup)) if FOG_SHARE in _diagnostics(setup) else ()
     filled = {stock.reservoir for stock in setup.composition.stocks}
     filled |= {place[0] for place in map(place_of, carried_by(setup)) if place}
     filled |= {at for route in routes for (at, _), count in route.counts.items() if count > 0}

@@ -2,9 +2,9 @@
 
 import contextlib
 import re
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -33,6 +33,8 @@ from aqbox.scenario.values import ValueReader
 SECTIONS = ("time", "air", "gas", "aerosol", "drops", "background", "process", "constants", "variables", "solver")
 TOP_KEYS = ("format", "title", "description", "mechanism")
 MAX_TITLE = 2000
+
+Kind = TypeVar("Kind")
 _GIVES = {"latitude": "solar_zenith", "water_vapour": "relative_humidity", "relative_humidity": "water_vapour"}
 
 
@@ -54,6 +56,10 @@ class Setup:
     def of_members(self, members: Members) -> "Setup":
         inputs = {name: one.of_members(members) for name, one in self.inputs.items()}
         return attrs.evolve(self, inputs=inputs, members=len(np.arange(self.members)[members]))
+
+
+def offered(setup: Setup, kind: type[Kind]) -> Iterator[tuple[Selected, Kind]]:
+    return ((process, one) for process in setup.processes for one in process.contributions if isinstance(one, kind))
 
 
 @collector_paused()

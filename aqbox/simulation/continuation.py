@@ -8,12 +8,11 @@ import numpy as np
 from aqbox.errors import Faults, InputError
 from aqbox.model import carried
 from aqbox.model.layout import is_tracer
-from aqbox.model.owners import offered
 from aqbox.model.routes import DROPS, GAS
 from aqbox.model.wet_particles import follows_prescribed_fog
 from aqbox.processes.contributions import SizeClasses
 from aqbox.scenario.inputs import Curve, Input
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 from aqbox.tape.assembler import Floats
 
 _LEVEL = (Curve(np.zeros(1), np.ones(1)),)

@@ -8,10 +8,10 @@ from aqbox.chemistry.formulas import split_phase
 from aqbox.errors import listed
 from aqbox.model.ledger import Flux
 from aqbox.model.model import Model
-from aqbox.model.owners import offered
 from aqbox.model.routes import DROPS, Place
 from aqbox.model.scheduler import Call
 from aqbox.processes.contributions import Water
+from aqbox.scenario.setup import offered
 from aqbox.simulation.callbacks import acts
 from aqbox.simulation.plan import Plan
 from aqbox.solver.integrator import Integrator

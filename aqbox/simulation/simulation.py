@@ -12,14 +12,13 @@ from aqbox.errors import InputError, listed
 from aqbox.memory import collector_paused
 from aqbox.model.catalog import BY_SIZE, LUMPED, Catalog
 from aqbox.model.model import build_model
-from aqbox.model.owners import offered
 from aqbox.model.rows import wanted_rows
 from aqbox.model.scheduler import Call
 from aqbox.model.selection import selection
 from aqbox.model.variables import Variables
 from aqbox.processes.contributions import Note
 from aqbox.scenario.authors import is_foreign
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 from aqbox.simulation import watch
 from aqbox.simulation.callbacks import PluginFailure
 from aqbox.simulation.course import Course

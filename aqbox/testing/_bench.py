@@ -11,7 +11,6 @@ from aqbox.model.layout import BOX_STATE, CLASS_STATE, state_place
 from aqbox.model.lowering import Lowering
 from aqbox.model.model import build_model
 from aqbox.model.names import ELAPSED
-from aqbox.model.owners import offered
 from aqbox.model.routes import DROPS, Place
 from aqbox.model.scheduler import ZERO, Call
 from aqbox.processes.contributions import Array, SizeClasses
@@ -19,7 +18,7 @@ from aqbox.processes.parameters import Table
 from aqbox.quantities.units import convert
 from aqbox.scenario.documents import FORMAT, Flat
 from aqbox.scenario.scenario import Scenario, setup_of
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 from aqbox.simulation.callbacks import Callbacks
 from aqbox.simulation.forcing import build_forcing
 from aqbox.solver.integrator import Integrator

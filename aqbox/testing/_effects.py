@@ -7,13 +7,12 @@ import types
 import warnings
 from collections.abc import Container, Iterator
 
-from aqbox.model.owners import offered
 from aqbox.processes.contributions import Computed, Transfer
 from aqbox.processes.parameters import specs
 from aqbox.processes.process import Process
 from aqbox.scenario.alternatives import formulas, other_choices
 from aqbox.scenario.selection import Selected
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 from aqbox.testing._rules import Breach
 from aqbox.tracing.code import attributes, is_library, reachable, words_in
 from aqbox.tracing.dependence import Dependence

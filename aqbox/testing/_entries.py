@@ -1,10 +1,10 @@
 """Fits drawn scenario entries to the processes that they will run with."""
 
-from aqbox.model.owners import needed_by_name, offered
+from aqbox.model.owners import needed_by_name
 from aqbox.processes.contributions import Diagnostic, SizeClasses, State, Water
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.documents import Flat
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 
 
 def leaving_room(entries: Flat, setup: Setup) -> Flat:

@@ -8,11 +8,10 @@ from aqbox.chemistry.equilibria import REFERENCE_TEMPERATURE, Equilibrium, tempe
 from aqbox.chemistry.formulas import PROTON, WATER, split_phase
 from aqbox.errors import Faults
 from aqbox.model.catalog import BUDGET_BY_SIZE, BY_SIZE
-from aqbox.model.owners import offered
 from aqbox.model.speciation import DEBYE_HUCKEL_A, activity_model
 from aqbox.processes.contributions import Array, InstantUptake, Speciation
 from aqbox.scenario.scenario import Scenario, setup_of
-from aqbox.scenario.setup import Setup
+from aqbox.scenario.setup import Setup, offered
 from aqbox.studies.result import Result
 from aqbox.testing._reported import Reported, largest
 
