@@ -49,25 +49,25 @@ class Times:
         else:
             is_known = bool(start.tzinfo) != (self.utc_offset is not None)
             origin = self.origin.replace(tzinfo=self.origin.tzinfo or self.zone) if is_known else self.origin
-            shift = (self._zoned(start, origin) - self._zoned(origin, start)).total_seconds()
+            shift = self._seconds_from(origin, start)
         # A date resolves a microsecond; finer digits would be rounding from the shift.
         starts, ends = (np.round(t - shift, 6) if shift and t is not None else t for t in (self.starts, self.ends))
         return attrs.evolve(self, starts=starts, ends=ends, origin=start)  # type: ignore[arg-type]
 
-    def _zoned(self, moment: datetime, other: datetime) -> datetime:
-        if moment.tzinfo or not other.tzinfo:
-            return moment
+    def _seconds_from(self, origin: datetime, start: datetime) -> float:
+        if bool(origin.tzinfo) == bool(start.tzinfo):
+            return (start - origin).total_seconds()
         if self.utc_offset is None:
-            lacking, stating = (
-                ("the file's times", "the run's start")
-                if moment is self.origin
-                else ("the run's start", "the file's times")
-            )
+            sides = ["the file's times", "the run's start"]
+            lacking, stating = sides if start.tzinfo else reversed(sides)
             raise InputError(
                 f"a time zone is stated for {stating} but not for {lacking}; add "
                 f"{hint('utc_offset', '...')}, the hours east of UTC of {lacking}."
             )
-        return moment.replace(tzinfo=timezone(timedelta(hours=self.utc_offset)))
+        zone = timezone(timedelta(hours=self.utc_offset))
+        return (
+            start.replace(tzinfo=start.tzinfo or zone) - origin.replace(tzinfo=origin.tzinfo or zone)
+        ).total_seconds()
 
 
 def usual_spacing(starts: Seconds) -> float:

@@ -73,7 +73,8 @@ def test_dated_rows_count_from_the_start_or_the_first_row(series):
     [("Z", datetime(2023, 12, 31, 20), -5), ("", datetime(2024, 1, 1, tzinfo=UTC), 1)],
 )
 def test_a_zone_on_one_side_needs_the_offset(series, zone, start, offset):
-    with pytest.raises(InputError, match="utc_offset"):
+    lacking = "the run's start" if zone else "the file's times"
+    with pytest.raises(InputError, match=f"not for {lacking}; add utc_offset"):
         series(DATED.format(zone), 1, start=start)
     assert series(DATED.format(zone), 1, start=start, utc_offset=offset).values.tolist() == [2, 3]
 
