@@ -6,7 +6,7 @@ from pathlib import Path
 import pluggy
 
 # A plugin module that sets AQBOX_API above this is refused, with the name of its package.
-API_VERSION = 1
+API_VERSION = 2
 
 hookspec = pluggy.HookspecMarker("aqbox")
 hookimpl = pluggy.HookimplMarker("aqbox")

@@ -26,7 +26,7 @@ GROUPS = {
     "A plugin and its settings": ("plugins.md", "Process Box parameter option table Table size_table"),
     "What a plugin contributes": (
         "plugins.md",
-        "reaction transfer diagnostic event state tendency water activities Note InstantUptake SizeClasses Speciation"
+        "reaction transfer diagnostic event state tendency water activities note InstantUptake SizeClasses Speciation"
         " Contribution",
     ),
     "A plugin's chemistry": ("plugins.md", "species equilibrium Chemistry temperature_factor magnitude Array"),

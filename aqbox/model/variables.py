@@ -23,9 +23,12 @@ from aqbox.model.collected import EFFICIENCY, Sample
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
 from aqbox.model.wet_populations import pooled_ph
+from aqbox.processes.contributions import Diagnostic
 from aqbox.quantities.amounts import measure
+from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import parse_unit
 from aqbox.scenario.rate_variables import VARIABLES
+from aqbox.scenario.setup import offered
 from aqbox.scenario.sun import ZENITH, has_place
 
 Weights = Mapping[str, float]
@@ -189,7 +192,10 @@ class Variables:
             self.by_name[VAPOUR] = Variable("%", functools.partial(names.row, VAPOUR, "%"))
         if has_place(self.model.setup.inputs):
             self.by_name[ZENITH] = Variable("deg", functools.partial(names.row, ZENITH, "deg"))
+        internal = {split_unit(one.gives)[0] for _, one in offered(self.model.setup, Diagnostic) if one.internal}
         for name, value in names.diagnostics.items():
+            if name in internal:
+                continue
             if name.startswith("drops."):
                 self._in_drops(name.removeprefix("drops."), value.unit, functools.partial(int, value.row))
             else:
@@ -218,7 +224,7 @@ class Variables:
         return self.names.pooled(row, self.names.row("drops.water_share", "1")) if by_class else row
 
     def _in_drops(self, name: str, unit: str, row: Callable[[], int]) -> None:
-        if not name.startswith(_WITHOUT_MEAN) and name != "population" and not name.endswith(".per_mass"):
+        if not name.startswith(_WITHOUT_MEAN) and name != "population":
             self._of_each_class[name] = unit, row
             self.by_name[f"drops.{name}"] = Variable(unit, lambda: self._mean(row()), needs_drops=True)
         if self.model.has_spectrum:

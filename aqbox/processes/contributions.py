@@ -51,6 +51,7 @@ class Computed:
 class Diagnostic(Computed):
     gives: str
     summed: bool = False
+    internal: bool = False
 
     @property
     def displaces(self) -> str:
@@ -146,11 +147,6 @@ class SizeClasses:
 
 @attrs.frozen
 class Note:
-    """Decorates a method that gives a sentence for the result's notes, or None.
-
-    It is called once, before the run. Each parameter is a column of the values that it takes, over members and time.
-    """
-
     function: Callable[[Any], str | None]
 
 
@@ -167,30 +163,37 @@ def _check_text(decorator: str, example: str, *arguments: object) -> None:
 
 
 def diagnostic(
-    gives: str, *, needs: Sequence[str] = (), summed: bool = False, peak: bool = False
+    gives: str, *, needs: Sequence[str] = (), summed: bool = False, peak: bool = False, internal: bool = False
 ) -> Callable[[Function], Diagnostic]:
     """A named value with one owner, such as `"drops.settling_speed [m/s]"`. Others may need it; results hold it.
 
     A `summed` one is of the box: the sum of what its function gives for each class. A `peak` is the highest that its
-    function has given so far.
+    function has given so far. Results leave out an `internal` one, which serves only other functions.
     """
     _check_text("diagnostic", '"drops.my_value [unit]"', gives)
     if peak and summed:
         raise InputError(f"{gives} cannot be both summed and a peak. Give the sum as a diagnostic of its own.")
     if peak:
         return lambda function: State(
-            function=function, needs=needs, gives=gives, scale=None, positive=False, is_peak=True
+            function=function, needs=needs, gives=gives, scale=None, positive=False, is_peak=True, internal=internal
         )
-    return lambda function: Diagnostic(function=function, needs=needs, gives=gives, summed=summed)
+    return lambda function: Diagnostic(function=function, needs=needs, gives=gives, summed=summed, internal=internal)
 
 
 def state(
-    gives: str, *, needs: Sequence[str] = (), scale: float | None = None, positive: bool = False, conserved: str = ""
+    gives: str,
+    *,
+    needs: Sequence[str] = (),
+    scale: float | None = None,
+    positive: bool = False,
+    conserved: str = "",
+    internal: bool = False,
 ) -> Callable[[Function], State]:
     """A value that is integrated in time, such as `"air.temperature [K]"`. The function gives its first value.
 
     One under `drops.` has a value for each class. Among the function's needs, its own name is the scenario's value.
     Its error is held to a share of itself, or else of `scale`, in its unit. A `positive` one never reaches zero.
+    Results leave out an `internal` one, but still hand it on to a run that starts from them.
 
     `conserved` names what it is an amount of, such as "water". It then has a budget under that name, each tendency
     needs a source, and it goes along with any transfer of all the drops, or of all the gas, out of the box.
@@ -198,10 +201,18 @@ def state(
     _check_text("state", '"air.my_value [unit]"', gives, conserved)
     if conserved and scale is not None:
         raise InputError(f"{gives} is conserved, so its error is held to a share of itself. Leave scale out.")
+    if conserved and internal:
+        raise InputError(f"{gives} is conserved, so results hold it with its budget. Leave internal out.")
     if scale is not None and not (isinstance(scale, int | float) and 0 < scale < np.inf):
         raise InputError(f"the scale of {gives} is a number above zero, in that unit; got {quote(scale)}.")
     return lambda function: State(
-        function=function, needs=needs, gives=gives, scale=scale, positive=positive, conserved=conserved
+        function=function,
+        needs=needs,
+        gives=gives,
+        scale=scale,
+        positive=positive,
+        conserved=conserved,
+        internal=internal,
     )
 
 
@@ -231,6 +242,16 @@ def activities(*, needs: Sequence[str] = ()) -> Callable[[Function], Activities]
     What it leaves out is ideal. It may need the drops' own concentrations, and is then solved together with them.
     """
     return lambda function: Activities(function=function, needs=needs)
+
+
+def note(function: Callable[[Any], str | None]) -> Note:
+    """Decorates a method that gives a sentence for the result's notes, or None. Write `@aqbox.note`, with no brackets.
+
+    It is called once, before the run. Each parameter is a column of the values that it takes, over members and time.
+    """
+    if not callable(function):
+        raise InputError(f"aqbox.note got {quote(function)}; write @aqbox.note above a method that returns the text.")
+    return Note(function)
 
 
 def reaction(equation: str, *, needs: Sequence[str] = (), unit: str = "M/s") -> Callable[[Function], Reaction]:

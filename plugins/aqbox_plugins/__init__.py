@@ -6,7 +6,7 @@ from pathlib import Path
 
 import aqbox
 
-AQBOX_API = 1
+AQBOX_API = 2
 
 
 @aqbox.hookimpl

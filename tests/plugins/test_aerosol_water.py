@@ -65,7 +65,7 @@ def test_dry_deposition_takes_the_haze_and_droplet_deposition_the_fog(fog):
 
 
 def test_a_population_can_be_kept_out_of_the_fog():
-    result = run(TWO | INSTANT | {"air.lwc": "0.2 g/m3", "process.aerosol_water.fog_share.fine": 0})
+    result = run(TWO | INSTANT | {"air.lwc": "0.2 g/m3", "process.aerosol_water.fog_weight.fine": 0})
     assert last(result, "aerosol.fine.water") < 20
     assert last(result, "aerosol.coarse.water [g/m3]") == pytest.approx(0.2, rel=1e-3)
 
@@ -137,7 +137,7 @@ def test_notes_give_the_limits_of_the_model():
     ("settings", "words"),
     [
         ({"air.relative_humidity": None}, "relative_humidity"),
-        ({"process.nucleation_scavenging.share": 0.5}, "fog_share"),
+        ({"process.nucleation_scavenging.share": 0.5}, "fog_weight"),
         ({"process.haze_partitioning.law": "deliquesced"}, r"leave \[process.haze_partitioning\] out"),
         ({"process.drop_spectrum.classes": 3}, "more populations"),
         ({"process.condensation": {"median_radius": "0.1 um", "geometric_sd": 2}}, "aiomfac"),

@@ -183,7 +183,7 @@ def test_water_in_any_member_counts_for_the_notes():
 
 
 def test_two_notes_on_one_process_are_both_kept():
-    notes = {name: aqbox.Note(lambda _, text=name: text) for name in ("first", "second")}
+    notes = {name: aqbox.note(lambda _, text=name: text) for name in ("first", "second")}
     telling = process("telling", value=aqbox.diagnostic("my.value")(lambda _: 1.0), **notes)
     assert run({}, telling).notes == ("process.telling: first", "process.telling: second")
 

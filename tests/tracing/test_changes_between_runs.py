@@ -81,7 +81,7 @@ def test_a_function_that_can_no_longer_be_traced_and_then_can():
 
 def test_a_note_follows_too():
     get, put = by_closure()
-    scenario = pulse(loss(lambda t: K, remark=aqbox.Note(lambda _: f"the factor is {get()}.")))
+    scenario = pulse(loss(lambda t: K, remark=aqbox.note(lambda _: f"the factor is {get()}.")))
     for factor in (1.0, 2.0):
         put(factor)
         assert f"the factor is {factor}." in " ".join(aqbox.run(scenario).notes)

@@ -36,7 +36,7 @@ def _instant_uptake(gases: Sequence[str], box: aqbox.Box) -> Iterator[aqbox.Cont
         if "condensation" in box.processes:
             raise aqbox.InputError(problem)
         if "drop_spectrum" in box.processes or ("aerosol_water" in box.processes and len(box.populations) > 1):
-            yield aqbox.Note(lambda _: problem)
+            yield aqbox.note(lambda _: problem)
 
 
 @attrs.frozen

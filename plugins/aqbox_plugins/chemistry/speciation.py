@@ -50,7 +50,7 @@ class Speciation(aqbox.Process):
         if self.activity == "aiomfac":
             yield aiomfac.activity_model(box, ideal_sulfite=self.ideal_sulfite)
         elif self.ideal_sulfite:
-            yield aqbox.Note(lambda _: 'ideal_sulfite has no effect, since activity is not "aiomfac".')
+            yield aqbox.note(lambda _: 'ideal_sulfite has no effect, since activity is not "aiomfac".')
         if self.activity == "davies":
             yield aqbox.diagnostic("water.debye_huckel_a", needs=[TEMPERATURE])(Speciation.debye_huckel_a)
             yield _davies({name: charge for name, charge in box.charge.items() if charge})

@@ -13,6 +13,7 @@ from aqbox_plugins.rate_terms import TEMPERATURE
 from aqbox_plugins.water.haze_solids import solids
 
 HUMIDITY = "air.relative_humidity [1]"
+OUTSIDE_FOG = "air.relative_humidity_outside_fog [%]"
 FOG = "drops.fog_water [g/m3]"
 LEAST_HUMIDITY, MOST_HUMIDITY = 0.01, 0.99  # curvature is ignored, so saturated air would give endless water
 # Each population holds this much of an inert solute, so that it has some water even when it is empty.
@@ -23,7 +24,7 @@ LEAST_ACTIVITY = 1e-300  # at the first guess of the water, a heavy load is so s
 # What cannot be on beside it, and why.
 _RIVALS = {
     "nucleation_scavenging": "all particles are solutions already. To keep a population out of the fog, set its "
-    "fog_share to 0 under [process.aerosol_water]",
+    "fog_weight to 0 under [process.aerosol_water]",
     "haze_partitioning": "the gases already partition into the particles' water",
     "drop_spectrum": "each population is one class of drops. For more, split [aerosol] into more populations",
     "condensation": 'that works the water out too. For its haze, set activity = "aiomfac" under [process.speciation]',
@@ -40,7 +41,7 @@ class AerosolWater(aqbox.Process):
 
     reference = aiomfac.REFERENCE
     valid = {
-        "air.haze_humidity [%]": (
+        OUTSIDE_FOG: (
             40.0,
             100 * MOST_HUMIDITY,
             "the humidity was outside 40 to 99 % (below, particles may be solid; above, 99 % is used)",
@@ -57,7 +58,7 @@ class AerosolWater(aqbox.Process):
     radius: aqbox.Table = aqbox.table(
         "population", "of the wet particles; kinetic uptake and optics need it", unit="um", minimum=0.001, maximum=100
     )
-    fog_share: aqbox.Table = aqbox.table(
+    fog_weight: aqbox.Table = aqbox.table(
         "population", "weight in sharing out the fog, times its moles of sulfate and metals; 1 by default", unit="1"
     )
 
@@ -82,16 +83,16 @@ class AerosolWater(aqbox.Process):
     def share_that_is_fog(self, fog: Array, water: Array) -> Array:
         return fog / np.maximum(water, fog)
 
-    @aqbox.diagnostic("air.haze_humidity [%]", needs=["air.relative_humidity [%]", "air.fog"])
+    @aqbox.diagnostic(OUTSIDE_FOG, needs=["air.relative_humidity [%]", "air.fog"], internal=True)
     def haze_humidity(self, humidity: Array, fog: Array) -> Array:
         """In fog the humidity hardly matters, so it is never out of range."""
         return np.where(fog > 0, 100 * MOST_HUMIDITY, humidity)
 
-    @aqbox.Note
+    @aqbox.note
     def which_ph(self) -> str:
         return "drops.pH is that of the H+ activity. ISORROPIA and HETP report that of its molality, drops.pH_free."
 
-    @aqbox.Note
+    @aqbox.note
     def dilute_laws(self) -> str:
         return "any reactions run on the molalities in haze, though most rate laws were measured in dilute solution."
 
@@ -120,19 +121,21 @@ def _fog_water(box: aqbox.Box) -> aqbox.Contribution:
     members = [f"drops.nuclei_share.{name}" for name in box.populations]
     amounts = [" + ".join(f"aerosol.{name}.{ion}" for ion in ions) + " [mol/m3]" for name in box.populations if ions]
 
-    @aqbox.diagnostic(FOG, needs=["air.lwc [g/m3]", *members, *amounts])
+    @aqbox.diagnostic(FOG, needs=["air.lwc [g/m3]", *members, *amounts], internal=True)
     def fog_water(self: AerosolWater, fog: Array, *needs: Array) -> Array:
         if count == 1:
             return fog
         moles = dict(zip(box.populations, needs[count:] or (0.0,) * count, strict=True))
-        weights = [self.fog_share.lookup(name, 1.0) * n + SEED * (name in _named(box)) for name, n in moles.items()]
+        weights = [self.fog_weight.lookup(name, 1.0) * n + SEED * (name in _named(box)) for name, n in moles.items()]
         return fog * sum(is_own * weight for is_own, weight in zip(needs, weights, strict=False)) / sum(weights)
 
     return fog_water
 
 
 def _haze_radius(box: aqbox.Box) -> aqbox.Contribution:
-    @aqbox.diagnostic("drops.haze_radius [um]", needs=[f"drops.nuclei_share.{name}" for name in box.populations])
+    needs = [f"drops.nuclei_share.{name}" for name in box.populations]
+
+    @aqbox.diagnostic("drops.haze_radius [um]", needs=needs, internal=True)
     def haze_radius(self: AerosolWater, *members: Array) -> Array | float:
         """What a process puts into the default population is taken to be as fine as the finest."""
         finest = functools.reduce(np.minimum, self.radius.values())

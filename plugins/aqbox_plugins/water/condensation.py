@@ -87,7 +87,7 @@ class Condensation(aqbox.Process):
         yield from _fading(nuclei, box)
         yield from super().contributions(box)
         if "process.condensation.classes" in box.given and nuclei.sizes.measured.keys() == nuclei.sizes.members.keys():
-            yield aqbox.Note(lambda _: "classes has no effect, since each population has a size table.")
+            yield aqbox.note(lambda _: "classes has no effect, since each population has a size table.")
 
         @aqbox.diagnostic("air.activated_number [1/cm3]", needs=["drops.number [1/cm3]", PEAK, CRITICAL], summed=True)
         def activated(self: Condensation, number: Array, peak: Array, critical: Array) -> Array:
@@ -101,12 +101,12 @@ class Condensation(aqbox.Process):
     def water(self, conserved: Array) -> Array:
         return conserved
 
-    @aqbox.state(DRY_SHARE, needs=[VAPOUR])
+    @aqbox.state(DRY_SHARE, needs=[VAPOUR], internal=True)
     def dry_share(self, vapour: Array) -> Array:
         """Amounts stay per mole of the air as it was at the start, so its dry part is a constant."""
         return 1 - vapour
 
-    @aqbox.diagnostic(f"background.{VAPOUR}", needs=[DRY_SHARE, PRESSURE, TEMPERATURE])
+    @aqbox.diagnostic(f"background.{VAPOUR}", needs=[DRY_SHARE, PRESSURE, TEMPERATURE], internal=True)
     def vapour_outside(self, dry: Array, pressure: Array, temperature: Array) -> Array:
         """Background air is clear and at the box's temperature, so it is saturated at most."""
         saturated = np.minimum(moist_air.saturation_pressure(temperature) / pressure, 0.999)
@@ -176,7 +176,7 @@ def _start(nuclei: Nuclei, *, from_vapour: bool) -> Iterator[aqbox.Contribution]
 
     needs = [given, TEMPERATURE, PRESSURE, "drops.number [1/m3]", *nuclei.first_needs]
 
-    @aqbox.state("drops.water [kg/m3]", needs=needs, conserved="water", positive=True)
+    @aqbox.state("drops.water [g/m3]", needs=needs, conserved="water", positive=True)
     def water(
         self: Condensation, amount: Array, temperature: Array, pressure: Array, number: Array, *own: Array
     ) -> Array:
@@ -185,7 +185,7 @@ def _start(nuclei: Nuclei, *, from_vapour: bool) -> Iterator[aqbox.Contribution]
         volume = nuclei.volumes(self)
         curvature = moist_air.kelvin_radius(temperature) / kohler.radius_of(volume)
         each = volume * kohler.water_at(np.minimum(humidity, 1), nuclei.first_kappa(self, own), curvature)
-        return np.where(humidity < 1, number * each * moist_air.WATER_DENSITY, np.nan)
+        return np.where(humidity < 1, 1e3 * number * each * moist_air.WATER_DENSITY, np.nan)
 
     yield from (vapour, water)
 

@@ -79,7 +79,7 @@ class KhrgianMazin(_Distribution):
         edges = 3 * self.max_radius / self.mean_radius * np.linspace(0, 1, self.classes + 1)
         return _shares(gammainc(power + 3, edges), gammaincc(power + 3, edges))
 
-    @aqbox.Note
+    @aqbox.note
     def water_above(self) -> str | None:
         from scipy.special import gammaincc, gammainccinv
 
@@ -126,12 +126,12 @@ class Lognormal(_Distribution):
         middle = self.median_radius * np.exp(3 * width**2)
         return ndtr(sign * np.log(middle / radius) / width), middle * np.exp(-sign * width * ndtri(LEFT_OUT))
 
-    @aqbox.Note
+    @aqbox.note
     def water_above(self) -> str | None:
         share, enough = self._water_beyond(self.max_radius, 1)
         return _cut_off(share, "above", "max_radius", min(np.max(enough), MAX_RADIUS))
 
-    @aqbox.Note
+    @aqbox.note
     def water_below(self) -> str | None:
         share, enough = self._water_beyond(self.min_radius, -1)
         return _cut_off(share, "below", "min_radius", np.min(enough))

@@ -112,7 +112,7 @@ class Nuclei:
 
         needs = [f"aerosol.{name}.particle_mass [g]" for name in self.sizes.members]
 
-        @aqbox.diagnostic("drops.number.per_mass [mol/g]", needs=needs)
+        @aqbox.diagnostic("drops.number.per_mass [mol/g]", needs=needs, internal=True)
         def arriving(settings: Settings, *masses: Array) -> Array:
             mass = dict(zip(self.sizes.members, masses, strict=True))
             each = self.sizes.each(lambda name: mass[name] / self._mean_volume(settings, name))
@@ -130,17 +130,19 @@ class Nuclei:
             mean = self._mean_volume(settings, name)
             return self.sizes.members[name] * self.sizes.share * self.volumes(settings) / mean
 
-        @aqbox.state(f"{source}.kappa_from_ions", needs=needs)
+        @aqbox.state(f"{source}.kappa_from_ions", needs=needs, internal=True)
         def own_kappa(settings: Settings, *amounts: Array) -> Array:
             return self._own_kappa(settings, name, amounts)
 
-        @aqbox.state(f"{source}.initial_scale", needs=needs)
+        @aqbox.state(f"{source}.initial_scale", needs=needs, internal=True)
         def scale(settings: Settings, *amounts: Array) -> Array:
             """The population needs some matter at the start."""
             count = self._count(settings, name, amounts)
             return np.where(count > 1e-50, self._given_number(settings, name) / count, np.nan)
 
-        @aqbox.state(f"{source}.particle_mass [g]", needs=[f"initial.{source}.mass [g/m3]", *needs], positive=True)
+        @aqbox.state(
+            f"{source}.particle_mass [g]", needs=[f"initial.{source}.mass [g/m3]", *needs], positive=True, internal=True
+        )
         def particle_mass(settings: Settings, mass: Array, *amounts: Array) -> Array:
             """The population needs some matter at the start."""
             return mass / self._count(settings, name, amounts)
@@ -208,7 +210,7 @@ def _coating(name: str) -> Iterator[aqbox.Contribution]:
     """Matter that reaches a population without sizes, as from a gas, settles on all particles by their surface."""
     needs, whole = ["drops.number [1/cm3]", "drops.radius [um]"], "air.surface_area [um2/cm3]"
 
-    @aqbox.diagnostic(whole, needs=needs, summed=True)
+    @aqbox.diagnostic(whole, needs=needs, summed=True, internal=True)
     def surface(_: Settings, number: Array, radius: Array) -> Array:
         return 4 * np.pi * number * radius * radius
 

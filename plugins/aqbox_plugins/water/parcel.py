@@ -50,7 +50,7 @@ class Parcel(aqbox.Process):
     def rise(self) -> float:
         return self.updraft
 
-    @aqbox.diagnostic(HEAT_CAPACITY, needs=[DRY_SHARE, VAPOUR, "total.water [mol/mol]"])
+    @aqbox.diagnostic(HEAT_CAPACITY, needs=[DRY_SHARE, VAPOUR, "total.water [mol/mol]"], internal=True)
     def heat_capacity(self, dry: Array, vapour: Array, water: Array) -> Array:
         of_water = vapour * moist_air.VAPOUR_HEAT + (water - vapour) * moist_air.LIQUID_HEAT
         return dry * DRY_MASS * moist_air.DRY_HEAT + WATER_MASS * of_water
