@@ -44,6 +44,8 @@ def examples(
     say(f"Run it with: aqbox run {shlex.quote(scenario.name)} --plot {shlex.quote(scenario.stem + '.png')}")
     if (script := Path(f"{scenario.stem}.py")) in contents:
         say(f"Run its script with: python {shlex.quote(script.name)}")
+    if (notebook := Path(f"{scenario.stem}.ipynb")) in contents:
+        say(f"Open its notebook, {notebook}, in Jupyter or your editor")
 
 
 def _description(path: Path) -> str:
@@ -55,9 +57,9 @@ def _description(path: Path) -> str:
 
 
 def _files_of(scenario: Path) -> list[Path]:
-    """The scenario, NAME.py and NAME-*.csv, and each file beside them that they name, outside comments or in."""
+    """The scenario, NAME.py, NAME.ipynb and NAME-*.csv, and each file beside them that the first two name."""
     folder, files = scenario.parent, [scenario]
-    files += [*folder.glob(f"{scenario.stem}.py"), *sorted(folder.glob(f"{scenario.stem}-*.csv"))]
+    files += [path for end in (".py", ".ipynb", "-*.csv") for path in sorted(folder.glob(scenario.stem + end))]
     for file in files:
         text = file.read_text("utf-8", "replace") if file.suffix in (".toml", ".py") else ""
         for name in _FILE_NAME.findall(text):

@@ -51,6 +51,8 @@ def check_gaps(
 
 def _length_text(seconds: float) -> str:
     size, unit = (3600, "h") if abs(seconds) >= 3600 or not seconds else (60, "min") if abs(seconds) >= 60 else (1, "s")
+    if unit == "h" and seconds % 900 and not seconds % 60:  # 190 min, and not 3.1666667 h
+        size, unit = 60, "min"
     return f"{seconds / size:.8g} {unit}"
 
 

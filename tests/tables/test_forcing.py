@@ -130,3 +130,8 @@ def test_a_file_is_parsed_once_until_it_changes(write, monkeypatch):
     assert len(parsed) == 1
     write("t [s],a [K]\n0,7\n1,7\n")
     assert forcing.read_forcing(path, "a", **settings).values[0] == 7
+
+
+def test_a_gap_of_odd_minutes_is_told_in_minutes(series):
+    text = "time [min],T [K]\n0,280\n10,280\n20,\n200,281\n"
+    assert "a gap of 190 min, from 10 min to 200 min" in series(text, 3, max_gap=4 * HOUR).notes[0]
