@@ -6,7 +6,7 @@ PRECURSOR = "S(IV)"  # whose oxidation makes it
 METAL = "Fe(III)"  # whose speciation is shown beside the precursor's
 REDUCED_METAL = "Fe(II)"  # with this, the forms of the whole element are shown
 HAZE_SOLUTES = ("NO3-", "SO4-2", "Cl-", "NH4+", "HMSA", "Na+")
-BACKGROUND_GASES = ("O2", "CO2")
+BACKGROUND_GASES = ("N2", "O2", "H2O", "CO2")
 # In the palette's order, so that each keeps its colour, and an oxidant has that of its pathway.
 GASES = ("H2O2", "SO2", "HNO2", "NO2", "NH3", "O3", "HNO3", "CH2O")
 # Shown of a mechanism with too many gases to show them all, beside those that change most. RACM calls OH "HO".

@@ -32,7 +32,7 @@ def wet_haze(fog):
     changes |= {
         "air.drop_radius": "10.5 um",  # the recipe's mass median
         "process.aerosol_water.radius": {"nuclei": "1 um", "haze": "0.5 um"},
-        "process.aerosol_water.fog_share.haze": 0,
+        "process.aerosol_water.fog_weight.haze": 0,
     }
     return recipe.scenario(fog).set(changes)
 
@@ -69,4 +69,11 @@ ALTERNATIVES = {
     "Wet haze beside the drops": wet_haze,
     "Drops grown from the aerosol": grown_drops,
     "Bulk fog, as in `bakersfield`": bulk_fog,
+}
+
+# Chosen after the results were seen, so its score tests an explanation and predicts nothing.
+AFTERWARDS = {
+    "Afterwards: SO2 only as emitted": changed(
+        {"gas.SO2": {"initial": "0 ppb"}, "process.emissions.gas.SO2": "14.5 umol/m2/h"}
+    ),
 }

@@ -4,15 +4,13 @@ import numpy as np
 import pandas as pd
 from support import clouds, fog_event, growth, jacob1983, laboratory
 from support.chemistry import at, column, run_example
+from support.markdown import markdown_table
 
 import aqbox
 
 
 def show(title, header, rows):
-    print(f"\n{title}\n")
-    print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
-    for row in rows:
-        print("| " + " | ".join(map(str, row)) + " |")
+    print(f"\n{title}\n\n{markdown_table(header, rows)}")
 
 
 def series(values, form):
