@@ -10,6 +10,7 @@ API_VERSION = 2
 
 hookspec = pluggy.HookspecMarker("aqbox")
 hookimpl = pluggy.HookimplMarker("aqbox")
+"""Marks each of these functions in the module that a package names in the `aqbox` entry-point group."""
 
 
 @hookspec

@@ -141,7 +141,10 @@ def composition(body: str) -> tuple[Mapping[str, float], float]:
 
 @functools.lru_cache(maxsize=CACHED)
 def parse_species(text: str) -> Species:
-    """A species from its formula, under the standard spelling."""
+    """A species from its formula, such as "SO4--" or "Br2(g)". Its `name` is the standard spelling.
+
+    It also has `elements`, the count of each; `charge`; and `molar_mass`, in g/mol.
+    """
     bare, phase = split_phase(text.strip())
     body, charge = readings(bare)[0]
     elements, molar_mass = composition(body)

@@ -20,6 +20,7 @@ from aqbox.errors import InputError, quote, suggest
 from aqbox.quantities.names import split_unit
 
 Array = NDArray[np.float64]
+"""The type of a function's arguments and of what it returns."""
 Function = Callable[..., Any]
 During = Literal["always", "fog", "clear"]
 
@@ -151,9 +152,11 @@ class Note:
 
 
 Chemistry = Species | Equilibrium
+"""What `Process.chemistry` gives. Make one with `species` or `equilibrium`."""
 Contribution = (
     Diagnostic | Reaction | Transfer | Tendency | Water | Activities | Speciation | InstantUptake | SizeClasses | Note
 )
+"""What `Process.contributions` gives. The attributes of those that a decorator makes are private."""
 
 
 def _check_text(decorator: str, example: str, *arguments: object) -> None:
@@ -245,7 +248,7 @@ def activities(*, needs: Sequence[str] = ()) -> Callable[[Function], Activities]
 
 
 def note(function: Callable[[Any], str | None]) -> Note:
-    """Decorates a method that gives a sentence for the result's notes, or None. Write `@aqbox.note`, with no brackets.
+    """A sentence for the result's notes, from a method that returns it or None. Write `@aqbox.note`, with no brackets.
 
     It is called once, before the run. Each parameter is a column of the values that it takes, over members and time.
     """

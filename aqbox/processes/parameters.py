@@ -150,8 +150,8 @@ def table(
 def size_table(doc: str = "") -> Any:
     """Measured size tables by aerosol population, written `size_table.fine = { file = "smps.csv" }`.
 
-    The value is a `Table` of pairs of arrays: the dry radii at the bins' `edges`, rising and in um, and the `number` in
-    each bin in 1/cm3, which is zero in an empty one. It is fixed for a run, so it may shape the model.
+    The value is a `Table` whose entries have two arrays: `edges`, the bins' dry radii in um, rising; and `number`, in
+    each bin, in 1/cm3 and zero in an empty one. It is fixed for a run, so it may shape the model.
     """
     return attrs.field(factory=Table, kw_only=True, metadata={Spec: Spec("sizes", doc, keys="population")})
 

@@ -21,19 +21,27 @@ RESERVED_NAMES = ("held", "drying")  # terms of a budget that belong to no proce
 class Box:
     """What a process may know of the model while it declares its contributions."""
 
-    species: tuple[str, ...]  # in drops, such as "HSO3-" and "Fe(OH)3(s)"
-    gases: tuple[str, ...]  # without the "(g)"
+    species: tuple[str, ...]
+    """Those in drops, such as "HSO3-" and "Fe(OH)3(s)"."""
+    gases: tuple[str, ...]
+    """Their names, without the "(g)"."""
     soluble_gases: tuple[str, ...]
-    populations: tuple[str, ...]  # of aerosol; the first is "default"
-    molar_mass: Mapping[str, float]  # g/mol, of each species and gas
-    gas_properties: Mapping[str, Mapping[str, float]]  # the mechanism's [gas.X] tables, in SI units
-    processes: Mapping[str, Any] = attrs.field(repr=False)  # those that are on, by name; only their options can be read
-    given: frozenset[str] = attrs.field(repr=False)  # the dotted keys of the scenario
+    """The gases that can dissolve."""
+    populations: tuple[str, ...]
+    """The aerosol's; the first is "default"."""
+    molar_mass: Mapping[str, float]
+    """In g/mol, of each species and gas."""
+    gas_properties: Mapping[str, Mapping[str, float]]
+    """The mechanism's `[gas.NAME]` tables, in SI units."""
+    processes: Mapping[str, Any] = attrs.field(repr=False)
+    """Those that are on, by name. Read only their `law` and their options."""
+    given: frozenset[str] = attrs.field(repr=False)
+    """The dotted keys of the scenario, such as "air.lwc"."""
     _system: ChemicalSystem = attrs.field(repr=False)
 
     @property
     def charge(self) -> Mapping[str, int]:
-        """Of each species in drops."""
+        """The signed charge of each species in drops."""
         return {name: self._system.species[name].charge for name in self.species}
 
     @property

@@ -14,6 +14,12 @@ from aqbox import hookspecs
 from aqbox.errors import InputError, quote, suggest
 from aqbox.processes.process import Process
 
+# Built-in processes, laws and mechanisms that aqbox 1.0 lacked. Users may have taken these names first, and keep them.
+LATER_NAMES = {
+    *("aerosol_water", "collector", "condensation", "first_order_loss", "iron_hydroxide", "optics", "parcel"),
+    *("ionic_strength", "multiphase"),
+}
+
 
 @attrs.frozen
 class Offer:
@@ -22,6 +28,11 @@ class Offer:
     item: Any
     package: str
     version: str = ""
+
+    @property
+    def gives_way(self) -> bool:
+        names = {self.item.stem} if isinstance(self.item, Path) else {self.item.name, self.item.law}
+        return self.package == "aqbox" and bool(names & LATER_NAMES)
 
 
 @attrs.frozen
@@ -62,6 +73,8 @@ class Registry:
         offers = self.mechanisms if kind == "mechanism" else self.examples
         if not (named := [offer for offer in offers if offer.item.stem == name]):
             raise self._unknown(kind, name, [offer.item.stem for offer in offers])
+        if kind == "example":  # any release may add one under a name that a package has
+            named = [offer for offer in named if offer.package != "aqbox"] or named
         return _only(named, f"the {kind} {name!r}")
 
     def _unknown(self, kind: str, name: object, known: Iterable[str]) -> InputError:
@@ -72,6 +85,7 @@ class Registry:
 
 
 def _only(offers: list[Offer], what: str) -> Offer:
+    offers = [offer for offer in offers if not offer.gives_way] or offers
     if len({offer.item for offer in offers}) > 1:
         packages = " and ".join(sorted(offer.package for offer in offers))
         raise InputError(f"{what} is offered by both {packages}. Uninstall one, or rename it.")

@@ -206,7 +206,7 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
         faults.check_keys(f"reaction.{name}", table, mass_action.KEYS)
         with faults.at(f"reaction.{name}"):
             reactions[name] = one = mass_action.read_reaction(name, table, naming.species, as_written=as_written)
-            if any(offer.package == "aqbox" for offer in registry.by_name.get(one.process, ())):
+            if any(offer.package == "aqbox" and not offer.gives_way for offer in registry.by_name.get(one.process, ())):
                 raise InputError(
                     f"a built-in process has {'this' if one.process == name else 'that'} name; choose another."
                 )

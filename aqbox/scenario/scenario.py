@@ -58,6 +58,7 @@ class Scenario:
 
     @property
     def title(self) -> str:
+        """The `title` of its file."""
         return self._setup.title
 
     def set(self, changes: Mapping[str, Any]) -> "Scenario":

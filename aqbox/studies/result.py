@@ -64,9 +64,11 @@ class Result:
         return coordinates
 
     def __iter__(self) -> Iterator[str]:
+        """The stored names."""
         return iter(self._contents.arrays)
 
     def __contains__(self, label: object) -> bool:
+        """Whether it can give this name, in any unit that follows it."""
         try:
             self._contents.values(str(label))
         except InputError:
@@ -75,6 +77,7 @@ class Result:
 
     @property
     def title(self) -> str:
+        """That of the scenario."""
         return self._contents.title
 
     @property

@@ -65,7 +65,7 @@ class Stepper:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """As a result's, so far."""
+        """The notes so far, as in a result."""
         return tuple(self._cells.notes())
 
     @property
@@ -91,9 +91,11 @@ class Stepper:
         return self._shaped(self._contents().values(label)[0][:, 0])
 
     def __iter__(self) -> Iterator[str]:
+        """The names that it can give."""
         return iter(self._contents().arrays)
 
     def __contains__(self, label: object) -> bool:
+        """Whether it can give this name, in any unit that follows it."""
         return label in Result(self._contents())
 
     def set(self, values: Mapping[str, Any]) -> None:

@@ -91,3 +91,34 @@ def test_a_new_law_of_a_built_in_process_leaves_its_default_alone(install):
     install("fog-law", SOURCE.format(name="droplet_deposition").replace("    value", "    law = 'mine'\n    value"))
     assert aqbox.run(box(settings)).to_dataset().identical(before)
     assert "my.marker" in aqbox.run(box(settings | {"process.droplet_deposition.law": "mine"}))
+
+
+@pytest.mark.parametrize(
+    ("name", "law"), [("collector", "default"), ("optics", "default"), ("oxidation_o3", "ionic_strength")]
+)
+def test_a_package_keeps_a_name_that_aqbox_took_later(install, name, law):
+    install("fog-first", SOURCE.format(name=name).replace("    value", f"    law = {law!r}\n    value"))
+    settings = {} if law == "default" else {"law": law}
+    assert "my.marker" in aqbox.run(box({f"process.{name}": settings}))
+
+
+def test_a_package_keeps_the_names_of_its_files(install, tmp_path):
+    (tmp_path / "multiphase.toml").write_text('format = 1\nextends = "standard"\nreference = "Mine"')
+    (tmp_path / "sea-salt.toml").write_text(
+        'format = 1\ntitle = "Mine"\nmechanism = "multiphase"\ntime.duration = "0 s"\nair.temperature = "280 K"'
+    )
+    hooks = [
+        f"@aqbox.hookimpl\ndef aqbox_{kind}():\n    return [{str(tmp_path / f'{stem}.toml')!r}]"
+        for kind, stem in (("mechanisms", "multiphase"), ("examples", "sea-salt"))
+    ]
+    install("fog-first", "\n".join(["import aqbox", *hooks]))
+    result = aqbox.run(aqbox.example("sea-salt"))
+    assert result.title == "Mine"
+    assert "Mine" in result.references
+
+
+@pytest.mark.parametrize("name", ["collector", "condensation", "first_order_loss"])
+def test_a_reaction_keeps_a_name_that_aqbox_took_later(name):
+    reaction = {name: {"equation": "HSO3- + H2O2 -> SO4-2 + H+ + H2O", "k": "1e3 1/M/s"}}
+    result = aqbox.run(box(AIR | {"mechanism": {"extends": "standard", "reaction": reaction}}))
+    assert result[f"budget.S(VI).{name}"][-1] > 0
