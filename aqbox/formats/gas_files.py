@@ -83,8 +83,10 @@ def read(files: Sequence[tuple[str, Source]], scheme: Scheme) -> None:
         mcm.supply_photolysis(scheme, table)
         scheme.references.append("The Master Chemical Mechanism, mcm.york.ac.uk; its export names the papers to cite")
     mcm.mark_photolysis(scheme)
-    if not modules and (mcm.CONSTANTS_CALL in calls or any(map(mcm.COEFFICIENT.fullmatch, scheme.wanted))):
+    if not modules and mcm.CONSTANTS_CALL in calls:
         scheme.advice.append(mcm.CONSTANTS_ADVICE)
+    elif not modules and any(map(mcm.COEFFICIENT.fullmatch, scheme.wanted)):
+        scheme.advice.append(mcm.BARE_EXPORT_ADVICE)
 
 
 def _within_limit(counter: Iterator[int], steps: Iterable[Step]) -> Iterator[Step]:

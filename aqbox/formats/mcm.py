@@ -15,9 +15,15 @@ from aqbox.formats.scheme import Scheme
 from aqbox.formats.source import Source
 
 CONSTANTS_FILE = "constants_mcm.f90"
+_CONSTANTS_PLACE = f"{CONSTANTS_FILE}. It is in examples/mcm of github.com/KineticPreProcessor/KPP."
 CONSTANTS_ADVICE = (
-    f"The MCM's newer KPP export takes its named coefficients from {CONSTANTS_FILE}. It is in examples/mcm of "
-    "github.com/KineticPreProcessor/KPP. Put it beside the export, or name it in `include`."
+    f"The MCM's newer KPP export takes its named coefficients from {_CONSTANTS_PLACE} "
+    "Put it beside the export, or name it in `include`."
+)
+# Such an export does not call for that file, and may be of another version, so the file is never taken unasked.
+BARE_EXPORT_ADVICE = (
+    f"This export of the MCM lacks the generic rate coefficients. Those of v3.3.1 are in {_CONSTANTS_PLACE} "
+    "Name both files: after `aqbox mechanism`, or as mechanism.include = [...] in a scenario."
 )
 CONSTANTS_CALL, PHOTOLYSIS_CALL = "DEFINE_CONSTANTS_MCM", "MCM_CONSTANTS"  # of the newer export, and of the older
 # Just short of 90 degrees, where the MCM's formula for J gives exactly zero. Beyond, it gives no number.

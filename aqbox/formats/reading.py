@@ -1,6 +1,7 @@
 """Recognises each file by its contents, hands it to its reader, and checks what the readers found."""
 
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
@@ -14,6 +15,11 @@ from aqbox.formats.source import Source, read_source
 from aqbox.memory import collector_paused
 
 Reader = Callable[[Sequence[tuple[str, Source]], Scheme], None]
+_F0AM_REACTION = re.compile(r"Rnames\{ *\w+ *\} *= *'")
+_F0AM_ADVICE = (
+    "is a MATLAB script of F0AM, which aqbox does not read. Give the FACSIMILE (.fac) or KPP (.eqn) file that it was "
+    "made from, or write its reactions in either form."
+)
 
 
 @attrs.frozen
@@ -55,6 +61,8 @@ def read_scheme(paths: Sequence[Path]) -> Scheme:
         raise InputError(f"the limit is {MAX_FILES} files.")
     groups: dict[Reader, list[tuple[str, Source]]] = {}
     for source in {os.path.realpath(source.path): source for source in map(read_source, paths)}.values():
+        if _F0AM_REACTION.search(source.text):  # first, since its comments and assignments pass for FACSIMILE
+            raise InputError(f"{source.path}: {_F0AM_ADVICE}")
         if not (found := format_of(source)):
             kinds = listed(list(dict.fromkeys(one.name for one in FORMATS)), "or", most=20)
             raise InputError(f"{source.path}: is no mechanism that aqbox reads. Wanted {kinds}.")

@@ -119,6 +119,7 @@ def test_an_oversize_file_is_not_read(tmp_path):
 def test_files_that_cannot_serve_say_what_is_lacking(tmp_path):
     assert "no reactions in toy.spc" in refusal(tmp_path, {"toy.spc": KPP["toy.spc"]})
     assert "no mechanism that aqbox reads" in refusal(tmp_path, {"notes.eqn": "Some words."})
+    assert "F0AM, which aqbox does not read" in refusal(tmp_path, {"own.m": "i=i+1;\nRnames{i} = 'A = B';\n"})
     assert "The .dat file" in refusal(tmp_path, {"alone.sys": CAPRAM["cloud.sys"]})
     unclosed = CAPRAM | {"cloud.ini": CAPRAM["cloud.ini"].replace("END_EMISS", "")}
     assert "cloud.ini: line 3: BEGIN_EMISS is never closed" in refusal(tmp_path, unclosed)

@@ -109,6 +109,14 @@ def test_the_newer_export_names_the_file_that_it_lacks(tmp_path):
     assert coefficients(scenario_of({"include": [export, constants]}, MCM))[0] > 0
 
 
+def test_an_export_without_the_generic_coefficients_runs_as_advised(tmp_path):
+    export = written(tmp_path, {"bare.fac": "% KMT12 : O3 + SO2 = ;\n% KCH3O2 : CH3O2 + CH4 = ;\n"})
+    constants = written(tmp_path, {"constants_mcm.f90": NEWER_EXPORT["constants_mcm.f90"]})
+    with pytest.raises(aqbox.InputError, match=r"lacks the generic.*constants_mcm.f90.*Name both files"):
+        scenario_of(export, MCM)
+    assert coefficients(scenario_of({"include": [export, constants]}, MCM))[0] > 0
+
+
 def test_code_runs_in_order_and_ignores_letter_case(tmp_path):
     text = """
         #defvar
