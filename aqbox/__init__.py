@@ -1,4 +1,4 @@
-"""Box models of fog and cloud chemistry, built from process plugins."""
+"""Box models of fog, cloud and haze chemistry, built from process plugins."""
 
 from aqbox.chemistry.equilibria import equilibrium, temperature_factor
 from aqbox.chemistry.formulas import parse_species as species

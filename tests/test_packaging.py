@@ -58,7 +58,7 @@ def test_the_wheel_takes_no_other_top_level_name(wheel):
     assert {top for name in wheel if not (top := name.split("/")[0]).endswith(".dist-info")} == set(PACKAGES)
 
 
-# Runs aqbox/compiled.py alone, which starts several times faster than the whole package.
+# Runs solver/kernels/compiled.py alone, which starts several times faster than the whole package.
 TINY_KERNELS = """
 from package.solver.kernels.compiled import kernel
 from package.tape.operations import TWO

@@ -1,1 +1,1 @@
-"""Formulas, equations, the tableau and the compiled equilibrium kernel."""
+"""Formulas, equations, rate expressions, and the components that equilibria conserve."""

@@ -26,7 +26,7 @@ COMMANDS = (
 )
 
 app = typer.Typer(
-    help="Box models of fog and cloud chemistry.",
+    help="Box models of fog, cloud and haze chemistry.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -21,9 +21,14 @@ from aqbox.tables.writing import printable
 ScenarioFile = Annotated[Path, typer.Argument(metavar="FILE", help="A scenario file.", show_default=False)]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="Change a value, as in 'gas.SO2=5 ppb'."),
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a value, as in 'gas.SO2=5 ppb'. May be repeated."),
 ]
-Selection = Annotated[list[str] | None, typer.Option("--select", metavar="NAME", help="Keep only these quantities.")]
+Selection = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--select", metavar="NAME", help="Keep only this quantity, or a group such as 'gas.*'. May be repeated."
+    ),
+]
 PluginFiles = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE.py", help="Turn on the processes that a file defines."),

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from aqbox.cli.common import PluginFiles, ScenarioFile, Settings, load_scenario, say
-from aqbox.cli.process_reference import as_typed, default_of, measured_range, package_of, summary_of
+from aqbox.cli.process_reference import as_typed, default_of, package_of, summary_of, valid_range
 from aqbox.cli.schedule import Step, schedule_of
 from aqbox.errors import Faults
 from aqbox.figures import SUFFIXES
@@ -95,7 +95,7 @@ def _process(process: Selected, setup: Setup) -> Iterator[str]:
     kind = process.offer.item
     law = f", law {kind.law}" * (kind.law != DEFAULT_LAW)
     yield f"  {process.name}{law} ({package_of(process.offer)})"
-    facts = {"": summary_of(kind), "Source: ": kind.reference, "Measured range: ": measured_range(kind)}
+    facts = {"": summary_of(kind), "Source: ": kind.reference, "Valid range: ": valid_range(kind)}
     yield from (f"    {label}{text}" for label, text in facts.items() if text)
     rows = []
     for field, spec in specs(kind).items():

@@ -21,7 +21,9 @@ from aqbox.tables.writing import check_output, replacing
 def mechanism(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="Files of KPP, FACSIMILE, CAPRAM or MUSICA.", show_default=False),
+        typer.Argument(
+            metavar="FILE...", help="Files of KPP, the MCM, FACSIMILE, CAPRAM or MUSICA.", show_default=False
+        ),
     ],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="OUT.toml", help="Write it as a mechanism file.")

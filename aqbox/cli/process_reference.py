@@ -20,8 +20,9 @@ _PAGE_HEAD = """# Processes
 
 A [scenario](scenarios.md) turns a process on by naming it, as `[process.NAME]`, and picks among its laws with
 `law = "..."`. The default law serves where neither the scenario nor its mechanism picks one, and a mechanism may also
-set other defaults for parameters: `aqbox explain FILE` shows those of a run. Leaving a measured range adds a note to
-the result; where none is listed, nothing is checked. A value outside the allowed range is refused."""
+set other defaults for parameters: `aqbox explain FILE` shows those of a run. A valid range is where a law was
+measured, or a limit of the model. Leaving it adds a note to the result; where none is listed, nothing is checked.
+A value outside the allowed range is refused."""
 
 _TABLE_KEYS = {"gas": ".GAS", "aerosol": ".SUBSTANCE", "population": "[.POPULATION]", None: ""}
 
@@ -42,7 +43,7 @@ def summary_of(kind: Any) -> str:
     return next(iter(_paragraphs(kind)), "")
 
 
-def measured_range(kind: Any) -> str:
+def valid_range(kind: Any) -> str:
     spans = (f"{label} {low:g} to {high:g}" for label, (low, high, *_) in kind.valid.items())
     return "; ".join(span.replace("-inf to", "up to").replace("to inf", "and above") for span in spans)
 
@@ -76,7 +77,7 @@ def _parameter_rows(kind: Any) -> list[tuple[str, str, str, str]]:
 def _facts(kind: Any) -> list[tuple[str, str]]:
     equations = dict.fromkeys(one.equation for one in kind._attributes().values() if isinstance(one, Reaction))
     facts = [("Reaction", equation) for equation in equations]
-    facts += [("Source", kind.reference), ("Measured range", measured_range(kind))]
+    facts += [("Source", kind.reference), ("Valid range", valid_range(kind))]
     return [(name, text) for name, text in facts if text]
 
 

@@ -22,7 +22,9 @@ def _option(metavar: str, description: str, *names: str) -> Any:
 def samples(
     table: Annotated[Path, typer.Argument(metavar="TABLE", help="One row for each sample.", show_default=False)],
     output: Annotated[Path | None, _option("OUT.csv", "Write the table with the results.", "-o", "--output")] = None,
-    plot: Annotated[Path | None, _option("FIG.png", "Draw the ion balance, pH and composition.")] = None,
+    plot: Annotated[
+        Path | None, _option("FIG.png", "Draw the ion balance and pH, or the pH and water of haze.")
+    ] = None,
     temperature: Annotated[str | None, _option("VALUE", "By default the table's, or else '25 degC'.")] = None,
     pressure: Annotated[str | None, _option("VALUE", "By default the table's, or else '1 atm'.")] = None,
     co2: Annotated[str | None, _option("VALUE", "Such as '340 ppm'; by default the mechanism's.")] = None,

@@ -63,11 +63,17 @@ def range_notes(ranges: Sequence[Range], time_outside: Floats) -> list[str]:
     for one, seconds in zip(ranges, time_outside.T, strict=True):
         if seconds.any():
             whose = f" in {np.count_nonzero(seconds)} of {len(seconds)} members, at most" * (len(seconds) > 1)
-            event = one.meaning or f"{one.label} was outside {one.low:g} to {one.high:g}"
+            event = one.meaning or f"{one.label} was {_beyond(one.low, one.high)}"
             length = f" for {_duration(seconds.max())}" if seconds.max() > AN_INSTANT else ""
             whose = whose if length else whose.removesuffix(", at most")
             notes.append(f"{one.who}: {event}{whose}{length}.")
     return notes
+
+
+def _beyond(low: float, high: float) -> str:
+    if low == -np.inf:
+        return f"above {high:g}"
+    return f"below {low:g}" if high == np.inf else f"outside {low:g} to {high:g}"
 
 
 def _duration(seconds: float) -> str:

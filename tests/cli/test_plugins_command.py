@@ -31,7 +31,7 @@ def test_one_process():
     out = command("plugins", "droplet_deposition").out
     assert f"law velocity, the default, from aqbox {metadata.version('aqbox')}" in out
     assert re.search(r"velocity +2 cm/s", out)
-    assert "Measured range: drops.radius [um]" in out
+    assert "Valid range: drops.radius [um]" in out
     assert "oxidation" not in out
 
 

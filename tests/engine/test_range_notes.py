@@ -1,3 +1,4 @@
+import math
 import re
 
 import pytest
@@ -57,3 +58,8 @@ def test_an_ensemble_has_one_note_that_counts_its_members():
 def test_leaving_the_activity_models_range_is_noted():
     result = aqbox.run(box({"drops.NaCl": "1 M"}))
     assert minutes_outside(result, "speciation") == pytest.approx(10)
+
+
+@pytest.mark.parametrize(("span", "words"), [((-math.inf, 1), "was above 1 "), ((9, math.inf), "was below 9 ")])
+def test_a_range_with_one_end_names_only_that_end(span, words):
+    assert words in aqbox.run(box(SETTINGS, law({"drops.pH": span}))).notes[0]

@@ -18,7 +18,7 @@ def _new_air(_: object, growth: Array, height: Array) -> Array:
 
 @attrs.frozen
 class Entrainment(aqbox.Process):
-    """A rising layer mixes in background air at (dH/dt)/H. A sinking one changes no concentration."""
+    """A rising layer mixes in background air at (dH/dt)/H, or at once at a step. A sinking one dilutes nothing."""
 
     def contributions(self, box: aqbox.Box) -> Iterator[aqbox.Contribution]:
         for ends in (("air", "outside"), ("background", "air")):

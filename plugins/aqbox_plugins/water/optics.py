@@ -20,7 +20,7 @@ RADIUS, SHADOW, EXTINCTION = "drops.radius [um]", "air.cross_section [1/km]", "a
 class Optics(aqbox.Process):
     """Extinction at 0.55 and 9.4 um by Mie's theory for water, visibility at 2 % contrast, and the effective radius.
 
-    It is on with condensation, whose haze counts too. In a prescribed fog only the drops count.
+    It is on with condensation, whose haze counts too. Otherwise only fog counts, and wet haze outside it does not.
     """
 
     reference = f"{WALDMAN}, Appendix A, with the efficiencies of miepython (Prahl)"
