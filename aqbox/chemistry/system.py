@@ -75,7 +75,11 @@ class ChemicalSystem:
     def _formations(self) -> dict[str, Formation]:
         if self.as_written and self.equilibria:
             name = self.equilibria[0].name
-            raise InputError(f"equilibrium.{name}: as_written allows none. Write it as a reaction with a `reverse`.")
+            raise InputError(
+                f"equilibrium.{name}: as_written allows none. Write it as a reaction with a `reverse`. For a process "
+                'with equilibria, such as aerosol_water, join the files: mechanism = { extends = "standard", '
+                "include = [...] }."
+            )
         if self.as_written:
             return {name: Formation({name: 1.0}, {}) for name in self.species}
         faults = Faults()

@@ -117,6 +117,15 @@ def test_an_export_without_the_generic_coefficients_runs_as_advised(tmp_path):
     assert coefficients(scenario_of({"include": [export, constants]}, MCM))[0] > 0
 
 
+def test_wet_haze_beside_a_file_alone_says_to_join_it(tmp_path):
+    export = written(tmp_path, {"lone.fac": "% 1D-17 : O3 + NO2 = NO3 ;\n"})
+    haze = {"process.aerosol_water": {}, "air.relative_humidity": "80 %", "aerosol.NaCl": "1 ug/m3"}
+    with pytest.raises(aqbox.InputError, match=r'aerosol_water, join the files: mechanism = \{ extends = "standard"'):
+        scenario_of(export, {key: haze[key] for key in list(haze)[:2]})
+    joined = scenario_of({"extends": "standard", "include": [export]}, haze | {"air.temperature": "280 K"})
+    assert aqbox.run(joined)["air.liquid_water"][-1] > 0
+
+
 def test_code_runs_in_order_and_ignores_letter_case(tmp_path):
     text = """
         #defvar
