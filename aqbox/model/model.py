@@ -219,18 +219,21 @@ def _add_fluxes(model: Model, process: Selected, one: Any, routes: list[Route]) 
 
 
 def _step_name(process: Selected, one: Computed) -> str:
-    """Its function's name, and a number where the process has several of that name."""
+    """A reaction's function, or what a transfer moves and where; and a number where the process has several alike."""
     if isinstance(one, MassAction):
         return one.step
 
     def plain(each: Computed) -> str:
+        if isinstance(each, Transfer):
+            when = ["at", each.when] if isinstance(each, Event) else []
+            words = [(each.of or "").removesuffix("(g)"), each.source, "to", each.destination, *when]
+            return re.sub(r"[.\s]+", "_", " ".join(words).strip())
         name = getattr(each.function, "__name__", "").strip("_")
         return name if name.isidentifier() and name.isascii() else type(each).__name__.lower()
 
-    namesakes = [
-        each for each in process.contributions if isinstance(each, Reaction | Transfer) and plain(each) == plain(one)
-    ]
-    return plain(one) + (f"_{1 + [id(each) for each in namesakes].index(id(one))}" if len(namesakes) > 1 else "")
+    own = plain(one)
+    namesakes = [each for each in process.contributions if isinstance(each, Reaction | Transfer) and plain(each) == own]
+    return own + (f"_{1 + [id(each) for each in namesakes].index(id(one))}" if len(namesakes) > 1 else "")
 
 
 def _when(process: Selected, when: str, setup: Setup) -> str | float:
