@@ -91,6 +91,7 @@ class Catalog:
     by_phase: tuple[str, ...] = ()  # the families whose budgets are kept by phase
     wet: tuple[str, ...] = ()  # the reservoirs of aerosol that are the drops' matter over again
     at_equilibrium: tuple[str, ...] = ()  # the components that gas and drops share with no flux
+    owns_water: bool = False  # a process gives it, so there are drops outside fog
 
     @property
     def has_collector(self) -> bool:
@@ -209,6 +210,7 @@ class Catalog:
                 for name, (process, equation, counts) in plain.get("reactions", {}).items()
             },
             phases=plain.get("phases", {}),
+            owns_water=plain.get("owns_water", False),
             **{key: tuple(plain[key]) for key in ("families", "processes", "populations")},
             **{key: tuple(plain.get(key, ())) for key in ("by_phase", "wet", "at_equilibrium")},
         )

@@ -22,6 +22,7 @@ from aqbox.model.catalog import (
 from aqbox.model.collected import EFFICIENCY, Sample
 from aqbox.model.model import Model
 from aqbox.model.routes import DROPS, GAS
+from aqbox.model.scheduler import ZERO
 from aqbox.model.wet_populations import pooled_ph
 from aqbox.processes.contributions import Diagnostic
 from aqbox.quantities.amounts import measure
@@ -114,10 +115,11 @@ class Variables:
         elif f"{section}." == VARIABLES:
             for variable in kinetics.rows.in_use() if key == "*" else [key]:
                 if (whole := VARIABLES + variable) in self.names.supplied and whole not in self.model.setup.inputs:
-                    self._computed(whole, self.names.row(whole, "1"))
+                    unit = mechanism.units.get(variable, "1")
+                    self._computed(whole, self.names.row(whole, unit), unit)
 
-    def _computed(self, name: str, row: int) -> None:
-        self.by_name[name] = Variable("1", functools.partial(self._mean, row), self.schedule.traits(row).needs_drops)
+    def _computed(self, name: str, row: int, unit: str = "1") -> None:
+        self.by_name[name] = Variable(unit, functools.partial(self._mean, row), self.schedule.traits(row).needs_drops)
 
     def request(self, section: str, family: str) -> None:
         """Add the terms of a budget that is made only on request. The family has its stored name."""
@@ -155,6 +157,7 @@ class Variables:
             by_phase=tuple(self.by_phase),
             wet=self.names.layout.wet,
             at_equilibrium=tuple(sorted(self.names.layout.shared)),
+            owns_water=self.names.owned_water != ZERO,
         )
 
     def _phases_of_families(self) -> dict[str, dict[str, dict[str, float]]]:

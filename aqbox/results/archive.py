@@ -55,7 +55,7 @@ def legal_name(name: str) -> str:
 
 
 def _attributes(contents: Contents) -> dict[str, Any]:
-    own = netcdf.attributes(contents)
+    own = netcdf.attributes(contents, 2)
     described = {
         "Conventions": CONVENTIONS,
         "title": own["title"].strip() or "A run of the box model aqbox",

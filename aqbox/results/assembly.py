@@ -95,6 +95,7 @@ def merged(catalogs: Sequence[Catalog], *, by_size: bool) -> Catalog:
         processes=names("processes"),
         populations=names("populations"),
         has_classes=by_size,
+        owns_water=any(one.owns_water for one in catalogs),
         reactions=together("reactions"),
         phases={
             family: {

@@ -18,7 +18,7 @@ from aqbox.results.packing import packed_sections, write_section
 from aqbox.results.state import State
 from aqbox.results.udunits import seconds_since
 
-FORMAT = 1
+FORMAT = 2  # the latest; a file gets the first that can hold it
 DIMENSIONS = ("member", "time", "radius")
 MEMBER_INPUT = "member."  # starts the name of a variable that holds a varied input
 # An archive has these dimensions in place of the last two, and marks what is aqbox's own.
@@ -34,9 +34,9 @@ _LONGEST_NAME = 250  # bytes
 
 def write(contents: Contents, path: Path) -> None:
     with dataset(path, "w") as file:
-        file.setncatts(attributes(contents))
-        _add_coordinates(file, contents)
         sections = packed_sections(contents)
+        file.setncatts(attributes(contents, 1 if _fits_format_1(contents) and not sections else 2))
+        _add_coordinates(file, contents)
         for section, names in sections.items():
             write_section(file, contents, section, names)
         packed = {name for names in sections.values() for name in names}
@@ -46,6 +46,11 @@ def write(contents: Contents, path: Path) -> None:
             for name, values in arrays
         )
         write_state(file, contents.state)
+
+
+def _fits_format_1(contents: Contents) -> bool:
+    """Its readers take the fog for all the water, and look for each quantity under its own name."""
+    return not contents.catalog.owns_water and all(_legal(name) == name for name in contents.arrays)
 
 
 def fill(variables: Iterable[tuple[Any, Any]]) -> None:
@@ -61,9 +66,9 @@ def fill(variables: Iterable[tuple[Any, Any]]) -> None:
 
 
 @collector_paused()
-def attributes(contents: Contents) -> dict[str, Any]:
+def attributes(contents: Contents, number: int) -> dict[str, Any]:
     return {
-        "aqbox_format": np.int32(FORMAT),
+        "aqbox_format": np.int32(number),
         "title": contents.title.replace("\0", ""),
         "scenario": contents.scenario,
         "references": "\n".join(contents.references),

@@ -33,8 +33,8 @@ def read(path: Path) -> Contents:
 def _read(file: Any, path: Path) -> Contents:
     if (found := getattr(file, "aqbox_format", None)) is None:
         raise InputError(f"{path}: not a result of aqbox: it has no aqbox_format attribute.")
-    if found != FORMAT:
-        raise InputError(f"{path}: its format {found} is unknown; wanted {FORMAT}. It needs a newer aqbox.")
+    if not any(np.array_equal(found, known) for known in range(1, FORMAT + 1)):
+        raise InputError(f"{path}: its format {found} is unknown; wanted 1 to {FORMAT}. It needs a newer aqbox.")
     stored = file.__dict__
     own = stored | {key.removeprefix(OWN): value for key, value in stored.items() if key.startswith(OWN)}
     catalog = Catalog.from_plain(json.loads(own["catalog"]))

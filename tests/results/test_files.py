@@ -95,7 +95,7 @@ def test_a_truncated_file(saved, share):
     ("spoil", "words"),
     [
         (lambda file: file.delncattr("aqbox_format"), "not a result of aqbox"),
-        (lambda file: file.setncattr("aqbox_format", 2), "newer aqbox"),
+        (lambda file: file.setncattr("aqbox_format", 99), "newer aqbox"),
         (lambda file: file.setncattr("catalog", "[]"), "not a whole"),
         (lambda file: file.renameVariable("air.fog", "fog"), "not a whole"),
     ],
