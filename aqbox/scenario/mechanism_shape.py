@@ -18,7 +18,7 @@ _TABLES = (
     "defaults",
 )  # whose entries are tables too
 _NAMED_LAWS = ("equilibrium", "reaction", "solubility")
-_KEYS = (
+KEYS = (
     "format",
     "title",
     "reference",
@@ -38,7 +38,7 @@ _KEYS = (
     "units",
     *_TABLES,
 )
-_DEFAULTS = ("air", "gas", "aerosol", "drops")
+DEFAULTS = ("air", "gas", "aerosol", "drops")
 _SPECIES_NAME = re.compile(r"[A-Za-z_\[*][!#-&(-;=?-~]{0,299}")
 _MAX_ENTRIES = 50_000
 _MAX_EQUILIBRIA = 5000
@@ -57,7 +57,7 @@ def check_shape(document: Mapping[str, Any], faults: Faults) -> None:
     def is_names(value: object) -> bool:
         return isinstance(value, list) and all(isinstance(one, str) for one in value)
 
-    faults.check_keys("", document, _KEYS)
+    faults.check_keys("", document, KEYS)
     unknown_keys = len(faults.problems)
     if fault := format_fault(document):
         faults.add("format", fault)
@@ -83,8 +83,8 @@ def check_shape(document: Mapping[str, Any], faults: Faults) -> None:
                 faults.add(
                     f"{section}.{name}", "a name has no spaces, starts with no digit or sign, and closes each [."
                 )
-            elif section == "defaults" and (name not in _DEFAULTS or not all(map(_is_constant, value.values()))):
-                faults.add(f"{section}.{name}", f"wanted constants under {listed(_DEFAULTS, 'or')}.")
+            elif section == "defaults" and (name not in DEFAULTS or not all(map(_is_constant, value.values()))):
+                faults.add(f"{section}.{name}", f"wanted constants under {listed(DEFAULTS, 'or')}.")
             elif section in ("families", "process") and not re.fullmatch(r"[A-Za-z][\w()+-]*", name, re.ASCII):
                 faults.add(f"{section}.{name}", "a name starts with a letter, and has no spaces or dots.")
             elif section == "aliases" and not isinstance(value, str):

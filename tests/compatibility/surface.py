@@ -9,15 +9,25 @@ import typer
 import aqbox
 import aqbox.testing
 from aqbox import hookspecs
+from aqbox.chemistry.expressions import FUNCTIONS
 from aqbox.cli import app
+from aqbox.figures.growth import FIGURES
+from aqbox.processes import mass_action
+from aqbox.processes.contributions import TRIGGERS, Reaction
 from aqbox.processes.parameters import specs
 from aqbox.processes.registry import installed
 from aqbox.scenario.conditions import CONDITIONS
 from aqbox.scenario.mechanism import load_mechanism
+from aqbox.scenario.mechanism_shape import DEFAULTS, KEYS
 from aqbox.scenario.scenario import setup_of
+from aqbox.scenario.setup import SECTIONS, TOP_KEYS
+from aqbox.scenario.sun import SUN
 from aqbox.scenario.timing import SCIPY_METHODS
+from aqbox.scenario.water_measures import MEASURES
 from aqbox.studies.distributions import DISTRIBUTIONS, RANGES
+from aqbox.studies.result import contents_of
 from aqbox.tables.options import OPTION_KEYS
+from aqbox.tables.sizes import SizeBins
 
 HERE = Path(__file__).parent
 
@@ -68,6 +78,9 @@ def python():
     for key, hook in vars(hookspecs).items():
         if hasattr(hook, "aqbox_spec"):
             yield from signature(f"hook {key}", hook)
+    yield from (f"aqbox.species gives {key}" for key in attrs.fields_dict(type(aqbox.species("H+"))))
+    yield from (f"aqbox.size_table gives {key}" for key in SizeBins._fields)
+    yield from (f"aqbox.event trigger {name}" for name in TRIGGERS)
 
 
 def commands():
@@ -97,6 +110,9 @@ def processes():
             details = f" by {spec.keys}" * bool(spec.keys) + f" [{spec.unit}]" * bool(spec.unit)
             yield f"{name} {spec.kind} {key}{details}" + " (required)" * is_required
             yield from (f"{name} option {key} = {choice}" for choice in spec.choices)
+        # Budgets by reaction are named after these.
+        reactions = (one for one in process._attributes().values() if isinstance(one, Reaction))
+        yield from (f"{name} reaction {one.function.__name__}" for one in reactions)
 
 
 def mechanisms():
@@ -109,12 +125,24 @@ def mechanisms():
         yield from (f"{name} family {key}" for key in mechanism.families)
         yield from (f"{name} alias {key} = {species}" for key, species in mechanism.aliases.items())
         yield from (f"{name} species {key}" for key in setup_of(scenario).system.species)
+        yield from (f"{name} variable {key} [{unit}]" for key, unit in mechanism.units.items())
+
+
+def mechanism_files():
+    """The keys of the other tables are held by the files in format1/, which use them."""
+    yield from (f"key {key}" for key in KEYS)
+    yield from (f"key defaults.{key}" for key in DEFAULTS)
+    yield from (f"key reaction.NAME.{key}" for key in mass_action.KEYS)
+    for name, (least, most) in FUNCTIONS.items():
+        yield from (f"function {name} of {count}" for count in range(least, min(most, 4) + 1))
 
 
 def scenarios():
     """The other keys are held by the files in format1/, which use them."""
     yield from (f"example {path.stem}" for path in _shipped(installed().examples))
-    yield from (f"air.{name} [{spec.unit}]" for name, spec in CONDITIONS.items())
+    yield from (f"air.{name} [{spec.unit}]" for name, spec in (CONDITIONS | SUN).items())
+    yield from (f"air.{name} [{spec.unit}]" for name, (spec, _) in MEASURES.items())
+    yield from (f"key {name}" for name in (*TOP_KEYS, *SECTIONS))
     yield from (f"solver.method = {name}" for name in SCIPY_METHODS)
     yield from (f"table option {name}" for name in OPTION_KEYS)
     yield from (f"distribution {name}" for name in DISTRIBUTIONS)
@@ -129,7 +157,35 @@ def results():
     yield from (f"removal row {row}" for row in result.removal("S(IV)").index)
 
 
+def more_results():
+    """Of growing drops, haze, collectors, optics, sunlight, lumped reactions and other programs' mechanisms."""
+    for name, select in _RUNS.items():
+        scenario = aqbox.load(HERE / "format1" / f"{name}.toml").set({"time.duration": "0 s"})
+        result = aqbox.run(scenario, select=["*", *select])
+        contents = contents_of(result)
+        for key in contents.arrays:
+            yield f"{name}: {key} [{contents.catalog.units[key]}]" + " by class" * (contents.arrays[key].ndim == 3)
+        by_class = "drops_by_size.pH" in contents.arrays
+        yield from (f"{name}: coordinate {key}" for key in result["drops_by_size.pH" if by_class else "air.fog"].coords)
+        yield from (f"{name}: constants.{one.name}" for one in setup_of(scenario).system.equilibria if name == "haze")
+        if name == "sunlit":
+            yield f"{name}: lumped.charge [{result['lumped.charge'].units}]"
+            terms = result.sources_and_sinks("drops.H2O2", top=None)
+            yield from (f"sources_and_sinks column {key}" for key in (terms.index.name, *terms))
+        if name == "growing":
+            yield from (f"{name}: Stepper.amounts {key}" for key in aqbox.Stepper(scenario, select=[]).amounts)
+    yield from (f"figure {name}" for name in FIGURES)
+    yield from (f"samples column {key}" for key in aqbox.samples(HERE / "format1" / "particles.csv").table)
+
+
+_RUNS = {
+    "growing": ["budget_by_reaction.S(VI)", "drops_by_size.budget.S(VI)"],
+    "haze": [],
+    "sunlit": ["rate_coefficient.*", "variables.*"],
+    "foreign": [],
+}
 PARTS = {part.__name__: part for part in (python, commands, processes, mechanisms, scenarios, results)}
+PARTS |= {part.__name__: part for part in (mechanism_files, more_results)}
 
 
 def pinned(part):
