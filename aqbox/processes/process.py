@@ -93,7 +93,7 @@ class Process:
 
     `name` is how a scenario turns it on: by default the class name in snake case. Classes that share a name are
     alternatives, told apart by `law`; the one with `is_default` serves when neither scenario nor mechanism chooses.
-    `reference` is the work to cite. `valid` gives the measured range, as `{"drops.pH": (0, 3)}`; a run that leaves
+    `reference` is the work to cite. `valid` gives the range of the law, as `{"drops.pH": (0, 3)}`; a run that leaves
     it says so in a note, in the words of any third item. `implies` gives other processes new defaults while this one
     is on, as `{"gas_absorption": {"law": "kinetic"}}`; one that is off stays off unless `"enabled"` is true.
     """
