@@ -40,6 +40,8 @@ def budget(
     faults.raise_any()
     say("\n\n".join(tables))
     if plot:
-        labels = (f"rate.{name}" + f" [{unit}/s]" * bool(unit) for name, unit in map(split_unit, names))
-        result.plot(*labels, path=plot)
+        from aqbox.figures import choice
+
+        labels = [f"rate.{name}" + f" [{unit}/s]" * bool(unit) for name, unit in map(split_unit, names)]
+        choice.plot(contents_of(result), labels, plot, top=top)
     say_written([plot])

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from aqbox.errors import InputError
 from aqbox.field import haze
 from aqbox.field.balances import difference_limit, equivalents, waldman_sums
 from aqbox.field.circumstances import Circumstances
@@ -15,8 +16,9 @@ from aqbox.figures import aerosol_samples
 from aqbox.figures.samples import Balance, draw
 from aqbox.figures.style import Figure
 from aqbox.processes.contributions import Array
+from aqbox.tables.table import Table
 
-_UNITS = {"water": ("µeq/L", 1e6), "volume": ("neq/m³", 1e9), "flux": ("µeq/m²/h", 3.6e9)}
+_UNITS = {"water": ("ueq/L", 1e6), "volume": ("neq/m3", 1e9), "flux": ("ueq/m2/h", 3.6e9)}
 
 
 def overview(data: Measurements, columns: Mapping[str, Any]) -> Figure:
@@ -29,7 +31,7 @@ def overview(data: Measurements, columns: Mapping[str, Any]) -> Figure:
     else:
         anions, cations = waldman_sums(data.ions, data.ph)
         balance, ph = Balance(unit, anions * scale, cations * scale, np.full(len(data.table), "pass")), None
-    return draw(Path(data.table.origin).name, balance, ph, _charges(data, columns))
+    return draw(_title(data.table), balance, ph, _charges(data, columns))
 
 
 def haze_overview(around: Circumstances, columns: Mapping[str, Any]) -> Figure:
@@ -38,10 +40,18 @@ def haze_overview(around: Circumstances, columns: Mapping[str, Any]) -> Figure:
         for ion in GAS_OF
         if np.isfinite(columns.get(haze.PREDICTED.format(ion), np.nan)).any()
     }
-    title, ph = Path(around.table.origin).name, (columns[haze.PH], columns["pH_free"])
+    title, ph = _title(around.table), (columns[haze.PH], columns["pH_free"])
     doubtful = np.array([haze.NO_AMMONIA in flags for flags in columns["flags"]])
     assert around.humidity is not None
-    return aerosol_samples.draw(title, around.humidity, columns[haze.WATER], ph, shares, doubtful)
+    try:
+        times = around.times
+    except InputError:  # the analysis needs none
+        times = None
+    return aerosol_samples.draw(title, times, around.humidity, columns[haze.WATER], ph, shares, doubtful)
+
+
+def _title(table: Table) -> str:
+    return "" if table.origin == "the DataFrame" else Path(table.origin).name
 
 
 def _charges(data: Measurements, columns: Mapping[str, Any]) -> dict[str, Array]:

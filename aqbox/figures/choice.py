@@ -15,7 +15,7 @@ from aqbox.figures.frame import Panel, page
 from aqbox.figures.growth import FIGURES, figure_panels, is_figure
 from aqbox.figures.members import named_input
 from aqbox.figures.quantities import quantity_panel
-from aqbox.figures.sources import budget_panel, turnover_panel
+from aqbox.figures.sources import USUAL_LAYERS, budget_panel, turnover_panel
 from aqbox.figures.style import save_figure, styled
 from aqbox.figures.sweeps import map_panel, response_panel
 from aqbox.model.catalog import BY_SIZE
@@ -38,8 +38,9 @@ def plot(
     observations: Any = None,
     options: TableOptions | None = None,
     over: str | Sequence[str] | None = None,
+    top: int = USUAL_LAYERS,
 ) -> tuple[Figure, list[str]]:
-    """The figure, and notes on the observations that it leaves out."""
+    """The figure, and notes on the observations that it leaves out. `top` counts the sources drawn, and the sinks."""
     if path is not None:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"path: wanted the name of a file; got {quote(path)}.")
@@ -59,7 +60,7 @@ def plot(
             contents, names, read_observations(observations, options, contents, notes=notes), notes
         )
     else:
-        panels = [one for at, label in enumerate(names) for one in _panels(contents, label, at == 0)]
+        panels = [one for at, label in enumerate(names) for one in _panels(contents, label, at == 0, top)]
         panels = panels or default_panels(contents)
     if len(panels) > MOST_PANELS:
         raise InputError(f"{len(panels)} panels are more than the limit of {MOST_PANELS}. Name fewer quantities.")
@@ -90,15 +91,15 @@ def _check_names(contents: Contents, names: Sequence[str]) -> None:
     faults.raise_any()
 
 
-def _panels(contents: Contents, label: str, keyed: bool) -> list[Panel]:
-    return figure_panels(contents, label, keyed) if is_figure(label) else [_panel(contents, label, keyed)]
+def _panels(contents: Contents, label: str, keyed: bool, top: int) -> list[Panel]:
+    return figure_panels(contents, label, keyed) if is_figure(label) else [_panel(contents, label, keyed, top)]
 
 
-def _panel(contents: Contents, label: str, keyed: bool) -> Panel:
+def _panel(contents: Contents, label: str, keyed: bool, top: int = USUAL_LAYERS) -> Panel:
     if pool := _pool(contents, label):
-        return (turnover_panel if label.strip().startswith("rate.") else budget_panel)(
-            contents, pool, split_unit(label)[1]
-        )
+        unit = split_unit(label)[1]
+        is_rate = label.strip().startswith("rate.")
+        return turnover_panel(contents, pool, unit, top) if is_rate else budget_panel(contents, pool, unit)
     return named_panel(contents, label, keyed)
 
 
@@ -113,8 +114,9 @@ def _over_inputs(contents: Contents, names: Sequence[str], over: str | Sequence[
         if label.strip().startswith(BY_SIZE) or is_figure(label) or _pool(contents, label):
             raise InputError(f"{quote(label)} is not one number for each member, so it cannot go with `over`.")
     if len(inputs) == 1:
-        return [response_panel(contents, label, inputs[0]) for label in names or headline_names(contents)]
-    return [map_panel(contents, label, *inputs) for label in names or headline_names(contents)]
+        shown = names or headline_names(contents, at_end=True)
+        return [response_panel(contents, label, inputs[0], at == 0) for at, label in enumerate(shown)]
+    return [map_panel(contents, label, *inputs) for label in names or headline_names(contents, at_end=True)]
 
 
 def _with_observations(

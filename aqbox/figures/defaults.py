@@ -1,9 +1,10 @@
 """The panels that suit a result when none are asked for."""
 
-import numpy as np
+from collections.abc import Sequence
 
 from aqbox.figures import chemistry, growth, haze
-from aqbox.figures.frame import Panel, is_long
+from aqbox.figures.frame import MOST_WIDE, Panel, is_long
+from aqbox.figures.gases import gases_panel, main_gases_panel, radicals_panel
 from aqbox.figures.members import is_grid, numeric_inputs
 from aqbox.figures.quantities import quantity_panel
 from aqbox.figures.sizes import size_panel
@@ -21,6 +22,7 @@ from aqbox.results.sources import leading_pools
 from aqbox.results.spectra import is_reacting
 
 MOST_SELECTED = 8
+_MOST_ON_A_PAGE = 8
 
 
 def default_panels(contents: Contents) -> list[Panel]:
@@ -36,7 +38,7 @@ def named_panel(contents: Contents, label: str, keyed: bool = True) -> Panel:
     return quantity_panel(contents, label, keyed=keyed)
 
 
-def headline_names(contents: Contents) -> list[str]:
+def headline_names(contents: Contents, *, at_end: bool = False) -> list[str]:
     """For an ensemble: what was selected; or else pH, sulfate and the gases in which members differ most."""
     selected = [name for name in _selected(contents) if not name.startswith(BY_SIZE)]
     if 0 < len(selected) <= MOST_SELECTED:
@@ -45,9 +47,10 @@ def headline_names(contents: Contents) -> list[str]:
     sulfate = f"drops.{PRODUCT}" if always_fog and contents.has(f"drops.{PRODUCT}") else f"total.{PRODUCT} [nmol/m3]"
     names = [name for name in ("drops.pH", sulfate) if _shows(contents, name)]
 
-    def change(gas: str) -> float:
+    def change(gas: str) -> tuple[float, float]:
         values = contents.values(f"gas.{gas}")[0]
-        return peak(median(np.abs(values - values[:, :1]))) + peak(values[:, -1] - median(values[:, -1]))
+        spread = peak((values - median(values))[:, -1 if at_end else slice(None)])
+        return round(spread / peak(values), 3) * spread, peak(values - values[:, :1])
 
     names += [f"gas.{gas}" for gas in sorted(gases(contents), key=change, reverse=True)[: 4 - len(names)]]
     return names or selected[:MOST_SELECTED] or ["air.lwc"]
@@ -57,18 +60,16 @@ def _of_run(contents: Contents) -> list[Panel]:
     has_redox = _shows(contents, f"drops.{REDUCED_METAL}")
     metal = METAL.partition("(")[0] if has_redox else METAL
     forms = [chemistry.forms_panel(contents, family) for family in (PRECURSOR, metal)]
-    wet = [
-        draw(contents) for draw in (haze.ph_panel, haze.water_panel, haze.solutes_panel) if wet_populations(contents)
-    ]
-    if len(contents.times) == 1 and wet:
-        return [panel for panel in (*wet, chemistry.rates_panel(contents, PRODUCT)) if panel]
+    is_haze = bool(wet_populations(contents))
+    if len(contents.times) == 1 and is_haze:
+        return [panel for panel in (*haze.make_up_panels(contents), chemistry.rates_panel(contents, PRODUCT)) if panel]
     if len(contents.times) == 1:
         panels = [chemistry.ions_panel(contents), chemistry.rates_panel(contents, PRODUCT), *forms]
         found = [panel for panel in panels if panel] + _by_size(contents)
         return found or [quantity_panel(contents, f"gas.{gas}") for gas in gases(contents)[:MOST_SELECTED]]
-    ph = quantity_panel(contents, "drops.pH") if _shows(contents, "drops.pH") else None
-    radicals = [one for phase in ("gas", "drops") if (one := chemistry.radicals_panel(contents, phase))]
-    gas = chemistry.main_gases_panel(contents) if is_gas_chemistry(contents) else chemistry.gases_panel(contents)
+    ph = chemistry.ph_panel(contents) if _shows(contents, "drops.pH") else None
+    radicals = [one for phase in ("gas", "drops") if (one := radicals_panel(contents, phase))]
+    gas = main_gases_panel(contents) if is_gas_chemistry(contents) else gases_panel(contents)
     ground = chemistry.ground_panel(contents)
     if is_gas_chemistry(contents) and not contents.water.any():
         turnover = [turnover_panel(contents, pool) for pool in leading_pools(contents)]
@@ -77,14 +78,15 @@ def _of_run(contents: Contents) -> list[Panel]:
     unit = fitting_unit(period_of(contents), product)[0] if _shows(contents, f"total.{PRODUCT}") else "ppb"
     unit = "nmol/m3" if unit == "uM" and (ground or is_long(contents)) else unit
     budget = budget_panel(contents, product, unit) if _has_budget(contents) else None
-    if wet:
+    if is_haze:
+        wet = [draw(contents) for draw in (haze.ph_panel, haze.water_panel, haze.solutes_panel)]
         budget = budget if budget and varies(contents.values(f"total.{PRODUCT}")[0]) else None
-        return [panel for panel in (*wet, budget, gas, *radicals, ground) if panel]
+        return _at_most(MOST_WIDE, [*wet, budget, gas, *radicals, ground], radicals)
     if growth.can_draw(contents):
         first, dry = (growth.figure_panels(contents, name) for name in ("growth", "dry_spectrum"))
         if not (ph and is_reacting(contents, "drops").any()):
             return first + [panel for panel in (gas, ground) if panel] + dry
-        panels = [growth.ph_panel(contents), budget, gas, ground, *radicals]
+        panels = [ph, budget, gas, ground, *radicals]
         return first + [panel for panel in panels if panel] + dry + _history(contents)
     if is_long(contents):
         panels = [
@@ -95,11 +97,20 @@ def _of_run(contents: Contents) -> list[Panel]:
             *radicals,
             ground,
         ]
-        return [panel for panel in panels if panel] + _by_size(contents)
+        return _at_most(_MOST_ON_A_PAGE, [*panels, *_by_size(contents)], radicals)
     found = [panel for panel in (ph, budget, gas, *radicals, ground, *forms) if panel]
     if len(found) % 2 and (ions := chemistry.ions_panel(contents)):
         found.insert(min(3, len(found)), ions)
-    return found + _by_size(contents)
+    return _at_most(_MOST_ON_A_PAGE, [*found, *_by_size(contents)], [*forms[:1], *radicals, *forms[1:]])
+
+
+def _at_most(count: int, panels: Sequence[Panel | None], spare: Sequence[Panel | None]) -> list[Panel]:
+    """The `spare` ones give way, from the last."""
+    found = [panel for panel in panels if panel]
+    for panel in reversed(spare):
+        if panel and len(found) > count:
+            found.remove(panel)
+    return found
 
 
 def _of_ensemble(contents: Contents) -> list[Panel]:
@@ -108,7 +119,7 @@ def _of_ensemble(contents: Contents) -> list[Panel]:
         if pathways := pathways_panel(contents, PRODUCT, inputs[0]):
             return [pathways]
         if instant:
-            return [response_panel(contents, name, inputs[0]) for name in names]
+            return [response_panel(contents, name, inputs[0], at == 0) for at, name in enumerate(names)]
     if len(inputs) == 2 and is_grid(*inputs):
         maps = [map_panel(contents, name, *inputs) for name in (names if instant else names[:2])]
         return maps if instant else [named_panel(contents, name, at == 0) for at, name in enumerate(names[:2])] + maps

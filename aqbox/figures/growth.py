@@ -4,22 +4,22 @@ import math
 from typing import Any
 
 import numpy as np
-from matplotlib import colors, ticker
+from matplotlib import colors
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from aqbox.errors import InputError, quote
-from aqbox.figures.frame import Panel, legend, line_style, logarithmic, positions
-from aqbox.figures.quantities import heading, quantity_panel, settle_range, value_label
+from aqbox.figures.frame import Key, Panel, legend, logarithmic, positions
+from aqbox.figures.quantities import heading, quantity_panel, value_label
 from aqbox.figures.sizes import where_reacting
 from aqbox.figures.style import GREY, PALE, PALETTE
-from aqbox.model.catalog import BY_SIZE, COLLECTED
+from aqbox.model.catalog import BY_SIZE
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
 from aqbox.results.featured import PRODUCT
 from aqbox.results.highlights import median, peak
-from aqbox.results.spectra import dry_spectra, hoppel_gap, is_reacting, telling_classes
+from aqbox.results.spectra import dry_spectra, hoppel_gap, telling_classes
 
 SUPERSATURATION = "air.supersaturation [%]"
 HISTORY = "size_history"
@@ -67,34 +67,17 @@ def supersaturation_panel(contents: Contents, keyed: bool = True) -> Panel:
     return Panel(panel.title, draw, panel.over_time)
 
 
-def ph_panel(contents: Contents) -> Panel:
-    """Haze has none to show, where its solution is too strong for the chemistry."""
-    names = ("drops.pH", f"{COLLECTED}.pH")
-    is_shown = is_reacting(contents, "drops")
-    lines = [np.where(is_shown, contents.values(name)[0], np.nan)[0] for name in names if contents.has(name)]
-
-    def draw(ax: Axes) -> None:
-        drawn = [ax.plot(positions(contents), one, **line_style(at))[0] for at, one in enumerate(lines)]
-        ax.set_ylabel("pH")
-        settle_range(ax, lines[0], is_amount=False)
-        legend(ax, list(zip(drawn, ("all drops", "collected"), strict=True)) if len(drawn) > 1 else [])
-
-    return Panel("pH", draw)
-
-
 def dry_spectrum_panel(contents: Contents) -> Panel:
     edges, spectra = dry_spectra(contents)
     before, after = median(spectra)
 
     def draw(ax: Axes) -> None:
-        key: list[tuple[Any, str]] = [(ax.stairs(before, edges, color=PALE, fill=True), "start")]
+        key: Key = [(ax.stairs(before, edges, color=PALE, fill=True), "start")]
         key += [(ax.stairs(after, edges, color=PALETTE[1], linewidth=1.4), "end")] * (len(contents.times) > 1)
         if gap := hoppel_gap(edges, before, after):
             key.append((ax.axvspan(*gap, color=PALETTE[3], alpha=0.18, linewidth=0, zorder=0), "Hoppel gap"))
         ax.set(xlabel="Dry radius (µm)", ylabel="dN/dlog r (cm⁻³)", xlim=edges[[0, -1]])
-        ax.set_xscale("log")
-        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1,) if edges[-1] > 100 * edges[0] else (1, 3)))
-        ax.xaxis.set(major_formatter=ticker.StrMethodFormatter("{x:g}"), minor_formatter=ticker.NullFormatter())
+        logarithmic(ax.xaxis)
         legend(ax, key)
 
     return Panel("Dry particles" + ", median" * (len(spectra) > 1), draw, over_time=False)

@@ -1,96 +1,106 @@
 """The panels of a run with wet haze, in which each aerosol population is one solution."""
 
+import functools
+
 import numpy as np
 from matplotlib.axes import Axes
 
-from aqbox.figures.frame import Panel, legend, logarithmic, positions
+from aqbox.figures.amounts import Line, draw_bars, draw_lines, scale_amounts
+from aqbox.figures.frame import DASHES, Panel, logarithmic
 from aqbox.figures.quantities import heading, settle_range, value_label
-from aqbox.figures.style import PALETTE, literal
-from aqbox.figures.typesetting import formula, unit_label
+from aqbox.figures.style import INK, PALE, PALETTE, SOLUTE_COLOURS
+from aqbox.figures.typesetting import formula
+from aqbox.model.catalog import COLLECTED
 from aqbox.processes.contributions import Array
 from aqbox.results import featured
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import median, peak, wet_populations
 
-_Lines = dict[str, tuple[Array, str, str]]  # by label: values, colour and dashes
+_MINOR = 0.02  # of the largest solute
 
 
 def water_panel(contents: Contents) -> Panel | None:
-    lines: _Lines = {
-        name: (contents.values(f"{prefix}.water")[0][0], colour, "-")
+    lines = [
+        Line(name, contents.values(f"{prefix}.water")[0][0], colour)
         for (name, prefix), colour in zip(wet_populations(contents).items(), PALETTE, strict=False)
         if contents.has(f"{prefix}.water")
-    }
-    return _panel(contents, "Water", lines, unit_label("ug/m3"), may_be_logarithmic=True)
+    ]
+    return _panel(contents, "Water", lines, "aerosol.water", "ug/m3") if lines else None
 
 
 def ph_panel(contents: Contents) -> Panel | None:
-    lines: _Lines = {}
-    for (name, prefix), colour in zip(wet_populations(contents).items(), PALETTE, strict=False):
-        for kind, text, dashes in (("pH", "activity", "-"), ("pH_free", "molality", ":")):
-            if contents.has(label := f"{prefix if name else 'drops'}.{kind}"):
-                lines[f"{name}, {text}" if name else f"of the {text}"] = contents.values(label)[0][0], colour, dashes
-    return _panel(contents, "pH", lines, "pH")
+    lines = [
+        Line(f"{name or 'H⁺'}{',' * bool(name)} {text}", contents.values(label)[0][0], colour, dashes)
+        for (name, prefix), colour in zip(wet_populations(contents).items(), PALETTE, strict=False)
+        for kind, text, dashes in (("pH", "activity", "-"), ("pH_free", "molality", ":"))
+        if contents.has(label := f"{prefix if name else 'drops'}.{kind}")
+    ]
+    if contents.has(caught := f"{COLLECTED}.pH") and peak(values := contents.values(caught)[0][0]):
+        lines.append(Line("collected", values, INK, "--"))
+    return _panel(contents, "pH", lines, "drops.pH", "1") if lines else None
 
 
 def solutes_panel(contents: Contents) -> Panel | None:
     """Each population has its own dashes."""
-    lines: _Lines = {}
-    for (name, prefix), dashes in zip(wet_populations(contents).items(), ("-", "--", ":", "-."), strict=False):
-        for solute, colour in zip(featured.HAZE_SOLUTES, PALETTE, strict=False):
-            if contents.has(f"{prefix}.{solute}"):
-                values = contents.values(f"{prefix}.{solute} [ug/m3]")[0][0]
-                lines[formula(solute) + f", {name}" * bool(name)] = values, colour, dashes
-    highest = max((peak(values) for values, _, _ in lines.values()), default=0.0)
-    lines = {label: one for label, one in lines.items() if peak(one[0]) > 0.02 * highest}
-    return _panel(contents, "In particles and drops", lines, unit_label("ug/m3"), from_zero=True)
+    lines = [
+        Line(formula(solute) + f", {name}" * bool(name), values, SOLUTE_COLOURS[solute], dashes)
+        for (name, prefix), dashes in zip(wet_populations(contents).items(), DASHES, strict=False)
+        for solute, values in _solutes(contents, prefix).items()
+    ]
+    lines = [line for line in lines if peak(line.values) > _MINOR * max(peak(one.values) for one in lines)]
+
+    def draw(ax: Axes) -> None:
+        draw_lines(ax, contents, lines)
+        scale_amounts(ax, lines, "ug/m3", widest=np.inf)
+
+    return Panel("In particles and drops", draw) if lines else None
+
+
+def make_up_panels(contents: Contents) -> list[Panel]:
+    """At one instant: the water and solutes of each population, under its pH."""
+    panels = []
+    for name, prefix in wet_populations(contents).items():
+        bars = {"water": (contents.values(water)[0][0], PALE)} if contents.has(water := f"{prefix}.water") else {}
+        bars |= {formula(one): (values, SOLUTE_COLOURS[one]) for one, values in _solutes(contents, prefix).items()}
+        title = name or "Particles"
+        for kind, text in (("pH", ", pH {:.2f}"), ("pH_free", " (free: {:.2f})")):
+            if contents.has(label := f"{prefix if name else 'drops'}.{kind}"):
+                title += text.format(contents.values(label)[0][0, 0])
+        panels += [Panel(title, functools.partial(draw_bars, bars=bars, unit="ug/m3"), over_time=False)] * bool(bars)
+    return panels
 
 
 def population_panel(contents: Contents, label: str) -> Panel:
     """A quantity of the classes; for an ensemble, its median."""
     values, unit = contents.values(label)
     names = contents.class_populations() or [f"class {at + 1}" for at in range(values.shape[2])]
-    lines = {
-        name: (one, PALETTE[at % len(PALETTE)], "-")
+    lines = [
+        Line(name, one, PALETTE[at % len(PALETTE)])
         for at, (name, one) in enumerate(zip(names, median(values).T, strict=True))
-    }
-    title = heading(label).removesuffix(" in drops") + " by population"
-    panel = _panel(contents, title, lines, value_label(label, unit), may_be_logarithmic=unit != "1")
-    assert panel
-    return panel
+    ]
+    return _panel(contents, heading(label).removesuffix(" in drops") + " by population", lines, label, unit)
 
 
-def _panel(
-    contents: Contents,
-    title: str,
-    lines: _Lines,
-    unit: str,
-    *,
-    may_be_logarithmic: bool = False,
-    from_zero: bool = False,
-) -> Panel | None:
+def _solutes(contents: Contents, prefix: str) -> dict[str, Array]:
+    names = [one for one in featured.HAZE_SOLUTES if contents.has(f"{prefix}.{one}")]
+    masses = {one: contents.values(f"{prefix}.{one} [ug/m3]")[0][0] for one in names}
+    highest = max(map(peak, masses.values()), default=0.0)
+    return {one: values for one, values in masses.items() if peak(values) > _MINOR * highest}
+
+
+def _panel(contents: Contents, title: str, lines: list[Line], label: str, unit: str) -> Panel:
     def over_time(ax: Axes) -> None:
-        key = [
-            (ax.plot(positions(contents), values, color=colour, linestyle=dashes)[0], literal(label))
-            for label, (values, colour, dashes) in lines.items()
-        ]
-        shown = np.array([values for values, _, _ in lines.values()])
-        if may_be_logarithmic and 0 < 30 * np.nanmin(shown) < np.nanmax(shown):
+        draw_lines(ax, contents, lines)
+        ax.set_ylabel(value_label(label, unit))
+        shown = np.array([line.values for line in lines])
+        if unit != "1" and peak(shown) and 0 < 30 * np.nanmin(shown) < np.nanmax(shown):
             logarithmic(ax.yaxis)
-        elif from_zero or may_be_logarithmic:
-            ax.set_ylim(0, 1.05 * peak(shown) or 1)
         else:
-            settle_range(ax, shown, is_amount=False)
-        ax.set_ylabel(unit)
-        legend(ax, key if any(lines) else [])
+            settle_range(ax, shown, is_amount=unit != "1")
 
     def at_one_instant(ax: Axes) -> None:
-        lengths = [values[0] for values, _, _ in lines.values()]
-        bars = ax.barh(range(len(lines)), lengths, 0.65, color=[colour for _, colour, _ in lines.values()])
-        ax.bar_label(bars, [f"{one:.3g}" for one in lengths], padding=2, size=7)
-        ax.set_yticks(range(len(lines)), [literal(label, 28) for label in lines])
-        ax.set(xlabel=unit, xmargin=0.25, ylim=(max(len(lines), 4) - 0.4, -0.6))
-        ax.tick_params(axis="y", length=0)
+        draw_bars(ax, {line.label: (line.values, line.colour) for line in lines}, unit)
+        ax.set_xlabel(value_label(label, unit))
 
     is_instant = len(contents.times) == 1
-    return Panel(title, at_one_instant if is_instant else over_time, over_time=not is_instant) if lines else None
+    return Panel(title, at_one_instant if is_instant else over_time, over_time=not is_instant)

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from aqbox.figures.frame import LEGEND_WIDTH, Panel, is_long, legend, line_style, logarithmic, positions
+from aqbox.figures.frame import LEGEND_WIDTH, Key, Panel, is_long, legend, line_style, logarithmic, positions
 from aqbox.figures.members import groups
 from aqbox.figures.style import GREY, INK, PALETTE, literal
-from aqbox.figures.typesetting import quantity_label, unit_label
+from aqbox.figures.typesetting import number_label, quantity_label, unit_label
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
@@ -38,7 +39,7 @@ def quantity_panel(contents: Contents, label: str, observed: Sequence[Observed] 
     def over_time(ax: Axes) -> None:
         key = spread(ax, contents, positions(contents), values)
         if observed:
-            key = [*(key or [(ax.lines[0], "model")]), *[_points(ax, contents, one) for one in observed][:1]]
+            key = [*(key or [(ax.lines[0], "model")]), *[observed_points(ax, contents, one) for one in observed][:1]]
         ax.set_ylabel(value_label(label, unit))
         if split_unit(label)[0] == "air.visibility" and 0 < 30 * np.nanmin(values) < np.nanmax(values):
             logarithmic(ax.yaxis)
@@ -57,36 +58,40 @@ def quantity_panel(contents: Contents, label: str, observed: Sequence[Observed] 
     return Panel(heading(label), over_time)
 
 
-def spread(ax: Axes, contents: Contents, x: Array, values: Array) -> list[tuple[Any, str]]:
-    """Draw (member, x) as a median and bands for each group of members, and return the legend's entries."""
-    key: list[tuple[Any, str]] = []
+def spread(ax: Axes, contents: Contents, x: Array, values: Array, **look: Any) -> Key:
+    """Draw (member, x) as a median and bands. Groups of members have bands in outline, since fills would blend."""
+    key: Key = []
     grouped = groups(contents)
+    if len(grouped) == 1 and len(values) < _FEW_MEMBERS:
+        lines = [curve(ax, x, one, **line_style(at) | look) for at, one in enumerate(values)]
+        return [(line, _member_text(contents, at)) for at, line in enumerate(lines) if len(lines) > 1]
     for index, (text, members) in enumerate(grouped.items()):
-        style, own = line_style(index), values if len(grouped) == 1 else values[members]
-        if not text and 1 < len(own) < _FEW_MEMBERS:
-            return [(_line(ax, x, one, **line_style(at)), _member_text(contents, at)) for at, one in enumerate(own)]
-        key += [(_line(ax, x, median(own), **style), text or "median")] if len(own) > 1 or text else []
-        if len(own) == 1 and not text:
-            _line(ax, x, own[0], **style)
-        bands = () if len(own) == 1 else ((5, 95),) if text else ((25, 75), (5, 95))
-        for low, high in bands:
-            opacity = 0.3 if low == 25 else 0.17
-            edges = percentiles(own, [low, high])
-            band = ax.fill_between(x, edges[0], edges[1], color=style["color"], alpha=opacity, linewidth=0)
-            key += [] if text else [(band, f"{low}–{high} %")]
-    if len(grouped) > 1 and len(values) > len(grouped):
-        key.append((ax.fill_between([], [], color=GREY, alpha=0.25, linewidth=0), "5–95 %"))
+        style, own = line_style(index) | look, values[members] if text else values
+        key.append((curve(ax, x, median(own), **style), text or "median"))
+        if not text:
+            for low, high, opacity in ((25, 75, 0.3), (5, 95, 0.17)):
+                edges = percentiles(own, [low, high])
+                band = ax.fill_between(x, edges[0], edges[1], color=style["color"], alpha=opacity, linewidth=0)
+                key.append((band, f"{low}–{high} %"))
+        elif len(own) > 1:
+            for edge in percentiles(own, [5, 95]):
+                # Each group's dashes fall in the gaps of the one before, where their edges meet.
+                ax.plot(x, edge, color=style["color"], linewidth=0.8, linestyle=(3 * index, (3, 3)), zorder=1.9)
+    if len(values) > len(grouped) > 1:
+        key.append((Line2D([], [], color=GREY, linewidth=0.8, linestyle=(0, (3, 3))), "5–95 %"))
     return key
 
 
 def settle_range(ax: Axes, values: Array, *, is_amount: bool) -> None:
-    """An amount is shown from zero, and rounding is not magnified into a signal."""
+    """An amount is shown from zero, unless that would flatten it. Rounding is not magnified into a signal."""
     finite = values[np.isfinite(values)]
     if not finite.size:
         ax.text(0.5, 0.5, "no values", transform=ax.transAxes, ha="center", color=GREY)
+        ax.set_yticks([])
         return
     low, high = ax.get_ylim()
-    if is_amount and ax.dataLim.y0 >= 0 and peak(finite):
+    is_narrow = 0.005 * ax.dataLim.y1 < ax.dataLim.height < 0.25 * ax.dataLim.y1
+    if is_amount and ax.dataLim.y0 >= 0 and peak(finite) and not is_narrow:
         ax.set_ylim(0, max(high, 1.05 * ax.dataLim.y1))
     elif ax.get_ylabel() == "pH" and high - low < _LEAST_PH_SPAN:
         ax.set_ylim((low + high - _LEAST_PH_SPAN) / 2, (low + high + _LEAST_PH_SPAN) / 2)
@@ -94,11 +99,12 @@ def settle_range(ax: Axes, values: Array, *, is_amount: bool) -> None:
         ax.set_ylim(high - 0.05 * abs(high), high + 0.05 * abs(high))
 
 
-def _line(ax: Axes, x: Array, y: Array, **style: Any) -> Any:
+def curve(ax: Axes, x: Array, y: Array, **style: Any) -> Any:
     """A value with no neighbour, as in a fog that lasts for one output, gets a dot."""
     known = np.pad(np.isfinite(y), 1)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
-    return ax.plot(x, y, **style, **({"marker": ".", "markevery": alone.tolist()} if alone.any() else {}))[0]
+    dots = {"marker": ".", "markersize": 4, "markevery": alone.tolist()}
+    return ax.plot(x, y, **(style | dots if alone.any() and not style.get("marker") else style))[0]
 
 
 def _member_text(contents: Contents, member: int) -> str:
@@ -106,20 +112,21 @@ def _member_text(contents: Contents, member: int) -> str:
         return f"member {member}"
     ((label, cells),) = contents.member_inputs.items()
     name, unit = split_unit(label)
-    value = f"{float(f'{cells[member]:.3g}'):g}" if cells.dtype.kind in "fiu" else cells[member]
+    value = number_label(cells[member]) if cells.dtype.kind in "fiu" else cells[member]
     # A long name gives way to the value, which is what tells the members apart.
-    title, amount = quantity_label(name), f"{value} {unit_label(unit or '1')}"
+    title, amount = quantity_label(name), f"× {value}" if unit == "x" else f"{value} {unit_label(unit or '1')}"
     while title and len(title) + len(amount) >= LEGEND_WIDTH:
         title = title.partition(".")[2]
     return f"{title} {amount}"
 
 
-def _points(ax: Axes, contents: Contents, observed: Observed) -> tuple[Any, str]:
+def observed_points(ax: Axes, contents: Contents, observed: Observed, sd: Array | None = None) -> tuple[Any, str]:
     starts, ends = positions(contents, observed.starts), positions(contents, observed.ends)
     many = len(starts) > 200
     marks = ax.errorbar(
         (starts + ends) / 2,
         observed.values,
+        yerr=sd,
         xerr=(ends - starts) / 2 if (ends > starts).any() else None,
         fmt="o",
         color=INK,
@@ -129,7 +136,8 @@ def _points(ax: Axes, contents: Contents, observed: Observed) -> tuple[Any, str]
         elinewidth=0.9,
         zorder=3,
     )
-    marks[0].set_clip_on(False)
+    for part in marks.get_children():
+        part.set_clip_on(False)
     return marks, "observed"
 
 
@@ -137,16 +145,16 @@ def _increments(ax: Axes, contents: Contents, observed: Sequence[Observed], keye
     for one in observed:
         values = median(modelled(contents, one))
         spans = positions(contents, one.starts), positions(contents, one.ends)
-        key = [(ax.hlines(values, *spans, color=PALETTE[0], linewidth=2), "model"), _points(ax, contents, one)]
+        key = [(ax.hlines(values, *spans, color=PALETTE[0], linewidth=2), "model"), observed_points(ax, contents, one)]
     ax.set_ylabel(value_label(one.name, one.unit))
     settle_range(ax, one.values, is_amount=True)
     legend(ax, key * keyed, inside=not is_long(contents))
 
 
-def _distribution(ax: Axes, contents: Contents, values: Array) -> list[tuple[Any, str]]:
+def _distribution(ax: Axes, contents: Contents, values: Array) -> Key:
     finite = values[np.isfinite(values)]
     if len(values) == 1 or not finite.size or np.ptp(finite) <= 1e-9 * peak(finite):
-        ax.bar_label(ax.barh([0] * len(finite[:1]), finite[:1], height=0.3), fmt="%.4g", padding=3)
+        ax.bar_label(ax.barh([0] * len(finite[:1]), finite[:1], height=0.3), fmt=number_label, padding=3)
         ax.set(yticks=[], ylim=(-0.5, 0.5), xmargin=0.15)
         return []
     edges = np.histogram_bin_edges(finite, "sturges" if len(finite) < 400 else 30)

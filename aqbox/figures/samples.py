@@ -6,10 +6,21 @@ from typing import Any
 import attrs
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
-from aqbox.figures.style import GREY, INK, MOST_VECTOR_POINTS, PAGE_WIDTH, PALE, PALETTE, new_figure, styled
-from aqbox.figures.typesetting import formula
+from aqbox.figures.frame import logarithmic, set_titles
+from aqbox.figures.style import (
+    GREY,
+    INK,
+    MOST_VECTOR_POINTS,
+    PAGE_WIDTH,
+    PALE,
+    PALETTE,
+    SOLUTE_COLOURS,
+    new_figure,
+    styled,
+)
+from aqbox.figures.typesetting import formula, unit_label
 from aqbox.processes.contributions import Array
 from aqbox.tables.solutes import charge_of
 
@@ -21,9 +32,6 @@ _MARKS = {
 }
 _CATIONS = ("NH4+", "H+", "Na+", "K+", "Ca+2", "Mg+2")
 _ANIONS = ("SO4-2", "NO3-", "Cl-", "S(IV)", "HCO3-")
-_COLOURS = dict(
-    zip([*_CATIONS, *_ANIONS], [*(PALETTE[at] for at in (3, 8, 5, 6, 10, 7, 1, 0, 2, 4)), GREY], strict=True)
-)
 
 
 @attrs.frozen(eq=False)
@@ -48,6 +56,7 @@ def draw(title: str, balance: Balance, ph: tuple[Array, Array] | None, charges: 
             figure, (square, wide) = new_figure(1, 2, title=title, size=(PAGE_WIDTH, 2.8), width_ratios=(3, 4))
         _balance(square, balance)
         _composition(wide, charges, len(balance.verdicts))
+        set_titles(figure.axes, ["Ion balance", *["Acidity"] * bool(ph), "Composition: cations above, anions below"])
     return figure
 
 
@@ -71,16 +80,14 @@ def _points(axes: Any, x: Array, y: Array, verdicts: np.ndarray) -> None:
 
 
 def _balance(axes: Any, balance: Balance) -> None:
-    unit, anions, cations = balance.unit, balance.anions, balance.cations
+    unit, anions, cations = unit_label(balance.unit), balance.anions, balance.cations
     anions, cations = (np.where((anions > 0) & (cations > 0), side, np.nan) for side in (anions, cations))
     shown = np.append(anions, cations)[np.isfinite(np.append(anions, cations))]
     span = (shown.min() / 1.5, shown.max() * 1.5) if len(shown) else (1.0, 1000.0)
-    axes.set(xscale="log", yscale="log", xlim=span, ylim=span, title="Ion balance")
+    axes.set(xscale="log", yscale="log", xlim=span, ylim=span)
     axes.set(xlabel=f"Cations ({unit})", ylabel=f"Anions ({unit})")
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if span[1] / span[0] < 150 else (1,)))
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter(NullFormatter())
+        logarithmic(axis)
     axes.plot(span, span, color=INK, lw=0.6)
     _points(axes, cations, anions, balance.verdicts)
     if balance.limit:
@@ -97,7 +104,7 @@ def _acidity(axes: Any, measured: Array, predicted: Array, verdicts: np.ndarray)
     span = (np.nanmin(both) - 0.3, np.nanmax(both) + 0.3)
     axes.plot(span, span, color=INK, lw=0.6)
     _points(axes, measured, predicted, verdicts)
-    axes.set(xlim=span, ylim=span, xlabel="Measured pH", ylabel="pH predicted from the ions", title="Acidity")
+    axes.set(xlim=span, ylim=span, xlabel="Measured pH", ylabel="pH predicted from the ions")
 
 
 def _composition(axes: Any, charges: Mapping[str, Array], samples: int) -> None:
@@ -112,7 +119,7 @@ def _composition(axes: Any, charges: Mapping[str, Array], samples: int) -> None:
     }
     edges, handles = np.append(firsts, samples) + 0.5, []
     for sign, named in ((1, _CATIONS), (-1, _ANIONS)):
-        layers = [(formula(name), _COLOURS[name], shares[name]) for name in named if name in shares]
+        layers = [(formula(name), SOLUTE_COLOURS.get(name, GREY), shares[name]) for name in named if name in shares]
         rest = [one for name, one in shares.items() if name not in named and charge_of(name) * sign > 0]
         layers.append(("other " + ("cations" if sign > 0 else "anions"), PALE, sum(rest, np.zeros(len(firsts)))))
         base, drawn = np.zeros(len(firsts)), []
@@ -126,13 +133,9 @@ def _composition(axes: Any, charges: Mapping[str, Array], samples: int) -> None:
         axes.vlines(edges, 0, 1, transform=axes.get_xaxis_transform(), color="white", lw=0.4)
     axes.axhline(0, color=INK, lw=0.6)
     axes.use_sticky_edges = False
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axes.yaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
-    axes.set(
-        xlim=edges[[0, -1]],
-        ylabel="Share of all charge (%)",
-        title="Composition: cations above, anions below",
-    )
+    axes.set(xlim=edges[[0, -1]], ylabel="Share of all charge (%)")
     axes.set_xlabel("Sample" + f" (means of {run:,})" * (run > 1))
     if handles:
         axes.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5))

@@ -1,13 +1,14 @@
 """The sources and sinks of a pool, stacked over time. Of an ensemble, they are the means."""
 
+import itertools
 from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from aqbox.figures.frame import Panel, legend, positions, stack, thinned
-from aqbox.figures.style import GREY, INK, PALE, PALETTE, literal, process_colours
-from aqbox.figures.typesetting import equation_label, family_name, process_label, unit_label
+from aqbox.figures.frame import Key, Panel, legend, positions, stack, thinned
+from aqbox.figures.style import GREY, INK, PALE, PALETTE, SPARE_COLOURS, literal, process_colours
+from aqbox.figures.typesetting import equation_label, family_name, number_label, process_label, unit_label
 from aqbox.model.pools import TOTAL, Pool
 from aqbox.processes.contributions import Array
 from aqbox.results.budgets import fitting_unit
@@ -17,8 +18,9 @@ from aqbox.results.periods import midpoints, period_of
 from aqbox.results.terms import OTHERS, Term, amount_of, is_kept, leading, terms_of_pool
 
 _VISIBLE = 2e-3  # of a stack's height
-_MOST_LAYERS = 5  # of sources, and of sinks
+USUAL_LAYERS = 5  # of sources, and of sinks
 _MOST_BY_PROCESS = 8
+_DWARFED = 0.2  # of the initial amount, which a gain must reach to be drawn on top of it
 _LABEL_WIDTH = 48  # letters
 _PLACES = {TOTAL: "", "gas": "(g)", "drops": " in drops", "aerosol": " in aerosol"}
 
@@ -38,7 +40,10 @@ def budget_panel(contents: Contents, pool: Pool, unit: str | None = None) -> Pan
     has_sinks = any(np.nanmin(values) < -_VISIBLE * height for values, _ in layers.values())
     what = " gained and lost so far" if has_sinks else " by pathway" * bool(layers)
     initial = mean(amount_of(contents, pool) * factor) - net
-    if not has_sinks and (peak(initial) > _VISIBLE * height or not layers):
+    remarks: Key = []
+    if not has_sinks and layers and height < _DWARFED * peak(initial):
+        remarks = [(None, f"on top of {number_label(initial[0])} {unit_label(unit)}")]
+    elif not has_sinks and (peak(initial) > _VISIBLE * height or not layers):
         layers = {"initial": (initial, PALE), **layers}
 
     def draw(ax: Axes) -> None:
@@ -49,12 +54,12 @@ def budget_panel(contents: Contents, pool: Pool, unit: str | None = None) -> Pan
         else:
             ax.set_ylim(bottom=0)
         ax.set_ylabel(literal(unit_label(unit)))
-        legend(ax, key)
+        legend(ax, key + remarks)
 
     return Panel(_name(pool) + what + ", mean" * bool(contents.members), draw)
 
 
-def turnover_panel(contents: Contents, pool: Pool, unit: str | None = None) -> Panel:
+def turnover_panel(contents: Contents, pool: Pool, unit: str | None = None, top: int = USUAL_LAYERS) -> Panel:
     """The mean rate of each source and sink from one output to the next, with the mechanism's reactions one by one."""
     unit = unit or ("M/s" if pool.phase == "drops" else "ppb/h")
     at = thinned(len(contents.times))
@@ -66,7 +71,7 @@ def turnover_panel(contents: Contents, pool: Pool, unit: str | None = None) -> P
     hours = np.diff(contents.times[at]) / 3600
     rates = {name: mean(np.diff(term.so_far()[:, at]) * factor) / hours for name, term in terms.items()}
     sizes = {name: float(np.abs(one) @ hours) * (1 if one @ hours >= 0 else -1) for name, one in rates.items()}
-    layers = _layers(terms, rates, sizes, _MOST_LAYERS, least=_VISIBLE * sum(map(abs, sizes.values())))
+    layers = _layers(terms, rates, sizes, top, least=_VISIBLE * sum(map(abs, sizes.values())))
 
     def draw(ax: Axes) -> None:
         steps = {label: (np.repeat(values, 2), colour) for label, (values, colour) in layers.items()}
@@ -89,13 +94,13 @@ def _layers(
     groups = {name: members for name, members in groups.items() if abs(sum(sizes[one] for one in members)) > least}
     colours = process_colours([name for name, term in terms.items() if not term.equation])
     used = {colours[name] for name in groups if name in colours}
-    spare = (colour for colour in PALETTE * 2 if colour not in used)
+    spare = itertools.cycle(colour for colour in PALETTE + SPARE_COLOURS if colour not in used)
     layers = {}
     for name, members in groups.items():
         if name not in terms:
             label, colour = name, PALE if name.endswith(OTHERS[True]) else GREY
         elif equation := terms[name].equation:
-            label, colour = equation_label(equation), next(spare)
+            label, colour = equation_label(equation, _LABEL_WIDTH), next(spare)
         else:
             label, colour = process_label(name), colours[name]
         layers[f"{name}: {label}" if label in layers else label] = (sum(values[one] for one in members), colour)

@@ -6,7 +6,7 @@ import os
 import re
 import warnings
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,17 +18,21 @@ from matplotlib.ticker import ScalarFormatter
 
 from aqbox.figures import SUFFIXES
 from aqbox.figures.typesetting import raised
+from aqbox.results import featured
 from aqbox.tables.writing import check_output, printable, replacing
 
 # Okabe and Ito's set, then Tol's muted set; both were made for colour-blind readers.
 PALETTE = (
     *("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"),
-    *("#332288", "#999933", "#882255", "#44AA99", "#DDCC77", "#AA4499", "#117733"),
+    *("#332288", "#999933", "#882255", "#DDCC77", "#44AA99", "#117733", "#AA4499"),
 )
-INK, GREY, PALE, FOG = "#222222", "#777777", "#CFCFCF", "#E4EAF0"
+INK, GREY, PALE, FOG = "#222222", "#777777", "#CFCFCF", "#EEEEEE"
 PAGE_WIDTH = 7.2  # inches: two columns of a journal
 MOST_VECTOR_POINTS = 2000  # more are drawn as an image, which keeps a PDF small
 
+GAS_COLOURS = dict(zip(featured.GASES, PALETTE, strict=False))
+RADICAL_COLOURS = dict(zip(featured.RADICALS, PALETTE, strict=False))
+SOLUTE_COLOURS = {name: colour for names, colour in zip(featured.SOLUTES, PALETTE, strict=False) for name in names}
 _PROCESS_COLOURS = {
     "oxidation_h2o2": "#0072B2",
     "oxidation_o3": "#56B4E9",
@@ -46,8 +50,11 @@ _PROCESS_COLOURS = {
     "ventilation": "#44AA99",
     "entrainment": "#CC6677",
     "held": "#999999",
+    "gas_chemistry": "#FFAABB",
+    "aqueous_sulfur": "#F0E442",
+    "aqueous_nitrogen": "#BBCC33",
 }
-_SPARE_COLOURS = ("#F0E442", "#EE8866", "#BBCC33", "#FFAABB", "#99DDFF", "#663333")
+SPARE_COLOURS = ("#F0E442", "#EE8866", "#BBCC33", "#FFAABB", "#99DDFF", "#663333")
 
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
@@ -167,9 +174,19 @@ def literal(text: str, longest: int = 60) -> str:
 def process_colours(processes: Iterable[str]) -> dict[str, str]:
     """A built-in process always has the same colour; so has any other, unless two in one figure would share it."""
     colours: dict[str, str] = {}
-    for name in sorted(processes):
-        first = zlib.crc32(name.encode()) % len(_SPARE_COLOURS)
-        spare = _SPARE_COLOURS[first:] + _SPARE_COLOURS[:first]
+    for name in sorted(processes, key=lambda name: (name not in _PROCESS_COLOURS, name)):
+        first = zlib.crc32(name.encode()) % len(SPARE_COLOURS)
+        spare = SPARE_COLOURS[first:] + SPARE_COLOURS[:first]
         free = [colour for colour in spare if colour not in colours.values()] or spare
         colours[name] = _PROCESS_COLOURS.get(name, free[0])
     return colours
+
+
+def colours_of(names: Sequence[str], fixed: Mapping[str, str]) -> dict[str, str]:
+    """Each has its `fixed` colour, unless an earlier name took it. The rest take first those that are no one's."""
+    colours: dict[str, str] = {}
+    for name in names:
+        if name in fixed and fixed[name] not in colours.values():
+            colours[name] = fixed[name]
+    spare = (one for one in sorted(PALETTE, key=lambda one: one in fixed.values()) if one not in colours.values())
+    return {name: colours.get(name) or next(spare, GREY) for name in names}

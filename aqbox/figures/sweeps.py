@@ -12,13 +12,14 @@ from aqbox.figures.frame import DASHES, Panel, legend, line_style, logarithmic
 from aqbox.figures.members import Input, groups, is_grid, numeric_inputs
 from aqbox.figures.quantities import heading, settle_range, value_label
 from aqbox.figures.style import GREY, INK, MOST_VECTOR_POINTS, literal, process_colours
-from aqbox.figures.typesetting import family_name, process_label, unit_label
+from aqbox.figures.typesetting import family_name, number_label, process_label, unit_label
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import median, peak
 from aqbox.results.periods import time_text
 
 _DECADES = 10  # of rates, below the fastest
+_MARKERS = "ox^+sv1D"  # open, so that one group does not hide another
 
 
 def pathways_panel(contents: Contents, family: str, varied: Input) -> Panel | None:
@@ -54,7 +55,7 @@ def pathways_panel(contents: Contents, family: str, varied: Input) -> Panel | No
     return Panel(f"{family_name(family)} production by pathway{when}", draw, over_time=False) if rates else None
 
 
-def response_panel(contents: Contents, label: str, varied: Input) -> Panel:
+def response_panel(contents: Contents, label: str, varied: Input, keyed: bool) -> Panel:
     """A line if nothing else varies; otherwise a point for each member."""
     values, unit, when = _last_values(contents, label)
     alone = len(numeric_inputs(contents)) == 1
@@ -66,12 +67,13 @@ def response_panel(contents: Contents, label: str, varied: Input) -> Panel:
             style: dict[str, Any] = line_style(index) | {"marker": "o" if len(members) <= 30 else "", "markersize": 3}
             if not alone or len(np.unique(varied.values[members])) < len(members):
                 many = len(members) > MOST_VECTOR_POINTS
-                style |= {"linestyle": "", "marker": ".", "alpha": 0.15 if many else 0.6, "rasterized": many}
+                style |= {"linestyle": "", "alpha": 0.15 if many else 0.8, "rasterized": many}
+                style |= {"marker": "." if len(members) > 200 else _MARKERS[index], "mfc": "none", "mew": 0.7}
             key.append((ax.plot(varied.values[members], values[members], **style)[0], text))
         ax.set_ylabel(value_label(label, unit))
         settle_range(ax, values, is_amount=unit != "1")
         _input_axis(ax.xaxis, varied)
-        legend(ax, key if len(key) > 1 else [], inside=True)
+        legend(ax, key if keyed and len(key) > 1 else [])
 
     return Panel(heading(label) + when, draw, over_time=False)
 
@@ -102,7 +104,7 @@ def map_panel(contents: Contents, label: str, across: Input, up: Input) -> Panel
             levels = ticker.MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(grid.min(), grid.max())
             legible = [INK if drawn.norm(level) > 0.6 else "white" for level in levels]
             contours = ax.contour(xs, ys, grid, levels, colors=legible, linewidths=0.6)
-            ax.clabel(contours, fmt="%g", fontsize=6.5)
+            ax.clabel(contours, fmt=number_label, fontsize=6.5)
         bar = ax.figure.colorbar(drawn, cax=ax.inset_axes((1.04, 0, 0.05, 1)), label=value_label(label, unit))
         bar.outline.set_visible(False)
 

@@ -1,5 +1,6 @@
 """Names and units as a chemist would print them. Plain Unicode, so that no text is ever parsed as markup."""
 
+import math
 import re
 
 from aqbox.chemistry.formulas import parse_species, readings, split_phase
@@ -41,6 +42,29 @@ def raised(power: int) -> str:
     return str(power).translate(_RAISED)
 
 
+def number_label(value: float, digits: int = 3) -> str:
+    """5.22e-07 gives 5.22×10⁻⁷."""
+    rounded = float(f"{value:.{digits}g}")
+    if not math.isfinite(value) or not value or 1e-3 <= abs(rounded) < 1e6:
+        return f"{rounded:.{max(digits, 6)}g}".replace("-", "−")
+    mantissa, power = f"{value:.{digits - 1}e}".split("e")
+    return f"{float(mantissa):g}×10{raised(int(power))}".replace("-", "−")
+
+
+def estimate_label(value: float, error: float, unit: str) -> str:
+    """The error has one digit, or two if the first is below 4, and the value ends at the same place."""
+    unit = "times" if unit == "x" else unit_label(unit)
+    if not math.isfinite(error) or error <= 0:
+        doubt = "not constrained" if math.isinf(error) else "error unknown" if error else "exact fit"
+        return f"{number_label(value)} {unit}".strip() + f" ({doubt})"
+    power = math.floor(math.log10(max(abs(value), error)))
+    power = 0 if -3 <= power < 6 else power
+    value, error = value / 10**power, error / 10**power
+    places = min(-math.floor(math.log10(error / 4)), 6)
+    text = " ± ".join(f"{round(one, places):.{max(places, 0)}f}" for one in (value, error)).replace("-", "−")
+    return f"{f'({text})×10{raised(power)}' if power else text} {unit}".strip()
+
+
 def formula(name: str) -> str:
     """`SO4-2` gives SO₄²⁻. What is not a formula, such as `S(IV)` or `soot`, stays as it is."""
     try:
@@ -59,15 +83,17 @@ def family_name(family: str) -> str:
     return featured.PRODUCT_NAME.capitalize() if family == featured.PRODUCT else formula(family)
 
 
-def equation_label(equation: str) -> str:
-    """Without its spectators, and without "(g)" where all are gases."""
+def equation_label(equation: str, longest: int) -> str:
+    """Without its spectators, and without "(g)" where all are gases. A long one loses its last products."""
     words = re.sub(r" \(\+ .*?\)(?= |$)", "", equation).split()
     signs = {"+": "+", "-": "−", "->": "→", "<=>": "⇌", "hv": "hν", "M": "M", "products": "products"}
     species = [word for word in words if word not in signs and not word[0].isdigit()]
     ending = "(g)" if all(word.endswith("(g)") for word in species) else ""
-    return " ".join(
+    text = " ".join(
         signs.get(word) or (formula(word).removesuffix(ending) if word in species else word) for word in words
     )
+    cuts = [found.end() for found in re.finditer(" [+→⇌] ", text) if found.end() < longest]
+    return text[: cuts[-1]] + "…" if len(text) > longest and cuts else text
 
 
 def unit_label(unit: str) -> str:

@@ -119,9 +119,14 @@ def time_unit(seconds: float) -> tuple[float, str]:
     return next(((size, unit) for least, size, unit in units if seconds >= least), (1.0, "s"))
 
 
-def time_text(seconds: float) -> str:
-    size, unit = time_unit(seconds)
-    return f"{seconds / size:.4g} {unit}"
+def time_text(seconds: float, span: float = 0.0) -> str:
+    """As "7.5 min" or "6 min 50 s". Times that stand together take the unit of their `span` where it fits."""
+    size, unit = time_unit(span if 0 < time_unit(span)[0] <= seconds <= span else seconds)
+    lesser = {"d": (3600, "h"), "h": (60, "min"), "min": (1, "s")}.get(unit)
+    if not lesser or abs(round(seconds / size, 1) * size - seconds) < lesser[0] / 2:
+        return f"{round(seconds / size, 1) if lesser else seconds / size:.{6 if lesser else 4}g} {unit}"
+    whole, rest = divmod(round(seconds / lesser[0]), round(size / lesser[0]))
+    return f"{whole} {unit}" + f" {rest} {lesser[1]}" * bool(rest)
 
 
 def _intervals(outputs: Array, times: Array) -> NDArray[np.intp]:

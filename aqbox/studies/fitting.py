@@ -71,7 +71,7 @@ class Fit(Findings):
         for target in self._targets:
             first, best = (Modelled(target.at_outputs(one), target.modelled(one)) for one in runs)
             columns.append(FittedColumn([part.name for part in target.parts], target.observed, target.sd, first, best))
-        return model_and_data(columns, self._best.contents)
+        return model_and_data(columns, self._best.contents, self.table, self.correlation)
 
 
 def fit(

@@ -59,7 +59,7 @@ class Sensitivity(Findings):
     def _draw(self) -> "Figure":
         from aqbox.figures.findings import ranked_indices
 
-        return ranked_indices(self.table, self.result.title, self._time)
+        return ranked_indices(self.table, contents_of(self.result), self._time)
 
 
 def sensitivity(

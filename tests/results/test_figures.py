@@ -9,10 +9,11 @@ import pandas as pd
 import pytest
 from pytest import approx  # noqa: PT013
 from support.boxes import CLOUD, VALLEY, cloud, run, spectrum, urban_fog, valley
+from support.figures import collisions, key
 
 import aqbox
 from aqbox.figures.style import process_colours, save_figure
-from aqbox.figures.typesetting import axis_label, formula, unit_label
+from aqbox.figures.typesetting import axis_label, equation_label, estimate_label, formula, number_label, unit_label
 
 INSTANT = {"time.duration": "0 s"}
 
@@ -21,10 +22,6 @@ def titles(figure):
     return [
         ax.get_title("left").split(") ", 1)[-1] if len(figure.axes) > 1 else ax.get_title("left") for ax in figure.axes
     ]
-
-
-def key(ax):
-    return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
 def top(ax):
@@ -45,6 +42,8 @@ def test_the_default_figure_of_the_urban_fog():
     assert {"HMSA", "HSO₃⁻", "FeSO₃⁺"} <= {*key(sulfite)}
     assert "FeSO₄⁺" not in key(sulfite)
     assert "Fe(OH)₃(s)" in key(iron)
+    assert key(gases)[-1] == "HNO₃ < 1 %"
+    assert not collisions(figure)
 
 
 def test_intermittent_fog_is_shaded_and_sinks_lie_below_zero():
@@ -113,7 +112,11 @@ def test_each_law_has_its_band():
     result = run(CLOUD, members={"process.oxidation_h2o2.law": laws * 3, "gas.SO2 [ppb]": [1, 1, 2, 2, 3, 3]})
     ax = result.plot().axes[0]
     assert key(ax) == [*laws, "5–95 %"]
-    assert ax.lines[1].get_ydata() == approx(result["drops.pH"][3].values)
+    middle, low, high = (line for line in ax.lines if line.get_color() == ax.lines[-1].get_color())
+    assert middle.get_ydata() == approx(result["drops.pH"][3].values)
+    edges = result["drops.pH"][1::2].quantile([0.05, 0.95], "member").values
+    assert np.array([low.get_ydata(), high.get_ydata()]) == approx(edges)
+    assert not ax.collections  # two fills would blend to grey
 
 
 def test_a_grid_of_members_is_a_map():
@@ -141,8 +144,8 @@ def test_chosen_names_take_their_units():
 
 
 def test_very_small_values_carry_their_power_of_ten():
-    (ax,) = cloud().plot("gas.SO2 [mol/mol]").axes
-    assert [label.get_text() for label in ax.get_yticklabels()][:2] == ["0", "0.2×10⁻⁸"]
+    (ax,) = cloud().plot("gas.H2O2 [mol/mol]").axes
+    assert [label.get_text() for label in ax.get_yticklabels()][:2] == ["0", "0.5×10⁻¹⁰"]
 
 
 def test_observations_are_converted_to_the_panels_unit():
@@ -227,6 +230,14 @@ def test_processes_keep_their_colours_and_share_none():
         (unit_label, "ug m-3", "µg m⁻³"),
         (unit_label, "1/M/s", "M⁻¹ s⁻¹"),
         (unit_label, "kg N/ha", "kg N ha⁻¹"),
+        (number_label, 5.2213e-7, "5.22×10⁻⁷"),
+        (number_label, 7812.3, "7810"),
+        (lambda one: estimate_label(*one), (12.791, 0.913, "%/h"), "12.8 ± 0.9 % h⁻¹"),
+        (lambda one: estimate_label(*one), (0.6, 0.123, "1"), "0.60 ± 0.12"),
+        (lambda one: estimate_label(*one), (7.456e7, 1.2e6, "1/M/s"), "(7.46 ± 0.12)×10⁷ M⁻¹ s⁻¹"),
+        (lambda one: estimate_label(*one), (2.5, np.inf, "ppb"), "2.5 ppb (not constrained)"),
+        (lambda one: estimate_label(*one), (2.5, np.nan, "x"), "2.5 times (error unknown)"),
+        (lambda one: equation_label(one, 20), "O3(g) + NO(g) -> NO2(g) + 0.5 O2(g) + O(g)", "O₃ + NO → NO₂ + …"),
         (axis_label, "air.temperature [degC]", "temperature (°C)"),
     ],
 )
