@@ -45,7 +45,7 @@ def main_gases_panel(contents: Contents) -> Panel | None:
 
     def is_background(gas: str) -> bool:
         values = contents.arrays[f"gas.{gas}"]
-        return gas not in first and np.ptp(values) < _SLIGHT * peak(values)
+        return gas not in first and float(np.ptp(values)) < _SLIGHT * peak(values)
 
     first = (*featured.OXIDANTS, *[featured.PRECURSOR_GAS] * bool(contents.water.any()))
     names = [gas for gas in leading_gases(contents, 16, first) if gas not in featured.RADICALS]

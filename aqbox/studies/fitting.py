@@ -34,10 +34,12 @@ ROWS_FOR_OWN_SCATTER = 8  # beyond one for each parameter
 
 @attrs.frozen(eq=False, repr=False)
 class Fit(Findings):
-    """`table` gives each parameter's value, standard error and first guess, and `correlation` their ties.
+    """What `fit` found.
+
+    `table` gives each parameter's value, standard error and first guess, and `correlation` their ties.
 
     `comparison` sets each observation beside the model's value. `scenario` has the fitted values put in, and
-    `result` is its run.
+    `result` is its run. `notes` say what to beware of.
     """
 
     table: "pd.DataFrame"

@@ -34,9 +34,11 @@ COLUMNS = ("total", "total low", "total high", "first", "first low", "first high
 
 @attrs.frozen(eq=False, repr=False)
 class Sensitivity(Findings):
-    """`table` ranks the inputs of each quantity by total index, with the first-order index and 95 % intervals.
+    """What `sensitivity` found: Sobol indices.
 
-    `result` is the ensemble behind it.
+    `table` ranks the inputs of each quantity by total index, with the first-order index and 95 % intervals.
+
+    `result` is the ensemble behind it. `notes` say what to beware of.
     """
 
     table: "pd.DataFrame"
