@@ -227,7 +227,7 @@ class Variables:
         return self.names.pooled(row, self.names.row("drops.water_share", "1")) if by_class else row
 
     def _in_drops(self, name: str, unit: str, row: Callable[[], int]) -> None:
-        if not name.startswith(_WITHOUT_MEAN) and name != "population":
+        if not name.startswith(_WITHOUT_MEAN) and not (name == "population" and self.names.layout.wet):
             self._of_each_class[name] = unit, row
             self.by_name[f"drops.{name}"] = Variable(unit, lambda: self._mean(row()), needs_drops=True)
         if self.model.has_spectrum:

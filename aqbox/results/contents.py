@@ -106,11 +106,16 @@ class Contents:
     @property
     def class_radius(self) -> str:
         """Drops that grow go by the particles that they grew on."""
-        return "dry_radius" if self.has(f"{BY_SIZE}.population") else "radius"
+        return "dry_radius" if self._has_populations else "radius"
+
+    @property
+    def _has_populations(self) -> bool:
+        """Where no particles live in the classes, that name is a plugin's own."""
+        return bool(self.catalog.wet) and self.has(f"{BY_SIZE}.population")
 
     def class_populations(self) -> list[str]:
         """Of each class; empty where a class has none, or members differ in it."""
-        if not self.has(f"{BY_SIZE}.population"):
+        if not self._has_populations:
             return []
         places = self.values(f"{BY_SIZE}.population")[0][:, 0]
         places = np.unique(places[np.isfinite(places[:, 0])], axis=0)

@@ -49,6 +49,11 @@ class Selected:
         return self.offer.item.name
 
     @property
+    def implies(self) -> Mapping[str, Mapping[str, Any]]:
+        """Nothing, if the process has a parameter of that name."""
+        return own if isinstance(own := self.offer.item.implies, Mapping) else {}
+
+    @property
     def input_names(self) -> list[str]:
         return [name for one in self.inputs.values() for name in (one.values() if isinstance(one, Table) else [one])]
 
@@ -114,8 +119,8 @@ def select_processes(
         with faults.at(f"process.{name}"):
             chosen[name] = select(name, defaults.get(name, {}))
     at_fault, defaults = {*names} - chosen.keys(), dict(defaults)
-    for process in [one for one in chosen.values() if one and one.offer.item.implies]:
-        for name, implied in process.offer.item.implies.items():
+    for process in [one for one in chosen.values() if one]:
+        for name, implied in process.implies.items():
             with faults.at(f"process.{process.name}: implies"):
                 if name not in at_fault and (chosen.get(name) or implied.get("enabled")):
                     defaults[name] = amended(defaults.get(name, {}), implied)

@@ -13,7 +13,7 @@ def leaving_room(entries: Flat, setup: Setup) -> Flat:
     started = {split_unit(one.gives)[0] for _, one in offered(setup, State)}
     started |= {name.removeprefix("initial.") for name in needed_by_name(setup, "initial.air.")}
     owned = owned - started | ({"air.drop_radius"} if "drops.radius" in owned else set())
-    implied = [item for process in setup.processes for item in process.offer.item.implies.items()]
+    implied = [item for process in setup.processes for item in process.implies.items()]
     prefixes = [f"process.{name}." for name, settings in implied if settings.get("enabled") is False]
     prefixes += [f"process.{name}.{key}" for name, settings in implied for key in settings.keys() - {"enabled", "law"}]
     prefixes += ["process.drop_spectrum."] * any(
