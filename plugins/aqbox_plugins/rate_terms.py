@@ -13,6 +13,7 @@ KELVIN_PER_KCAL = 4184 / GAS_CONSTANT  # Ea/R of one kcal/mol
 
 TEMPERATURE = "air.temperature [K]"
 PH = "drops.pH"
+STRENGTH = "drops.ionic_strength [M]"
 PROTON = "drops.H+ [M]"
 DISSOLVED_SO2 = "drops.SO2 [M]"
 BISULFITE = "drops.HSO3- [M]"

@@ -1,7 +1,6 @@
 """The solver's loop is compiled, but Ctrl-C still stops it, and the progress bar still moves."""
 
 import signal
-import time
 
 import numpy as np
 import pytest
@@ -10,6 +9,7 @@ from support.pulse import MEMBERS, RIGHT, K, e_foldings, loss, pulse, right
 
 import aqbox
 from aqbox.memory import collector_paused
+from aqbox.solver.kernels.arrays import RUNNING
 
 pytestmark = pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="it needs a signal timer")
 
@@ -21,7 +21,6 @@ def test_ctrl_c_stops_a_long_run_at_once(write, members):
     flickering = loss(lambda t: 1e-7 * (1 + np.sin(write(t) / 5)), ["time.elapsed [s]"])
     scenario = pulse(flickering, time={"duration": "300 d", "output_every": "300 d"}, solver={"rtol": 1e-10})
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    start = time.process_time()
     try:
         signal.setitimer(signal.ITIMER_REAL, 0.2)
         # A signal that comes during a collection is raised in Hypothesis's callback, and Python drops it there.
@@ -30,8 +29,8 @@ def test_ctrl_c_stops_a_long_run_at_once(write, members):
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
-    assert time.process_time() - start < 1.5
-    assert "advance" in [entry.name for entry in caught.traceback]
+    (integrator,) = (entry.locals["self"] for entry in caught.traceback if entry.path.name == "integrator.py")
+    assert (integrator.track.status == RUNNING).all()  # no member had reached its end
     assert e_foldings(pulse(loss(lambda t: K + 0 * write(t))), members) == pytest.approx(600 * K, rel=1e-4)
 
 

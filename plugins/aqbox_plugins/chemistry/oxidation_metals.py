@@ -64,7 +64,7 @@ class IbusukiTakeuchi(_Catalysis):
     B: float = slope("-8431 K")
     salt_effect: float = aqbox.parameter(0, "b in 10^(-b sqrt(I) / (1 + sqrt(I))); models use 4 or 6")
 
-    @aqbox.reaction(EQUATION, needs=[*NEEDS, TEMPERATURE, PH, PROTON, "drops.ionic_strength [M]"])
+    @aqbox.reaction(EQUATION, needs=[*NEEDS, TEMPERATURE, PH, PROTON, STRENGTH])
     def rate(
         self, s_iv: Array, fe: Array, mn: Array, temperature: Array, ph: Array, proton: Array, ionic: Array
     ) -> Array:

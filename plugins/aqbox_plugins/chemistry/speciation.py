@@ -10,13 +10,12 @@ import numpy as np
 import aqbox
 from aqbox import Array
 from aqbox_plugins.chemistry import aiomfac
-from aqbox_plugins.rate_terms import JACOB_HOFFMANN, TEMPERATURE
+from aqbox_plugins.rate_terms import JACOB_HOFFMANN, STRENGTH, TEMPERATURE
 
 # Above this the Davies equation does not hold, so the coefficients keep their values.
 MAX_IONIC_STRENGTH = 0.5  # M
 LINEAR_TERM = 0.3  # 1/M
 DAVIES = f"{JACOB_HOFFMANN}, with the Davies equation after Stumm and Morgan 1981"
-STRENGTH = "drops.ionic_strength [M]"
 
 
 @attrs.frozen
