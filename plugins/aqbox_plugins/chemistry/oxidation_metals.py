@@ -11,6 +11,7 @@ from aqbox_plugins.rate_terms import (
     JACOB_HOFFMANN,
     PH,
     PROTON,
+    STRENGTH,
     TEMPERATURE,
     arrhenius,
     blend,

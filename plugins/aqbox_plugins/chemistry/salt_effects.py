@@ -10,7 +10,7 @@ import numpy as np
 import aqbox
 from aqbox import Array
 from aqbox_plugins.chemistry import oxidation_h2o2, oxidation_metals, oxidation_o3
-from aqbox_plugins.rate_terms import BISULFITE, DISSOLVED_SO2, PROTON, SULFITE, STRENGTH, TEMPERATURE
+from aqbox_plugins.rate_terms import BISULFITE, DISSOLVED_SO2, PROTON, STRENGTH, SULFITE, TEMPERATURE
 
 TRAVIS = "the factor of Travis et al. 2025, from their code for GEOS-Chem"
 PEROXIDE_CAP, OZONE_CAP, METALS_CAP = 5.0, 1.2, 1.0  # M
