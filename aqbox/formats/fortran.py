@@ -56,6 +56,7 @@ class Routine:
     result: str = ""  # of a function
     steps: list[Assignment | Call] = attrs.field(factory=list)
     unread: list[str] = attrs.field(factory=list)  # a sentence for each statement of another kind
+    declared: dict[str, bool] = attrs.field(factory=dict)  # by capitals, whether a name is an INTEGER
 
 
 def statements(source: Source, start: int, end: int, *, fixed_form: bool = False) -> Iterator[Statement]:
@@ -90,12 +91,19 @@ def read_routines(code: Iterator[Statement]) -> list[Routine]:
         elif found := _FUNCTION.fullmatch(text):
             arguments = tuple(re.findall(r"\w+", found[2].upper()))
             routines.append(routine := Routine(found[1], arguments, found[3] or found[1]))
+            routine.declared[routine.result.upper()] = "integer" in text[: found.start(1)].lower()
         elif found := _SUBROUTINE.match(text):
             routines.append(routine := Routine(found[1], tuple(re.findall(r"\w+", found[2]))))
         elif _END.fullmatch(text):
             routine = routines[0]
-        elif _DECLARATION.match(text):
-            routine.steps += _first_values(text, place)
+        elif found := _DECLARATION.match(text):
+            is_integer, entities = text.lower().startswith("integer"), _entities(text[found.end() :].split("::")[-1])
+            names = [name[0].upper() for one in entities if (name := re.match(NAME, one))]
+            routine.declared |= dict.fromkeys(names, is_integer)
+            # Arrays, words and switches are passed over, so a rate that uses one is left wanting it.
+            if "::" in text and not re.search(r"logical|character|dimension", text.partition("::")[0], _FLAGS):
+                firsts = (re.fullmatch(rf"({NAME})\s*+=(.*)", one, _FLAGS) for one in entities)
+                routine.steps += [Assignment(one[1], one[2], place, is_integer) for one in firsts if one]
         elif found := _CALL.match(text):
             routine.steps.append(Call(found[1], place))
         elif not _WITHOUT_EFFECT.match(text) and not (routine.name and text.lower() == "return"):
@@ -109,15 +117,12 @@ def unknown_statement(text: str, place: str) -> str:
     return f"{place}: {quote(text)} is not read. Code may only declare names and assign one number or formula to each."
 
 
-def _first_values(declaration: str, place: str) -> Iterator[Assignment]:
-    """Arrays, words and switches are passed over, so a rate that uses one is left wanting it."""
-    kind, _, entities = declaration.partition("::")
-    if "=" not in entities or re.search(r"logical|character|dimension", kind, _FLAGS):
-        return
-    depth, start = 0, 0
-    for mark in re.finditer(r"[(\[]|[)\]]|,", entities + ","):
+def _entities(text: str) -> list[str]:
+    """What a declaration lists."""
+    entities, depth, start = [], 0, 0
+    for mark in re.finditer(r"[(\[]|[)\]]|,", text + ","):
         depth += (mark[0] in "([") - (mark[0] in ")]")
         if mark[0] == "," and not depth:
-            if found := re.fullmatch(rf"\s*+({NAME})\s*+=(.*)", entities[start : mark.start()], _FLAGS):
-                yield Assignment(found[1], found[2], place, kind.lower().startswith("integer"))
+            entities.append(text[start : mark.start()].strip())
             start = mark.end()
+    return entities

@@ -162,6 +162,9 @@ class _Program:
         self.called: set[str] = set()
         self.first_values: dict[str, float] = {}
         scope.functions |= {(one.name.upper(), len(one.arguments)): one for one in routines if one.result}
+        for one in (routine for _, block in code for routine in block):
+            seen = {one.name.upper(): one.declared[one.result.upper()]} if one.result else one.declared
+            scope.integers |= {name for name, is_integer in seen.items() if is_integer}
 
     def run(self) -> None:
         for kind, (outside, *_) in self.code:

@@ -1,18 +1,18 @@
 """What the names in KPP's and FACSIMILE's formulas mean. Both ignore letter case."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 
 from aqbox.chemistry import expressions
 from aqbox.chemistry.expressions import FUNCTIONS, Node, parse_expression, printed
 from aqbox.errors import InputError, quote
 from aqbox.formats.fortran import Assignment, Call, Routine, unknown_statement
+from aqbox.formats.integers import check_integers
 from aqbox.formats.kpp_functions import FORMULAS
 from aqbox.formats.scheme import RESERVED, Scheme
 
 _SUPPLIED = {"TEMP": "T", "TIME": "time.since_midnight", "M": "M", "O2": "O2", "N2": "N2", "H2O": "H2O"}
 _KIND = re.compile(r",\s*+(?:kind\s*+=\s*+)?(?:[sd]p|fp?)\s*+\)", re.IGNORECASE)  # as in REAL(x, dp)
-_QUOTIENT = re.compile(r"(?<![\w.*/])(\w++)\s*+/\s*+(\w++)(?![.(])")
 _VERSION = re.compile(r"\{([^{}:]++):(\d++)\}")
 _NO_ARGUMENT = "no_argument_"  # since an expression has no empty brackets
 MAX_NESTED_CALLS = 20
@@ -41,11 +41,12 @@ class Scope:
         self.supplied = {key: expressions.name(name) for key, name in _SUPPLIED.items()}
         self.functions = _built_in()
         self.species_stand_bare = False
+        self.integers: set[str] = set()  # variables, arrays and functions, in capitals
         self._spellings: dict[str, str] = {}
         self._taken = {*RESERVED, *FUNCTIONS}
         self._values: dict[str, list[Node]] = {}
         self._read: set[str] = set()  # since their last assignment
-        self._integers: set[str] = set()
+        self._indices: set[str] = set()  # integers that are declared with their value
         self._places: dict[str, str] = {}
         self._rates: dict[tuple[str, bool], str] = {}
         self._work = 0
@@ -58,7 +59,7 @@ class Scope:
             self.scheme.hinder(f"{step.place}: {step.target.strip()} is a whole array. Assign each entry by itself.")
             return
         target = _indexed_name(parse_expression(step.target))
-        key, tree = target.upper(), self._parsed(step.value)
+        key, tree = target.upper(), self._parsed(step.value, self.integers, target)
         if key.startswith(("C(", "VAR(", "FIX(", "RCONST(")):
             raise InputError(f"{target} is set in code. Give amounts under #INITVALUES, and rates in their equations.")
         spelling, earlier = self._spelling(target), self._values.get(key)
@@ -83,7 +84,7 @@ class Scope:
         self._values.setdefault(key, []).append(value)
         self._read.discard(key)
         if step.is_integer:
-            self._integers.add(key)
+            self._indices.add(key)
 
     def close(self) -> None:
         """Hand the definitions to the scheme. The last value of a name keeps that name."""
@@ -101,19 +102,17 @@ class Scope:
 
     def rate(self, text: str, place: str) -> str:
         if (key := (text, self.species_stand_bare)) not in self._rates:
-            self._rates[key] = self._written(self._resolved(self._parsed(text), place, {}, 0), 5 * len(text))
+            tree = self._parsed(text, self.integers)
+            self._rates[key] = self._written(self._resolved(tree, place, {}, 0), 5 * len(text))
         return self._rates[key]
 
     def undefined(self) -> dict[str, str]:
         """Each name that was used and never assigned, with its first place."""
         return {self._spellings[key]: place for key, place in self._places.items() if key not in self._values}
 
-    def _parsed(self, text: str) -> Node:
+    def _parsed(self, text: str, integers: Set[str], target: str = "") -> Node:
         if len(text) > expressions.MAX_LENGTH:
             raise InputError(f"a formula has at most {expressions.MAX_LENGTH:,} characters.")
-        for pair in _QUOTIENT.findall(text.upper()) if self._integers else ():
-            if all(one in self._integers or one.isdigit() for one in pair) and not "".join(pair).isdigit():
-                raise InputError(f"{'/'.join(pair)} divides integers, and Fortran would drop the remainder. Use REAL.")
         if "[" in text:
             raise InputError(f"the expression {quote(text.strip())}: wanted round brackets.")
         text = re.sub(r"(?i)\.(?:(true)|false)\.", lambda found: "1." if found[1] else "0.", text)
@@ -121,7 +120,10 @@ class Scope:
         if "real" in text.lower():
             text = _KIND.sub(")", text)
         # FACSIMILE's numbers are all real.
-        return parse_expression(text.replace("%", "_"), whole_division=self.species_stand_bare)
+        tree = parse_expression(text := text.replace("%", "_"), whole_division=self.species_stand_bare)
+        if not self.species_stand_bare:
+            check_integers(text, integers, target)
+        return tree
 
     def _written(self, tree: Node, allowed: int) -> str:
         self._spend(0)
@@ -153,7 +155,7 @@ class Scope:
             return self._applied(routine, parts, place, depth)
         if value in FUNCTIONS:
             expressions.with_indexed_names(expressions.call(value, *[expressions.number(1)] * len(parts)))
-            return Node(kind, value, parts)
+            return _fortran_mod(*parts) if value == "mod" else Node(kind, value, parts)
         if counts := [str(count) for name, count in self.functions if name == value.upper()]:
             raise InputError(f"{value} takes {' or '.join(counts)} arguments; got {len(parts)}.")
         self.scheme.functions.setdefault(value, place)
@@ -183,7 +185,7 @@ class Scope:
             return expressions.amount(species or found[1])
         for index in indices:
             key = str(index.value).upper()
-            is_value = key in local or key in self.supplied or (key in self._values and key not in self._integers)
+            is_value = key in local or key in self.supplied or (key in self._values and key not in self._indices)
             if not (index.kind == "name" and not is_value) and not (
                 index.kind == "number" and index.value % 1 == 0 and index.value < 1e5
             ):
@@ -200,14 +202,20 @@ class Scope:
             self.scheme.hinder(unread[0] + f" It is in the function {routine.name}.")
             return expressions.product(*arguments)
         local = dict(zip(routine.arguments, arguments, strict=True))
+        integers = self._integers_in(routine)
         for step in routine.steps:
             assert isinstance(step, Assignment)
             self._spend(5 + len(step.value) // 5)
-            tree = self._parsed(step.value) if step.place else parse_expression(step.value)
+            tree = self._parsed(step.value, integers, step.target) if step.place else parse_expression(step.value)
             local[step.target.strip().upper()] = self._resolved(tree, place, local, depth + 1)
         if routine.result.upper() not in local:
             raise InputError(f"the function {routine.name} is never given its value.")
         return local[routine.result.upper()]
+
+    def _integers_in(self, function: Routine) -> set[str]:
+        """Of the names that it uses."""
+        words = re.findall(r"\w+", " ".join(f"{one[0]} {one[1]}" for one in function.steps).upper())
+        return {word for word in words if function.declared.get(word, word in self.integers)}
 
     def _spelling(self, name: str) -> str:
         """The first that was met, unless a rate expression means something else by that."""
@@ -218,6 +226,12 @@ class Scope:
             self._spellings[key] = name
             self._taken.add(name)
         return self._spellings[key]
+
+
+def _fortran_mod(a: Node, b: Node) -> Node:
+    """It has the sign of a, where that of a rate expression has the sign of b."""
+    size = expressions.call("mod", expressions.call("abs", a), expressions.call("abs", b))
+    return expressions.product(expressions.call("where", a, expressions.number(1), expressions.number(-1)), size)
 
 
 def _indexed_name(tree: Node) -> str:
