@@ -1,5 +1,6 @@
 """`aqbox.samples`."""
 
+import contextlib
 import os
 from typing import Any
 
@@ -13,7 +14,6 @@ from aqbox.field.deposition import over_exposures, velocities
 from aqbox.field.flags import Flags
 from aqbox.field.haze import haze_columns
 from aqbox.field.measurements import NOT_IONS, Measurements, read_measurements
-from aqbox.field.particles import placed_columns
 from aqbox.field.report import SampleReport
 from aqbox.field.sheet import Sheet
 from aqbox.field.water import water_columns
@@ -22,6 +22,7 @@ from aqbox.tables.labels import is_unit
 from aqbox.tables.options import OPTION_KEYS, TableOptions, hint
 from aqbox.tables.reader import read_table
 from aqbox.tables.sites import several_sites
+from aqbox.tables.totals import placed_columns
 
 # The table options that are not about particular rows or columns, and so serve for the fluxes too.
 _SHARED_OPTIONS = ("missing", "day_first", "utc_offset", "encoding", "decimal")
@@ -71,7 +72,7 @@ def samples(
 
 def analyse(source: Any, options: TableOptions, settings: Settings, fluxes: Any = None) -> SampleReport:
     table = read_table(source, options)
-    if placed_columns(table) and not any(column.ion for column in table.columns):
+    if not any(column.ion for column in table.columns) and placed_columns(table):
         return _of_totals(Measurements(table, Flags(len(table)), list(table.notes)), settings, source, fluxes)
     data = read_measurements(table)
     around = Circumstances(data, settings)
@@ -117,7 +118,7 @@ def _haze(around: Circumstances) -> dict[str, Any]:
     try:
         return haze_columns(around)
     except InputError as error:
-        around.data.notes.append(f"No pH of the particles: {error}")
+        around.data.notes += [f"No pH of the particles: {one}" for one in error.problems]
         return {}
 
 
@@ -133,7 +134,10 @@ def _note_columns(data: Measurements) -> None:
     usual = [name for name in (*RATIO_CATIONS, *RATIO_ANIONS) if name != "S(IV)"]
     if absent := [name for name in usual if name not in data.ions]:
         data.notes.append(f"There is no column of {', '.join(absent)}, so the balances go without.")
-    for name in (name for name in MAIN_IONS if name in absent):
+    in_totals = set()
+    with contextlib.suppress(InputError):  # the particles' pH reports it
+        in_totals = {ion for _, ion in placed_columns(data.table) if data.medium == "volume"}
+    for name in (name for name in MAIN_IONS if name in absent and name not in in_totals):
         data.flags.add(f"{name} missing", data.blank() != 0)
     if metals := [name for name in data.amounts[data.medium] if name in NOT_IONS]:
         data.notes.append(f"The balances and equilibria leave out {', '.join(metals)}.")

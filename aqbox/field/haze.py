@@ -9,12 +9,13 @@ from aqbox.errors import InputError, listed, quote
 from aqbox.field.circumstances import Circumstances
 from aqbox.field.equilibrium import CHUNK, instant
 from aqbox.field.flags import Mask
-from aqbox.field.particles import GAS_OF, IONS, Split, read_splits
+from aqbox.field.particles import Split, read_splits
 from aqbox.processes.contributions import Array
 from aqbox.scenario.variation import vary
 from aqbox.simulation.simulation import Simulation
 from aqbox.tables.options import hint
-from aqbox.tables.solutes import charge_of, substance_of
+from aqbox.tables.solutes import HUMIDITY, TEMPERATURE, all_named, charge_of, substance_of
+from aqbox.tables.totals import GAS_OF, IONS, unread_notes
 
 PH, WATER = "pH_predicted", "water [ug/m3]"
 MEASURED, PREDICTED = "share_measured.{}", "share_predicted.{}"
@@ -22,16 +23,16 @@ NO_AMMONIA = "no NH3: pH unreliable"
 _PROCESS = "aerosol_water"
 _NEEDED = ("SO4-2", "NH4+", "NO3-")  # a row with a gap in one of these is not solved
 _DRY, _CAPPED, _COLD = 40.0, 99.0, 263.0  # % and K
+_MOST_AS_FRACTION = 1.1  # sensors read a little over saturation
 _TRACE = 1e-11  # g/m3 of water, which even empty air may hold
 
 
 def haze_columns(around: Circumstances) -> dict[str, Any]:
-    data, humidity = around.data, around.humidity
-    if humidity is None:
-        raise InputError("there is no usable column of relative humidity, such as 'RH [%]'.")
-    if (temperature := around.measured_temperature) is None:
-        raise InputError(f"there is no temperature. Add a column, or {hint('temperature', quote('5 degC'))}.")
-    splits = read_splits(data, around)
+    data, (humidity, temperature) = around.data, _weather(around)
+    try:
+        splits = read_splits(data, around)
+    finally:  # an ion that is lacking may be among them
+        data.notes += unread_notes(data.table, data.used)
     gaps = [np.isnan(humidity + temperature), *(splits[ion].has_gap for ion in _NEEDED if ion in splits)]
     rows = ~np.any(gaps, axis=0)
     members = {f"aerosol.{ion} [mol/m3]": one.total for ion, one in splits.items()}
@@ -54,6 +55,25 @@ def haze_columns(around: Circumstances) -> dict[str, Any]:
         if np.isfinite(splits[ion].particle_share).any():
             columns[MEASURED.format(ion)] = splits[ion].particle_share
     return columns
+
+
+def _weather(around: Circumstances) -> tuple[Array, Array]:
+    """The humidity in per cent, and the temperature."""
+    humidity, temperature, table, problems = around.humidity, around.measured_temperature, around.table, []
+    if humidity is None:
+        problems.append("there is no usable column of relative humidity, such as 'RH [%]' or, for fractions, 'RH [1]'.")
+        if not all_named(table, HUMIDITY):
+            problems[-1] += " If it has another name, add " + hint("rename", "{ COLUMN = 'RH' }") + "."
+    elif (humidity <= 1).any() and not (humidity > _MOST_AS_FRACTION).any():
+        problems.append("the humidity is never much over 1 %. If it is a fraction, head its column 'RH [1]'.")
+    if temperature is None:
+        remedy = hint("temperature", quote("5 degC"))
+        problems.append(f"there is no usable temperature. Add a column such as 'T [degC]', or {remedy}.")
+    elif around.settings.temperature is not None and (columns := all_named(table, TEMPERATURE)):
+        around.data.notes.append(f"temperature: {around.settings.temperature} replaces the column {columns[0].name}.")
+    if humidity is None or temperature is None or problems:
+        raise InputError(*problems)
+    return humidity, temperature
 
 
 def _solve(around: Circumstances, members: Mapping[str, Array], rows: Mask, volatile: list[str]) -> dict[str, Array]:

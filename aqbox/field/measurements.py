@@ -31,6 +31,7 @@ class Measurements:
     undetected: dict[str, Mask] = attrs.field(factory=dict)  # looked for, but with no limit stated
     ph: Array = attrs.field(init=False)
     as_read: dict[int, Array] = attrs.field(factory=dict)  # by position, the columns of plain numbers
+    used: set[int] = attrs.field(factory=set)  # the positions of all columns read
 
     @property
     def medium(self) -> Medium:
@@ -48,6 +49,7 @@ class Measurements:
         """The values to work with, and which cells say only that nothing was detected."""
         numbers = self.table.numbers(column)
         values, empty = numbers.values, np.isnan(numbers.values)
+        self.used.add(column.position)
         if not (numbers.below | numbers.above).any():
             self.as_read[column.position] = values
         self.flags.add(f"{label} missing", empty & ~numbers.below & ~numbers.invalid)
@@ -62,7 +64,9 @@ class Measurements:
         """Values outside the range become NaN, with a flag, and a note if they look like a code."""
         outside = (values < low) | (values > high)
         self.flags.add(f"{label} impossible", outside)
-        if outside.sum() > 1:
+        if outside.any() and column.unit and (outside | np.isnan(values)).all() and np.nanmin(values) > 0:
+            self.notes.append(f"No value of {column.name} is possible in [{column.unit}]. Check the unit.")
+        elif outside.sum() > 1:
             codes, counts = np.unique(self.table.numbers(column).values[outside], return_counts=True)
             code = f"{codes[np.argmax(counts)]:g}"
             if counts.max() > 1:

@@ -11,12 +11,12 @@ from aqbox.field import haze
 from aqbox.field.balances import difference_limit, equivalents, waldman_sums
 from aqbox.field.circumstances import Circumstances
 from aqbox.field.measurements import Measurements
-from aqbox.field.particles import GAS_OF
 from aqbox.figures import aerosol_samples
 from aqbox.figures.samples import Balance, draw
 from aqbox.figures.style import Figure
 from aqbox.processes.contributions import Array
 from aqbox.tables.table import Table
+from aqbox.tables.totals import GAS_OF
 
 _UNITS = {"water": ("ueq/L", 1e6), "volume": ("neq/m3", 1e9), "flux": ("ueq/m2/h", 3.6e9)}
 

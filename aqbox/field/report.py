@@ -13,9 +13,9 @@ from aqbox.field import haze
 from aqbox.field.balances import CRITERION
 from aqbox.field.circumstances import Circumstances
 from aqbox.field.events import event_means
-from aqbox.field.particles import GAS_OF
 from aqbox.field.sheet import Sheet
 from aqbox.tables.options import hint
+from aqbox.tables.totals import GAS_OF
 from aqbox.tables.writing import check_output, replacing
 
 if TYPE_CHECKING:
@@ -80,8 +80,11 @@ class SampleReport:
         if "anion_cation_ratio" in added:
             lines += _spread("Anions over cations", added["anion_cation_ratio"], ".2f")
         if haze.WATER in added:
-            lines += _spread("pH of the H+ activity", added[haze.PH], ".2f")
-            lines += _spread("pH of the H+ molality", added["pH_free"], ".2f")
+            sound = np.array([haze.NO_AMMONIA not in flags for flags in added["flags"]])
+            is_mixed = not sound.all() and np.isfinite(added[haze.PH][sound]).any()
+            for scale, name in (("activity", haze.PH), ("molality", "pH_free")):
+                label = f"pH of the H+ {scale}{', in rows with NH3' * bool(is_mixed)}"
+                lines += _spread(label, added[name][sound] if is_mixed else added[name], ".2f")
             lines += _spread("Water in ug/m3", added[haze.WATER], ".3g")
             for ion in (one for one in GAS_OF if haze.MEASURED.format(one) in added):
                 gap = added[haze.PREDICTED.format(ion)] - added[haze.MEASURED.format(ion)]

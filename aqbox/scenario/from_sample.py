@@ -20,13 +20,26 @@ from aqbox.scenario.sample_row import CHOOSERS, choose_row
 from aqbox.scenario.water_measures import WATER_NAMES
 from aqbox.tables.column import Column
 from aqbox.tables.labels import is_unit
-from aqbox.tables.options import OPTION_KEYS, TableOptions, without_flags
+from aqbox.tables.options import OPTION_KEYS, TableOptions, hint, without_flags
 from aqbox.tables.reader import read_table
-from aqbox.tables.solutes import PRESSURE, TEMPERATURE, WATER_CONTENT, Solute, find_named, find_solutes, gas_named
+from aqbox.tables.solutes import (
+    HUMIDITY,
+    PRESSURE,
+    TEMPERATURE,
+    WATER_CONTENT,
+    Solute,
+    find_named,
+    find_solutes,
+    gas_named,
+    solute_in,
+)
 from aqbox.tables.table import Table
+from aqbox.tables.totals import GAS_OF, placed_columns, total_notes, unread_notes
 
 _SAMPLE_KEY = re.compile(r"((?:drops|(?:background\.)?(?:gas|aerosol(?:\.[^.]+)??))\.sample)(?:\.(.+))?")
 _WORKED_OUT = "equilibrium_"
+_HAZE = "process.aerosol_water"
+_OXIDATION_STATES = {"Fe": "Fe(III)", "Mn": "Mn(II)"}
 _ENTRY_UNITS = {"water": ("uM", 1e6), "volume": ("nmol/m3", 1e9), "air": ("ppb", 1e9)}
 
 
@@ -84,35 +97,71 @@ class _Row:
     system: ChemicalSystem
     entries: Flat  # the scenario, which grows
     notes: list[str] = attrs.field(factory=list)
+    used: set[int] = attrs.field(factory=set)  # the positions of the columns read, or left out with a note
 
     def add_to(self, section: str) -> None:
         self.notes.append(f"read from line {self.table.row_numbers[self.index]} of {Path(self.table.origin).name}.")
         gases = "background.gas" if section.startswith("background") else "gas"
+        is_haze = section.startswith("aerosol") and self._has_wet_haze()
+        totals = self._add_totals(section) if is_haze else set()
         if section != gases:
-            self._add_ions(section)
+            self._add_ions(section, totals)
         if not self._add_gases(gases, only_gases=section == gases) and section == gases:
             raise InputError(f"{self.table.origin}: has no column of a gas of the mechanism, such as 'O3 [ppb]'.")
         if section == "drops":
             self._add_acidity()
         if section == "drops" and not self.entries.keys() & WATER_NAMES:
             self._add_condition("air.lwc", WATER_CONTENT)
-        if section == "gas":
+        if section == "gas" or is_haze:
             self._add_condition("air.pressure", PRESSURE)
+        if is_haze and "air.water_vapour" not in self.entries:
+            self._add_condition("air.relative_humidity", HUMIDITY)
         if gases == "gas":
             self._add_condition("air.temperature", TEMPERATURE)
+        if section not in (gases, "drops"):
+            self.notes += unread_notes(self.table, self.used)
 
-    def _add_ions(self, section: str) -> None:
+    def _has_wet_haze(self) -> bool:
+        settings = within(self.entries, _HAZE)
+        return (_HAZE in self.entries or bool(settings)) and settings.get("enabled") is not False
+
+    def _add_totals(self, section: str) -> set[str]:
+        """The ions that they stand for. Wet haze divides a total anew, so a volatile one starts as gas."""
+        placed, added = placed_columns(self.table), set()
+        self.notes += total_notes(self.table, placed)
+        for (place, ion), (column, formula) in sorted(placed.items(), key=lambda item: item[0][0] != "total"):
+            gas = GAS_OF.get(ion) if place == "total" else None
+            if ion in added or self._is_written(section, ion) or (gas and self._is_written("gas", f"{gas}(g)")):
+                self.used.add(column.position)
+                self.notes.append(f"{column.name} is left out, since the scenario gives some of it.")
+            elif not math.isnan(value := self._value(column)):
+                solute = solute_in(self.table, column, formula, self.table.unit(column), "")
+                (unit, factor), name = _ENTRY_UNITS[solute.medium], f"gas.{gas}" if gas else f"{section}.{ion}"
+                self.entries[name] = f"{value * solute.scale * factor:.12g} {unit}"
+                self.notes += [f"{name} is the row's {column.name}, particles included."] * bool(gas)
+                added.add(ion)
+        if placed and not added and not any(column.ion for column in self.table.columns):
+            raise InputError(f"{self.table.where(None, self.index)}: holds no total that can be used.")
+        return added
+
+    def _add_ions(self, section: str, in_totals: set[str]) -> None:
         in_drops = section == "drops"
         solutes = find_solutes(self.table, self.notes, of_water=in_drops)
+        self.used |= {solute.column.position for solute in solutes}
+        solutes = [solute for solute in solutes if solute.name not in in_totals]
+        if in_totals and not any(solute.medium in ("volume", "air") for solute in solutes):
+            return
         media = ("water", "volume") if in_drops else ("volume", "air")
         medium = next((one for one in media if any(solute.medium == one for solute in solutes)), None)
         if medium is None:
             wanted = "water, such as 'SO4 [ueq/L]'" if in_drops else "air, such as 'SO4 [ug/m3]'"
             has_gases = any(gas_named(self.table, column) for column in self.table.columns)
             remedy = " For its gases alone, put the sample under [gas]." * has_gases
+            if placed_columns(self.table) and not self._has_wet_haze():
+                remedy = f" Totals of gas and particles serve under [aerosol], with [{_HAZE}]."
             raise InputError(f"{self.table.origin}: has no column of an ion in {wanted}.{remedy}")
         chosen = [solute for solute in solutes if solute.medium == medium]
-        if all(math.isnan(self.table.numbers(solute.column).values[self.index]) for solute in chosen):
+        if not in_totals and all(math.isnan(self.table.numbers(one.column).values[self.index]) for one in chosen):
             raise InputError(f"{self.table.where(None, self.index)}: holds no value of any ion.")
         self._add_solutes(section, chosen, *_ENTRY_UNITS[medium])
 
@@ -121,6 +170,9 @@ class _Row:
         for solute in solutes:
             if self._components(solute.name) is None:
                 self.notes.append(f"{solute.name} is not a species of the mechanism, and is left out.")
+                if (state := _OXIDATION_STATES.get(solute.name)) and self._components(state):
+                    remedy = hint("rename", f"{{ {quote(self.table.handle(solute.column))} = {quote(state)} }}")
+                    self.notes[-1] += f" To take it as {state}, add {remedy}."
             elif solute.name != PROTON and not self._is_written(section, solute.name):
                 moles[solute.name] = self._value(solute.column) * solute.scale
         moles = {name: amount for name, amount in moles.items() if not math.isnan(amount)}
@@ -148,8 +200,11 @@ class _Row:
         # A measured gas comes before one that `aqbox samples` worked out.
         for column in sorted(self.table.columns, key=lambda column: column.name.startswith(_WORKED_OUT)):
             name = gas_named(self.table, column) or (column.subject if only_gases and _may_be_gas(column) else "")
-            if not (name := name.removeprefix(_WORKED_OUT)):
+            if not (name := name.removeprefix(_WORKED_OUT)) or name.startswith("predicted."):
                 continue
+            if not only_gases and column.position in self.used:  # a total in ppb
+                continue
+            self.used.add(column.position)
             try:
                 gas = split_phase(self.system.gas(by_folded.get(name.casefold(), name)))[0]
             except InputError:
@@ -178,11 +233,12 @@ class _Row:
         column = None if name in self.entries else find_named(self.table, pattern)
         if column and not math.isnan(value := self.table.numbers(column).values[self.index]):
             self.entries[name] = f"{value:.12g} {self.table.unit(column)}"
-            self.notes.append(f"{name} is the row's {self.entries[name]}.")
+            self.notes.append(f"{name} is the row's {self.entries[name].removesuffix(' 1')}.")
 
     def _value(self, column: Column) -> float:
         numbers = self.table.numbers(column)
         value, name = float(numbers.values[self.index]), column.name
+        self.used.add(column.position)
         if math.isnan(value):
             reason = "is below detection" if numbers.below[self.index] else "has no value"
             reason = "is flagged as invalid" if numbers.invalid[self.index] else reason

@@ -90,11 +90,16 @@ def identify(name: str) -> tuple[str | None, str]:
         name = name[1:-1]
     if ion := _look_up(name):
         return ion, ""
-    if match := _AS_ELEMENT.fullmatch(unicodedata.normalize("NFKC", name)):
-        ion, element = _look_up(match[1]), match[2].upper()
-        if ion and re.search(element + "(?![a-z])", ion):
-            return ion, element
+    name, element = without_element(name)
+    if element and (ion := _look_up(name)) and re.search(element + "(?![a-z])", ion):
+        return ion, element
     return None, ""
+
+
+def without_element(name: str) -> tuple[str, str]:
+    """`NH3-N` is ("NH3", "N")."""
+    match = _AS_ELEMENT.fullmatch(unicodedata.normalize("NFKC", name[:100]))
+    return (match[1], match[2].upper()) if match else (name, "")
 
 
 def gas_called(name: str) -> str | None:

@@ -10,13 +10,14 @@ from aqbox.errors import Faults, InputError, quote
 from aqbox.quantities.units import parse_unit
 from aqbox.tables.column import Column, matching, no_such_column
 from aqbox.tables.grid import Measured, Percentage
-from aqbox.tables.ions import identify
+from aqbox.tables.ions import identify, without_element
 from aqbox.tables.labels import agreed_unit, is_unit, split_label, unit_in_cell
 from aqbox.tables.numbers import MISSING_WORDS
 from aqbox.tables.options import TableOptions, hint
 from aqbox.tables.row_kinds import is_value
-from aqbox.tables.solutes import all_named
+from aqbox.tables.solutes import all_named, is_in_air, is_only_gas
 from aqbox.tables.table import Table
+from aqbox.tables.totals import place_named
 
 _VALUES, _UNITS = r"value|concentration|result|(?:sample )?measurement", r"units?(?: of measure(?:ment)?)?"
 _NUMBER_WITH_UNIT = re.compile(r"[<>]?[-+]?[\d.,]+(?:[eE][-+]?\d+)?(?: |(?=[%°]))([^\d\s].*)")
@@ -124,6 +125,9 @@ def _with_unit_from_cells(column: Column) -> Column:
 
 def _with_ion(column: Column, options: TableOptions) -> Column:
     ion, element = identify(column.subject)
+    name, weighed = without_element(column.subject)
+    if weighed and weighed in name.upper() and is_in_air(column) and (is_only_gas(name) or place_named(name)):
+        column, element = attrs.evolve(column, meaning=name), weighed
     unit = column.unit or (options.ion_unit if ion and ion != "pH" else None)
     if unit and element:  # NO3-N in mg/L is in mg N/L
         unit = re.sub(rf"^([kmuµμnp]?g)(?=/| (?!{element}\b))", rf"\1 {element}", unit, flags=re.IGNORECASE)

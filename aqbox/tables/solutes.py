@@ -10,7 +10,7 @@ from aqbox.errors import InputError, quote
 from aqbox.quantities.amounts import Substance, measure
 from aqbox.quantities.units import parse_unit
 from aqbox.tables.column import Column
-from aqbox.tables.ions import identify
+from aqbox.tables.ions import gas_called, identify
 from aqbox.tables.labels import fold, is_unit
 from aqbox.tables.options import hint
 from aqbox.tables.table import Table
@@ -41,7 +41,7 @@ _FORMULAS = {
     "Fe(III)": "Fe+3",
     "Mn(II)": "Mn+2",
 }
-_ONLY_GASES = ("SO2", "NH3", "HNO3", "HONO", "HCL", "O3")
+_ONLY_GASES = ("SO2", "NH3", "HNO3", "HONO", "HNO2", "HCL", "O3")
 _VOLATILE = ("CH2O", "H2O2", "HCOOH", "CH3COOH")
 _BY_MASS_OF_WATER = {
     "ppm": "mg",
@@ -83,13 +83,25 @@ def gas_named(table: Table, column: Column) -> str | None:
         return None
     dimensions = parse_unit(column.unit).dimensions
     if dimensions != parse_unit("ppb").dimensions:
-        in_air = dict(dimensions).get("length") == -3
-        return column.name if in_air and column.name.upper() in _ONLY_GASES else None
+        name = gas_called(column.subject) or column.subject
+        return name if is_in_air(column) and is_only_gas(name) else None
     if column.ion is None:
         return column.name
     # NO2 or HCHO in ppb is a gas, unless the table gives its ions in ppb too.
     like_ions = any(one.ion and one.unit == column.unit and not _may_be_gas(one) for one in table.columns)
     return column.name if _may_be_gas(column) and not like_ions else None
+
+
+def is_only_gas(name: str) -> bool:
+    return name.upper() in _ONLY_GASES
+
+
+def is_in_air(column: Column) -> bool:
+    """Whether its unit is an amount in a volume of air, or a mixing ratio."""
+    if not column.unit or not is_unit(column.unit):
+        return False
+    dimensions = parse_unit(column.unit).dimensions
+    return dimensions == parse_unit("ppb").dimensions or (len(dimensions) > 1 and ("length", -3.0) in dimensions)
 
 
 def _may_be_gas(column: Column) -> bool:
@@ -113,9 +125,10 @@ def find_solutes(table: Table, notes: list[str], *, of_water: bool) -> list[Solu
                 by_mass.append(f"{column.unit} is read as {mass}/L.")
             else:
                 unit = table.unit(column)
-            new = _solute(table, column, ion, unit, element)
+            new = solute_in(table, column, ion, unit, element)
             if fold(column.name) == "no2" and new.medium in ("volume", "air"):
-                notes.append(f"{column.name} is read as nitrite; the gas is written NO2(g).")
+                remedy = hint("rename", f"{{ {quote(table.handle(column))} = 'NO2(g)' }}")
+                notes.append(f"{column.name} is read as nitrite. If it is the gas, add {remedy}.")
             old = found.setdefault((new.name, new.medium), new)
             if old is not new:
                 found[new.name, new.medium] = _the_total(table, old, new)
@@ -134,7 +147,7 @@ def _holds_nothing(table: Table, column: Column) -> bool:
     return not column.unit and all(map(table.notation.is_missing, column.cells))
 
 
-def _solute(table: Table, column: Column, ion: str, unit: str, element: str) -> Solute:
+def solute_in(table: Table, column: Column, ion: str, unit: str, element: str) -> Solute:
     name, parsed = _SAME_TOTAL.get(ion, ion), parse_unit(unit)
     is_flux = dict(parsed.dimensions).get("time") == -1
     if element and not parsed.as_element and "mass" in dict(parsed.dimensions):

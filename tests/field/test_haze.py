@@ -90,6 +90,81 @@ def test_filters_without_the_weather_keep_their_balance_and_say_what_is_lacking(
     assert words in "".join(report.notes)
 
 
+def of_row(columns, weather=None, **options):
+    weather = weather or {"T [K]": 275, "RH [%]": 88}
+    return aqbox.samples(pd.DataFrame([weather | {"SO4 [nmol/m3]": 100} | columns]), **options)
+
+
+SPLIT = {"NH3 [nmol/m3]": 400, "NH4 [nmol/m3]": 500, "HNO3 [nmol/m3]": 20, "NO3 [nmol/m3]": 280}
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"NHx [ug/m3]": 0.9 * 17.031, "TNO3 [ug/m3]": 0.3 * 62.004},
+        {"NHx-N [ug/m3]": 0.9 * 14.007, "NO3_total [ugN/m3]": 0.3 * 14.007, "NH4 [nmol/m3]": 500},
+        {"TNH4 [ug/m3]": 0.9 * 18.038, "total nitric acid [ug/m3]": 0.3 * 63.012},
+        {"Ammonia [nmol/m3]": 400, "NH4 [nmol/m3]": 500, "HNO3-N [ug/m3]": 0.02 * 14.007, "NO3 [nmol/m3]": 280},
+        SPLIT | {"Ca [ug/m3]": 0, "total Ca [ug/m3]": 9},
+    ],
+)
+def test_usual_headers_give_the_same_particles(columns):
+    found, wanted = (of_row(one).table.iloc[0] for one in (columns, SPLIT))
+    assert found["pH_free"] == pytest.approx(wanted["pH_free"], abs=1e-3)
+    assert found["water [ug/m3]"] == pytest.approx(wanted["water [ug/m3]"], rel=1e-3)
+    assert found["flags"] == ""
+
+
+def test_a_column_that_is_not_used_is_named_and_the_advice_works():
+    columns = {"NH3": 9, "NH4 [ug/m3]": 9, "Chl [ug/m3]": 3, "TNO3 [ug/m3]": 18, "wind [m/s]": 2, "cloud [%]": 5}
+    notes = " ".join(of_row(columns).notes)
+    for words in ("Not used: 'Chl'.", "NH3 has no known unit", "TNO3 is read as gas plus particles, weighed as NO3-"):
+        assert words in notes
+    report = of_row(columns, units={"NH3": "ppb"}, rename={"Chl": "Cl", "TNO3": "NO3-"})
+    assert "used" not in " ".join(report.notes)
+    assert report.table["predicted.Cl- [ug/m3]"][0] > 2
+
+
+@pytest.mark.parametrize(
+    ("weather", "options", "words"),
+    [
+        ({"T [K]": 275, "RH [%]": 0.88}, {}, "No pH of the particles: the humidity is never much over 1 %"),
+        ({"T [K]": 275, "RH [1]": 88}, {}, "No value of RH is possible in [1]"),
+        ({"T [degC]": 275, "RH [%]": 88}, {}, "No value of T is possible in [degC]"),
+        ({"T [K]": 275, "Ambient RH [%]": 88}, {}, "--rename COLUMN=RH"),
+        ({"T [K]": 275, "RH [%]": 88}, {"temperature": "25 degC"}, "25 degC replaces the column T"),
+    ],
+)
+def test_doubtful_weather_is_noted(weather, options, words):
+    assert words in " ".join(of_row(SPLIT, weather, **options).notes)
+
+
+def test_a_total_below_its_ion_is_flagged():
+    assert of_row(SPLIT | {"TNO3 [nmol/m3]": 200}).table["flags"][0] == "NO3- exceeds its total"
+
+
+def test_the_summary_of_ph_leaves_out_rows_without_ammonia(report):
+    median = report.table["pH_predicted"][[0, 3]].median()
+    assert f"activity, in rows with NH3: median {median:.2f}" in str(report)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "T [K],RH [1],pressure [hPa],NHx [ppb],TNO3 [ug/m3],NH3 [ppb],SO4 [ug/m3]\n275,0.8,850,20,15,9,10",
+        "T [K],RH [%],NHx [ug/m3],NH3 [ppb],NH4 [ug/m3],SO4 [ug/m3]\n275,80,,9,4,10",
+        ISORROPIA.format(1, "0, 1", "0.2 11 15 18 1 0.1 0.3 0 0.88 275"),
+    ],
+)
+def test_a_run_from_a_row_starts_as_the_table_says(tmp_path, text):
+    (tmp_path / "row.txt").write_text(text)
+    start = 'format = 1\ntime.duration = "0 s"\naerosol.sample = { file = "row.txt" }\n[process.aerosol_water]'
+    (tmp_path / "row.toml").write_text(start)
+    result, row = aqbox.run(aqbox.load(tmp_path / "row.toml")), aqbox.samples(tmp_path / "row.txt").table.iloc[0]
+    assert last(result, "drops.pH") == pytest.approx(row["pH_predicted"], abs=1e-5)
+    assert last(result, "air.liquid_water [ug/m3]") == pytest.approx(row["water [ug/m3]"], rel=1e-5)
+
+
 def test_isorropias_masses_are_those_of_the_acids(tmp_path):
     by_moles = of_isorropia(tmp_path, 0, "0, 1", "0 0.1 1.0D0 0.2 0 0 0 0 0.8 278").table
     by_mass = of_isorropia(tmp_path, 1, "0,1", "0, 9.808, 17.031, 12.603, 0, 0, 0, 0, 0.8, 278").table

@@ -101,6 +101,25 @@ def test_a_filter_row_gives_aerosol_and_gases(load, section):
     assert [result[name].item() for name in names] == pytest.approx([200, 90, 9, 20])
 
 
+def test_what_a_filter_row_leaves_out_is_named_and_the_advice_works(load):
+    table = "SO4 [ug/m3],NHx [ug/m3],HNO2 [ug/m3],NO2 [ug/m3],Fe [nmol/m3],predicted.NH3(g) [ug/m3]\n9,15,2,40,1,6"
+    scenario = load('[aerosol]\nsample = { file = "table.csv" }', table)
+    notes = " ".join(aqbox.run(scenario).notes)
+    assert entries(scenario)["gas"] == {"HNO2": "2 ug/m3"}
+    assert all(words in notes for words in ("Not used: 'NHx'.", "{ 'NO2' = 'NO2(g)' }", "{ 'Fe' = 'Fe(III)' }"))
+    assert "predicted" not in notes
+    found = entries(
+        load('[aerosol]\nsample = { file = "table.csv", rename = { NO2 = "NO2(g)", Fe = "Fe(III)" } }', table)
+    )
+    assert (found["gas"]["NO2"], found["aerosol"]["Fe(III)"]) == ("40 ug/m3", "1 nmol/m3")
+
+
+def test_a_written_gas_is_not_counted_again_in_a_total(load):
+    start = '[gas]\nNH3 = "1 ppb"\n[aerosol]\nsample = { file = "table.csv" }\n[process.aerosol_water]'
+    found = entries(load(start, "RH [%],NHx [nmol/m3],NH4 [nmol/m3]\n80,900,500"))
+    assert (found["gas"], found["aerosol"]) == ({"NH3": "1 ppb"}, {"NH4+": "500 nmol/m3"})
+
+
 def test_a_filter_row_as_the_background(load):
     scenario = load('[background.aerosol]\nsample = { file = "table.csv" }', FILTER)
     assert entries(scenario)["background"]["gas"]["NH3"] == "90 neq/m3"
