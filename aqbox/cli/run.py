@@ -78,6 +78,7 @@ def run(
         )
     faults.raise_any()
     claim(context, [*outputs, plot])
+    asked = select or ()
     if budgets or start or end:
         budgets = budgets or [featured.PRODUCT]
         needed = _needs_of_budgets(scenario, budgets, start, end)
@@ -92,7 +93,7 @@ def run(
         with faults.at():
             result.save(path)
             written.append(path)
-    say(report.summary_text(contents := contents_of(result)))
+    say(report.summary_text(contents := contents_of(result), asked))
     for family in budgets or _default_budgets(contents):
         with faults.at("--budget"):
             say("\n" + report.budget_text(contents, family, start, end))

@@ -4,11 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from aqbox.model.catalog import BY_SIZE
+from aqbox.model.catalog import COLLECTED
 from aqbox.processes.contributions import Array
 from aqbox.quantities.names import split_unit
 from aqbox.results.columns import aligned
 from aqbox.results.contents import Contents
+from aqbox.results.featured import PRECURSOR, PRODUCT
+from aqbox.results.highlights import is_varied, peak, selected_labels
 from aqbox.results.periods import time_text
 
 MOST_ROWS = 24
@@ -22,10 +24,9 @@ def summary_lines(contents: Contents, select: Iterable[str]) -> list[str]:
     lines = [" ".join(contents.title.split())] if contents.title else []
     lines += [f"{count:,} member{'s' * (count > 1)}{failed}"]
     ends = {}
-    for label in [one for one in select if _is_pooled(one)][:MOST_QUANTITIES] or ["drops.pH"]:
-        if contents.has(name := split_unit(label)[0]):
-            values, unit = contents.values(label)
-            ends[name if unit == "1" else f"{name} [{unit}]"] = values[:, -1].copy()
+    for label in (selected_labels(contents, select) or _usual(contents))[:MOST_QUANTITIES]:
+        name, (values, unit) = split_unit(label)[0], contents.values(label)
+        ends[name if unit == "1" else f"{name} [{unit}]"] = values[:, -1].copy()
     if ends:
         is_listed = count <= MOST_ROWS
         lines += ["", f"At {time_text(contents.times[-1])}" + ("" if is_listed else ": median (5 % to 95 %)")]
@@ -33,8 +34,13 @@ def summary_lines(contents: Contents, select: Iterable[str]) -> list[str]:
     return lines + (["", "Notes", *(f"- {note}" for note in contents.notes)] if contents.notes else [])
 
 
-def _is_pooled(label: str) -> bool:
-    return not label.strip().startswith(BY_SIZE) and not split_unit(label)[0].endswith("*")
+def _usual(contents: Contents) -> list[str]:
+    """The pH or, where that is the input, the sulfur; and what a collector or growing drops add."""
+    names = ["drops.pH", f"{COLLECTED}.pH"]
+    if is_varied(contents, "drops.pH"):
+        sulfur = (f"drops.{family}" for family in (PRECURSOR, PRODUCT))
+        names = [name for name in sulfur if contents.has(name) and peak(contents.values(name)[0])]
+    return [name for name in (*names, "air.peak_supersaturation", "air.drop_number") if contents.has(name)]
 
 
 def _each(contents: Contents, ends: dict[str, Array]) -> list[list[str]]:

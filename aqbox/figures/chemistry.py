@@ -11,9 +11,8 @@ from aqbox.figures.style import GREY, PALE, SOLUTE_COLOURS, colours_of, process_
 from aqbox.figures.typesetting import family_name, formula, process_label, unit_label
 from aqbox.model.catalog import COLLECTED
 from aqbox.processes.contributions import Array
-from aqbox.results.budgets import processes_of
 from aqbox.results.contents import Contents
-from aqbox.results.highlights import main_ions, peak
+from aqbox.results.highlights import main_ions, pathway_rates, peak
 from aqbox.results.spectra import is_reacting
 
 _ALL_BUT = 95  # %, beyond which one form leaves nothing to see of the others
@@ -131,17 +130,6 @@ def rates_panel(contents: Contents, family: str) -> Panel | None:
     }
     title = f"{family_name(family)} production"
     return Panel(title, lambda ax: draw_bars(ax, bars, unit, log=True), over_time=False) if bars else None
-
-
-def pathway_rates(contents: Contents, family: str) -> tuple[dict[str, Array], str]:
-    """Of the processes that are making a family at the first output: (member, 1); and their unit."""
-    if not contents.has(f"total.{family}") and not any(one.startswith(f"rate.{family}.") for one in contents.arrays):
-        return {}, ""
-    unit = "ppb/h" if (contents.values("air.fog")[0][:, 0] == 0).any() else "M/s"
-    unit = "ug/m3/h" if unit != "M/s" and contents.water[:, 0].all() else unit  # as is usual for haze
-    names = {one: f"rate.{family}.{one}" for one in processes_of(contents.catalog, family, "rate")}
-    rates = {one: contents.values(f"{name} [{unit}]")[0][:, :1] for one, name in names.items() if contents.has(name)}
-    return {one: values for one, values in rates.items() if (values > 0).any()}, unit
 
 
 def _lines(amounts: dict[str, Array]) -> list[Line]:

@@ -13,7 +13,7 @@ from aqbox.figures import SUFFIXES
 from aqbox.figures.defaults import default_panels, headline_names, named_panel
 from aqbox.figures.frame import Panel, page
 from aqbox.figures.growth import FIGURES, figure_panels, is_figure
-from aqbox.figures.members import named_input
+from aqbox.figures.members import is_grid, named_input, numeric_inputs
 from aqbox.figures.quantities import quantity_panel
 from aqbox.figures.sources import USUAL_LAYERS, budget_panel, turnover_panel
 from aqbox.figures.style import save_figure, styled
@@ -53,6 +53,8 @@ def plot(
         raise InputError("observations are drawn over time, so they cannot go with `over`.")
     _check_names(contents, names)
     notes: list[str] = []
+    if not over and observations is None:
+        over = _only_axes(contents, names)
     if over:
         panels = _over_inputs(contents, names, over)
     elif observations is not None:
@@ -103,6 +105,18 @@ def _panel(contents: Contents, label: str, keyed: bool, top: int = USUAL_LAYERS)
     return named_panel(contents, label, keyed)
 
 
+def _is_one_number(contents: Contents, label: str) -> bool:
+    return not (label.strip().startswith(BY_SIZE) or is_figure(label) or _pool(contents, label))
+
+
+def _only_axes(contents: Contents, names: Sequence[str]) -> list[str]:
+    """One instant has no course in time, so its quantities go against the input that varies, or a grid of two."""
+    if not names or len(contents.times) > 1 or not all(_is_one_number(contents, label) for label in names):
+        return []
+    inputs = numeric_inputs(contents)
+    return [one.name for one in inputs] if len(inputs) == 1 or (len(inputs) == 2 and is_grid(*inputs)) else []
+
+
 def _over_inputs(contents: Contents, names: Sequence[str], over: str | Sequence[str]) -> list[Panel]:
     labels = [over] if isinstance(over, str) else over
     if not contents.members:
@@ -111,7 +125,7 @@ def _over_inputs(contents: Contents, names: Sequence[str], over: str | Sequence[
         raise InputError(f"over: wanted the names of one or two different inputs; got {quote(over)}.")
     inputs = [named_input(contents, label) for label in labels]
     for label in names:
-        if label.strip().startswith(BY_SIZE) or is_figure(label) or _pool(contents, label):
+        if not _is_one_number(contents, label):
             raise InputError(f"{quote(label)} is not one number for each member, so it cannot go with `over`.")
     if len(inputs) == 1:
         shown = names or headline_names(contents, at_end=True)

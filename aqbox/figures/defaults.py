@@ -10,19 +10,20 @@ from aqbox.figures.quantities import quantity_panel
 from aqbox.figures.sizes import size_panel
 from aqbox.figures.sources import budget_panel, turnover_panel
 from aqbox.figures.sweeps import map_panel, pathways_panel, response_panel
-from aqbox.model.catalog import BY_SIZE
+from aqbox.model.catalog import BY_SIZE, COLLECTED
 from aqbox.model.pools import TOTAL, Pool
 from aqbox.model.selection import ALWAYS_KEPT
 from aqbox.results.budgets import fitting_unit, processes_of, varies
 from aqbox.results.contents import Contents
 from aqbox.results.featured import METAL, PRECURSOR, PRODUCT, REDUCED_METAL
-from aqbox.results.highlights import gases, is_gas_chemistry, median, peak, wet_populations
+from aqbox.results.highlights import gases, is_gas_chemistry, is_varied, median, peak, wet_populations
 from aqbox.results.periods import period_of
 from aqbox.results.sources import leading_pools
 from aqbox.results.spectra import is_reacting
 
 MOST_SELECTED = 8
 _MOST_ON_A_PAGE = 8
+_COLLECTED_PH = f"{COLLECTED}.pH"
 
 
 def default_panels(contents: Contents) -> list[Panel]:
@@ -39,13 +40,17 @@ def named_panel(contents: Contents, label: str, keyed: bool = True) -> Panel:
 
 
 def headline_names(contents: Contents, *, at_end: bool = False) -> list[str]:
-    """For an ensemble: what was selected; or else pH, sulfate and the gases in which members differ most."""
+    """For an ensemble: what was selected; or else pH, sulfate and the gases in which members differ most.
+
+    A pH that is the input gives way to the S(IV) that it dissolves.
+    """
     selected = [name for name in _selected(contents) if not name.startswith(BY_SIZE)]
     if 0 < len(selected) <= MOST_SELECTED:
         return selected
     always_fog = not (contents.values("air.fog")[0] == 0).any()
     sulfate = f"drops.{PRODUCT}" if always_fog and contents.has(f"drops.{PRODUCT}") else f"total.{PRODUCT} [nmol/m3]"
-    names = [name for name in ("drops.pH", sulfate) if _shows(contents, name)]
+    acidity = [f"drops.{PRECURSOR}"] if is_varied(contents, "drops.pH") else ["drops.pH", _COLLECTED_PH]
+    names = [name for name in (*acidity, sulfate) if _shows(contents, name)]
 
     def change(gas: str) -> tuple[float, float]:
         values = contents.values(f"gas.{gas}")[0]
@@ -115,16 +120,17 @@ def _at_most(count: int, panels: Sequence[Panel | None], spare: Sequence[Panel |
 
 def _of_ensemble(contents: Contents) -> list[Panel]:
     inputs, names, instant = numeric_inputs(contents), headline_names(contents), len(contents.times) == 1
+    first = names[: 2 + (_COLLECTED_PH in names)]
     if len(inputs) == 1 and (instant or inputs[0].name == "drops.pH"):
         if pathways := pathways_panel(contents, PRODUCT, inputs[0]):
             return [pathways]
         if instant:
             return [response_panel(contents, name, inputs[0], at == 0) for at, name in enumerate(names)]
     if len(inputs) == 2 and is_grid(*inputs):
-        maps = [map_panel(contents, name, *inputs) for name in (names if instant else names[:2])]
-        return maps if instant else [named_panel(contents, name, at == 0) for at, name in enumerate(names[:2])] + maps
+        maps = [map_panel(contents, name, *inputs) for name in (names if instant else first)]
+        return maps if instant else [named_panel(contents, name, at == 0) for at, name in enumerate(first)] + maps
     if growth.can_draw(contents):
-        others = [named_panel(contents, name, False) for name in ("air.drop_number", *names[:2]) if contents.has(name)]
+        others = [named_panel(contents, name, False) for name in ("air.drop_number", *first) if contents.has(name)]
         return growth.figure_panels(contents, "growth") + others + growth.figure_panels(contents, "dry_spectrum")
     return [named_panel(contents, name, at == 0) for at, name in enumerate(names)] + _by_size(contents)
 

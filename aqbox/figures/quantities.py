@@ -116,7 +116,7 @@ def _member_text(contents: Contents, member: int) -> str:
     # A long name gives way to the value, which is what tells the members apart.
     title, amount = quantity_label(name), f"× {value}" if unit == "x" else f"{value} {unit_label(unit or '1')}"
     while title and len(title) + len(amount) >= LEGEND_WIDTH:
-        title = title.partition(".")[2]
+        title = title.partition(" ")[2]
     return f"{title} {amount}"
 
 

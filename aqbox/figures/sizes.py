@@ -14,6 +14,7 @@ from aqbox.figures.quantities import curve, heading, settle_range, spread, value
 from aqbox.figures.style import GREY
 from aqbox.model.catalog import BY_SIZE
 from aqbox.processes.contributions import Array
+from aqbox.quantities.names import split_unit
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import median, peak
 from aqbox.results.periods import time_text
@@ -22,6 +23,7 @@ from aqbox.results.spectra import is_reacting, telling_classes
 _SNAPSHOTS = (0, 0.1, 0.3, 1)  # of the outputs with fog; change is fastest at first
 _ROUND_TIMES = (1, 10, 30, 60, 300, 600, 1800, 3600, 21600)  # s
 _APART, _FAR_APART = 1.5, 4  # in radius, from one class to the next
+_OF_THE_PARTICLE = (f"{BY_SIZE}.critical_supersaturation", f"{BY_SIZE}.kappa")
 
 
 def where_reacting(contents: Contents, label: str) -> tuple[Array, str]:
@@ -40,7 +42,8 @@ def size_panel(contents: Contents, label: str) -> Panel:
     wet = np.flatnonzero(is_known & is_foggy if (is_known & is_foggy).any() else is_known)
     at = _snapshots(contents.times, wet) if wet.size else [0]
     at = at[-1:] if contents.members else at
-    radii = median(contents.values(f"{BY_SIZE}.radius [um]")[0][:, at])
+    is_dry = split_unit(label)[0] in _OF_THE_PARTICLE and contents.has(f"{BY_SIZE}.dry_radius")
+    radii = median(contents.values(f"{BY_SIZE}.{'dry_' * is_dry}radius [um]")[0][:, at])
     values, shown = values[:, at], np.flatnonzero(telling_classes(contents))
     owners = np.array(contents.class_populations() or [""] * radii.shape[1])[shown]
     # Populations overlap in size, so each has a line of its own.
@@ -61,7 +64,7 @@ def size_panel(contents: Contents, label: str) -> Panel:
                 entries = [(curve(ax, x, y[0], color=c, linestyle=dashes, **style), text) for (x, y), c, text in pairs]
             key = key or entries
             key += [(Line2D([], [], color=GREY, linestyle=dashes), name)] * (len(lines) > 1)
-        ax.set(xlabel="Drop radius (µm)", ylabel=value_label(label, unit))
+        ax.set(xlabel=f"{'Dry' if is_dry else 'Drop'} radius (µm)", ylabel=value_label(label, unit))
         known = values[..., shown][np.isfinite(values[..., shown])]
         # One population may lack what another holds.
         sizeable = known[np.abs(known) > 1e-9 * peak(known)] if len(lines) > 1 else known
@@ -71,12 +74,13 @@ def size_panel(contents: Contents, label: str) -> Panel:
             logarithmic(ax.yaxis)
         else:
             settle_range(ax, known, is_amount=unit != "1")
-        if radii[:, shown].max() > 100 * radii[:, shown].min():
+        if is_dry or radii[:, shown].max() > 100 * radii[:, shown].min():
             logarithmic(ax.xaxis)
         legend(ax, key if len(key) > 1 else [])
 
     when = f" at {time_text(contents.times[at[-1]])}" if contents.members and len(contents.times) > 1 else ""
-    return Panel(heading(label).removesuffix(" in drops") + " by drop size" + when, draw, over_time=False)
+    title = f"{heading(label).removesuffix(' in drops')} by {'dry' if is_dry else 'drop'} size{when}"
+    return Panel(title, draw, over_time=False)
 
 
 def _snapshots(times: Array, wet: NDArray[np.intp]) -> list[int]:

@@ -7,7 +7,6 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from aqbox.figures.chemistry import pathway_rates
 from aqbox.figures.frame import DASHES, Panel, legend, line_style, logarithmic
 from aqbox.figures.members import Input, groups, is_grid, numeric_inputs
 from aqbox.figures.quantities import heading, settle_range, value_label
@@ -15,10 +14,11 @@ from aqbox.figures.style import GREY, INK, MOST_VECTOR_POINTS, literal, process_
 from aqbox.figures.typesetting import family_name, number_label, process_label, unit_label
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
-from aqbox.results.highlights import median, peak
+from aqbox.results.highlights import median, pathway_rates, peak
 from aqbox.results.periods import time_text
 
-_DECADES = 10  # of rates, below the fastest
+_DECADES = 10  # on a logarithmic axis, below the highest value
+_FLATTENED = 0.01  # of the highest value; a line below that lies on a linear axis
 _MARKERS = "ox^+sv1D"  # open, so that one group does not hide another
 
 
@@ -71,7 +71,12 @@ def response_panel(contents: Contents, label: str, varied: Input, keyed: bool) -
                 style |= {"marker": "." if len(members) > 200 else _MARKERS[index], "mfc": "none", "mew": 0.7}
             key.append((ax.plot(varied.values[members], values[members], **style)[0], text))
         ax.set_ylabel(value_label(label, unit))
-        settle_range(ax, values, is_amount=unit != "1")
+        known = values[np.isfinite(values)]
+        if unit != "1" and known.size and known.min() > 0 and np.percentile(known, 40) < _FLATTENED * known.max():
+            ax.set_ylim(max(known.min(), known.max() / 10**_DECADES) / 2, 2 * known.max())
+            logarithmic(ax.yaxis)
+        else:
+            settle_range(ax, values, is_amount=unit != "1")
         _input_axis(ax.xaxis, varied)
         legend(ax, key if keyed and len(key) > 1 else [])
 
@@ -122,7 +127,8 @@ def _last_values(contents: Contents, label: str) -> tuple[Array, str, str]:
 
 def _input_axis(axis: Any, varied: Input) -> None:
     label = varied.label
-    axis.set_label_text(literal(label[:1].upper() + label[1:] if varied.name.startswith("air.") else label, 48))
+    is_words = varied.name.startswith(("air.", "process.", "background."))
+    axis.set_label_text(literal(label[:1].upper() + label[1:] if is_words else label, 48))
     if varied.is_logarithmic:
         logarithmic(axis)
 

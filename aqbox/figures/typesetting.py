@@ -117,7 +117,7 @@ def process_label(process: str) -> str:
 
 
 def quantity_label(name: str) -> str:
-    """`drops.SO4-2` gives "SO₄²⁻ in drops". A parameter keeps its dotted name."""
+    """`drops.SO4-2` gives "SO₄²⁻ in drops"."""
     section, _, rest = name.partition(".")
     if name in _NAMES:
         return _NAMES[name]
@@ -125,12 +125,26 @@ def quantity_label(name: str) -> str:
         return rest.replace("_", " ")
     if section == "collected" and "_" in rest:
         return rest.replace("_", " ") + " collected"
+    if section == "process" and "." in rest:
+        return _parameter_label(*rest.split("."))
+    if section == "background" and rest:
+        return f"background {quantity_label(rest)}"
     if section not in _PLACES or not rest:
-        return name.removeprefix("process.")
+        return name
     what, _, detail = rest.partition(".")
     if section == "aerosol" and detail:
         what, detail = detail, what
     return _PLACES[section].format(formula(what)) + (f", {process_label(detail)}" if detail else "")
+
+
+def _parameter_label(process: str, parameter: str, *keys: str) -> str:
+    """`emissions.gas.HNO3` gives "emissions of HNO₃(g)", and `parcel.updraft` "parcel updraft"."""
+    owner = process_label(process) + " oxidation" * process.startswith("oxidation_")
+    if parameter in ("gas", "aerosol") and keys:
+        return f"{owner} of {quantity_label('.'.join([parameter, *keys]))}"
+    is_species = parameter[:1].isupper() and not re.fullmatch(r"[A-Z]\d*", parameter)
+    words = formula(parameter) if is_species else parameter.replace("_", " ")
+    return ", ".join([f"{owner} {words}", *(key if parameter == "factors" else formula(key) for key in keys)])
 
 
 def with_unit(text: str, unit: str | None) -> str:

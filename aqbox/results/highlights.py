@@ -1,14 +1,16 @@
 """Picks out of a result what is worth showing: the main ions, the gases that matter, the forms of a family."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from aqbox.chemistry.formulas import split_phase
+from aqbox.model.catalog import BY_SIZE
 from aqbox.processes.contributions import Array
+from aqbox.quantities.names import split_unit
 from aqbox.results import featured
 from aqbox.results.budgets import processes_of
 from aqbox.results.contents import Contents
@@ -69,6 +71,32 @@ def main_ions(contents: Contents, outputs: NDArray[np.intp], most: int = 7) -> l
     return sorted(main, key=lambda ion: -peak(charge[ion]))[:most]
 
 
+def pathway_rates(contents: Contents, family: str) -> tuple[dict[str, Array], str]:
+    """Of the processes that are making a family at the first output: (member, 1); and their unit."""
+    if not contents.has(f"total.{family}") and not any(one.startswith(f"rate.{family}.") for one in contents.arrays):
+        return {}, ""
+    unit = "ppb/h" if (contents.values("air.fog")[0][:, 0] == 0).any() else "M/s"
+    unit = "ug/m3/h" if unit != "M/s" and contents.water[:, 0].all() else unit  # as is usual for haze
+    names = {one: f"rate.{family}.{one}" for one in processes_of(contents.catalog, family, "rate")}
+    rates = {one: contents.values(f"{name} [{unit}]")[0][:, :1] for one, name in names.items() if contents.has(name)}
+    return {one: values for one, values in rates.items() if (values > 0).any()}, unit
+
+
+def selected_labels(contents: Contents, select: Iterable[str]) -> list[str]:
+    """Those that are one number at each time, with a group such as `gas.*` spelt out."""
+    labels = []
+    for label in select:
+        name = split_unit(label)[0]
+        group = [one for one in contents.arrays if one.startswith(name[:-1])] if name.endswith(".*") else []
+        group = [one for one in group if peak(contents.arrays[one])]
+        labels += group or [label] * contents.has(name)
+    return [label for label in dict.fromkeys(labels) if not label.strip().startswith(BY_SIZE)]
+
+
+def is_varied(contents: Contents, name: str) -> bool:
+    return any(split_unit(label)[0] == name for label in contents.member_inputs)
+
+
 def wet_populations(contents: Contents) -> dict[str, str]:
     """In wet haze, the prefix of each one's names by its label. An empty one's pH means nothing, so it is left out."""
     if "aerosol.water" not in contents.catalog.units or contents.has_sizes:
@@ -87,7 +115,9 @@ def gases(contents: Contents) -> list[str]:
 
 def is_gas_chemistry(contents: Contents) -> bool:
     """Whether gases are made and destroyed by so many reactions that the share left of each would mean little."""
-    return bool(contents.catalog.reactions) and (not contents.water.any() or len(gases(contents)) > MOST_GASES)
+    present = gases(contents)
+    has_cycles = len(present) > MOST_GASES or any(one in present for one in featured.RADICALS)
+    return bool(contents.catalog.reactions) and (has_cycles or not contents.water.any())
 
 
 def leading_gases(contents: Contents, most: int, first: Sequence[str] = ()) -> list[str]:

@@ -3,7 +3,7 @@
 import collections
 import functools
 import html
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import attrs
 import numpy as np
@@ -27,7 +27,9 @@ from aqbox.results.highlights import (
     main_ions,
     mean,
     median,
+    pathway_rates,
     peak,
+    selected_labels,
     wet_populations,
 )
 from aqbox.results.periods import WEATHERS, Moment, Period, period_of, time_text
@@ -37,10 +39,11 @@ from aqbox.results.terms import is_kept
 from aqbox.tables.writing import printable
 
 _EQUATION_WIDTH = 70
+_MOST_SELECTED = 24
 _aligned = functools.partial(aligned, left=1, gap=3)
 
 
-def summary_text(contents: Contents) -> str:
+def summary_text(contents: Contents, select: Iterable[str] = ()) -> str:
     lines = [printable(" ".join(contents.title.split()))] if contents.title else []
     lines += _aligned(
         [*_extent(contents), *_fog_facts(contents), *_haze_facts(contents), *_extremes(contents), *_sample(contents)],
@@ -52,6 +55,8 @@ def summary_text(contents: Contents) -> str:
         lines += ["", *_aligned(table)] if len(table) > 1 else []
     if any(cell.endswith("%") for row in table for cell in row):
         lines.append("  Shares are of the start plus sources, in all forms; taken up is in drops or aerosol.")
+    for table in (_rate_rows(contents), _selected_rows(contents, select)):
+        lines += ["", *_aligned(table)] if len(table) > 1 else []
     return "\n".join(lines)
 
 
@@ -233,7 +238,9 @@ def _removal_lines(period: Period, family: str) -> list[str]:
 
 def _ion_rows(contents: Contents) -> list[list[str]]:
     wet = np.flatnonzero((contents.values("air.fog")[0] == 1).any(axis=0))
-    if not wet.size:
+    dropped = contents.catalog.units.keys() - contents.arrays.keys()
+    ions = [name for name, one in contents.catalog.species.items() if one.equivalents]
+    if not wet.size or any(f"drops.{ion}" in dropped for ion in ions):  # the main ones may be among those
         return []
     if len(wet) < len(contents.times):
         ions = main_ions(contents, wet)
@@ -255,6 +262,25 @@ def _particle_rows(contents: Contents) -> list[list[str]]:
         for solute in (one for one in HAZE_SOLUTES if contents.has(f"{prefix}.{one}")):
             if (values := median(contents.values(f"{prefix}.{solute} [ug/m3]")[0][:, at])).any():
                 rows.append([solute + f", {name}" * bool(name), *map(number, values)])
+    return rows
+
+
+def _rate_rows(contents: Contents) -> list[list[str]]:
+    """For a run of one instant, which has no budget."""
+    rates, unit = pathway_rates(contents, featured.PRODUCT) if len(contents.times) == 1 else ({}, "")
+    each = {process: float(median(values)[0]) for process, values in rates.items()}
+    ranked = sorted(each, key=lambda process: -each[process])
+    return [[f"{featured.PRODUCT} production", unit], *([process, f"{each[process]:.3g}"] for process in ranked)]
+
+
+def _selected_rows(contents: Contents, select: Iterable[str]) -> list[list[str]]:
+    labels, at = selected_labels(contents, select), np.unique([0, len(contents.times) - 1])
+    heading = "Selected" + f", {_MOST_SELECTED} of {len(labels):,}" * (len(labels) > _MOST_SELECTED)
+    rows = [[heading, *(f"at {time_text(time)}" for time in contents.times[at])]]
+    for label in labels[:_MOST_SELECTED]:
+        values, unit = contents.values(label)
+        name = shortened(printable(split_unit(label)[0]), _EQUATION_WIDTH) + f" [{unit}]" * (unit != "1")
+        rows.append([name, *(f"{one:.4g}" if np.isfinite(one) else "-" for one in median(values[:, at]))])
     return rows
 
 

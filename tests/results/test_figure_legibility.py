@@ -150,7 +150,7 @@ def fitted():
 def test_a_fit_shows_its_value_and_uncertainty():
     """Two values known to 2 % fix the decay over two hours to 2 % / sqrt(2), and so its rate to 0.7 %/h."""
     figure = fitted().plot()
-    assert figure.legends[0].get_title().get_text() == "gas_conversion.SO2 = 11.2 ± 0.7 % h⁻¹"
+    assert figure.legends[0].get_title().get_text() == "gas conversion SO₂ = 11.2 ± 0.7 % h⁻¹"
     band = figure.axes[0].collections[0].get_paths()[0].vertices
     assert np.ptp(band[band[:, 0] == band[:, 0].max(), 1]) / 2 == approx(8 * 0.02 / np.sqrt(2), rel=0.01)
 

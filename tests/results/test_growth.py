@@ -113,5 +113,5 @@ def test_water_and_number_have_budgets_in_their_usual_units():
 def test_the_key_of_a_few_members_shows_their_values_whole():
     small = box(PARCEL | {"time.duration": "1 min", "process.condensation.classes": 2})
     result = aqbox.run(small, {"process.condensation.number.acid [1/cm3]": [100, 2000]})
-    labels = [text.get_text().split()[:2] for text in result.plot("air.lwc").axes[0].get_legend().get_texts()]
-    assert labels == [["number.acid", "100"], ["number.acid", "2000"]]
+    labels = [text.get_text().removesuffix(" cm⁻³") for text in result.plot("air.lwc").axes[0].get_legend().get_texts()]
+    assert labels == ["number, acid 100", "number, acid 2000"]
