@@ -140,7 +140,8 @@ def mechanism_files():
 def scenarios():
     """The other keys are held by the files in format1/, which use them."""
     yield from (f"example {path.stem}" for path in _shipped(installed().examples))
-    yield from (f"air.{name} [{spec.unit}]" for name, spec in (CONDITIONS | SUN).items())
+    yield from (f"air.{name} [{spec.unit}]" for name, spec in CONDITIONS.items())
+    yield from (f"air.{name} [{spec.unit}]" for name, spec in SUN.items())
     yield from (f"air.{name} [{spec.unit}]" for name, (spec, _) in MEASURES.items())
     yield from (f"key {name}" for name in (*TOP_KEYS, *SECTIONS))
     yield from (f"solver.method = {name}" for name in SCIPY_METHODS)

@@ -114,6 +114,11 @@ def test_an_archive_holds_the_result_that_was_exported(name, opened):
     assert (archive.notes, archive.scenario.to_toml()) == (result.notes, result.scenario.to_toml())
 
 
+def test_an_archive_that_is_marked_as_format_1_opens_too():
+    archive, result = (aqbox.open(INPUTS / f"{name}.nc") for name in ("ensemble-cf", "ensemble"))
+    assert archive.to_dataset().identical(result.to_dataset())
+
+
 def test_what_a_reader_of_format_1_would_get_wrong_is_not_given_that_number(tmp_path):
     owner = process("owner", water=aqbox.water()(lambda _: 1e-4))
     aqbox.run(box({"air.lwc": None, "time.duration": "0 s"}, owner)).save(tmp_path / "water.nc")
