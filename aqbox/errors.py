@@ -1,10 +1,34 @@
 """The errors users meet, and the means to word them."""
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 MOST_SHOWN = 200  # of the problems in one message
+
+# The textbooks' words for what has another name here. By spelling alone, most would lead to something else.
+_OTHER_WORDS = {
+    word: ours.split()
+    for words, ours in {
+        "t temp": "temperature",
+        "p altitude": "pressure",
+        "rh humidity": "relative_humidity",
+        "l wl w_l liquid_water liquid_water_content": "lwc",
+        "w updraught": "updraft",
+        "sigma sigma_g gsd": "geometric_sd",
+        "aq aqueous cloud": "drops",
+        "sulfate sulphate": "s(vi) so4-2",
+        "nitrate": "n(v) no3-",
+        "ammonium": "nh4+",
+        "h2so3": "so2",
+        "h2co3": "co2",
+        "nh4oh": "nh3",
+        "range arange": "linspace",
+        "logspace": "geomspace",
+    }.items()
+    for word in words.split()
+}
 
 
 class InputError(ValueError):
@@ -69,12 +93,21 @@ def suggest(given: str, options: Iterable[str]) -> str:
     typed = typed.replace("0", "o") if typed.replace("0", "o") in by_folded else typed
     if typed not in by_folded and (ends := [one for one in options if one.casefold().endswith(f".{typed}")]):
         return f" Did you mean {' or '.join(map(repr, ends[:3]))}?"
+    if typed not in by_folded and (meant := next((one for one in _reworded(typed) if one in by_folded), None)):
+        return f" Did you mean {by_folded[meant]!r}?"
     if close := difflib.get_close_matches(typed, by_folded, n=1, cutoff=0.6):
         is_halved = "diameter" in typed and "radius" in close[0]
         return f" Did you mean {by_folded[close[0]]!r}?" + " That is half the diameter." * is_halved
     if not options:
         return ""
     return f" Choose from {', '.join(options[:24])}{', ...' if len(options) > 24 else '.'}"
+
+
+def _reworded(typed: str) -> Iterator[str]:
+    yield re.sub(r"^k?h_", "henry_", typed)
+    parts = typed.split(".")
+    for at, part in enumerate(parts):
+        yield from (".".join([*parts[:at], word, *parts[at + 1 :]]) for word in _OTHER_WORDS.get(part, ()))
 
 
 def listed(names: Sequence[str], word: str = "and", most: int = 6) -> str:

@@ -30,7 +30,7 @@ from aqbox.scenario.documents import beside, named_files
 from aqbox.scenario.scenario import input_files
 from aqbox.studies import sobol
 from aqbox.studies.designs import grid, sample_members
-from aqbox.studies.distributions import RANGES, called, read_range
+from aqbox.studies.distributions import DISTRIBUTIONS, RANGES, called, read_range
 from aqbox.studies.member_tables import members_of
 from aqbox.studies.result import contents_of
 from aqbox.studies.run import run
@@ -143,8 +143,10 @@ def sweep(
 
 def _values(text: str) -> Any:
     """A list of values, or the text of a distribution."""
-    if called(text):
-        return read_range(text) if called(text) in RANGES else text
+    if form := called(text):
+        if form not in (forms := RANGES | DISTRIBUTIONS):
+            raise InputError(f"--vary: {quote(form)} is unknown here." + suggest(form, forms))
+        return read_range(text) if form in RANGES else text
     # As TOML first, since a series has commas of its own.
     values = setting_value(text if text.startswith("[") else f"[{text}]")
     return values if isinstance(values, list) else [setting_value(one.strip()) for one in text.split(",")]

@@ -18,12 +18,15 @@ from aqbox.scenario.conditions import CONDITIONS
 from aqbox.scenario.inputs import Input
 from aqbox.scenario.rate_variables import coefficients, leaves_behind
 from aqbox.scenario.setup import Setup, offered
+from aqbox.scenario.sun import ZENITH, has_place
 
 _MOMENTS = 25  # at which a series is shown to a process's note
 
 
 def surprising_defaults(names: Names, fluxes: Sequence[Flux], fog: FogSpan) -> Iterator[str]:
     yield from _water_without_drops(fog)
+    yield from _nothing_to_do(names.setup, fog)
+    yield from _hydroxyl_without_sinks(names, fluxes)
     yield from _flushed_gases(names.setup)
     yield from _vapour_as_humidity(names.setup)
     yield from _gases_that_read_drops(names.setup)
@@ -42,6 +45,29 @@ def _water_without_drops(fog: FogSpan) -> Iterator[str]:
         remedy = f'set lwc_threshold = "{max(water / 10, lowest):.3g} g/m3" under [air]'
         remedy = f"For drops there, {remedy}." if water > lowest else f"The threshold cannot be below {lowest:g} g/m3."
         yield f"air.lwc: {water:.3g} g/m3 is not above air.lwc_threshold, so that water counts as clear air. {remedy}"
+
+
+def _nothing_to_do(setup: Setup, fog: FogSpan) -> Iterator[str]:
+    """The chemistry of drops alone, in a scenario that forgot their water."""
+    is_meant = any(name == "air.lwc" or name.startswith("process.") for name in setup.portable)
+    has_gas = any(name.startswith("gas.") for name in setup.portable)
+    if has_gas and not (is_meant or fog.can_form or fog.least_ignored or setup.mechanism.reactions):
+        yield 'air.lwc: not given, so there are no drops. For a cloud, set lwc = "0.3 g/m3", say, under [air].'
+
+
+def _hydroxyl_without_sinks(names: Names, fluxes: Sequence[Flux]) -> Iterator[str]:
+    """A scenario for the drops' chemistry seldom names the gases that take most of the OH in real air."""
+    setup, zenith = names.setup, names.setup.inputs.get(ZENITH)
+    is_dark = bool(zenith and zenith.unit == "deg" and not zenith.varies_in_time and np.min(zenith.at_start()) >= 90)
+    if is_dark or setup.mechanism.as_written or not {"CH4(g)", "CO(g)"} <= setup.system.species.keys():
+        return
+    is_given = (GAS, "CH4(g)") in names.layout.reached or any(name.endswith("gas.CO") for name in setup.inputs)
+    is_sunlit = has_place(setup.inputs) or (ZENITH, "value") in names.inputs
+    if is_sunlit and not is_given and any(flux.counts.get((GAS, "OH(g)"), 0) > 0 for flux in fluxes):
+        yield (
+            "gas: there is no CH4 or CO to take up OH, so by day there is far more OH than in real air. "
+            'Add CH4 = "1.9 ppm" and CO = "100 ppb", say, under [gas].'
+        )
 
 
 def _vapour_as_humidity(setup: Setup) -> Iterator[str]:

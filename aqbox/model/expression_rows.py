@@ -166,15 +166,12 @@ class ExpressionRows:
         one = self._names.system.species[species]
         return self._as_amount(Plain(self.row(tree, species), UNITS[one.phase != "g"]), one.substance, species)
 
-    def _vapour(self, unit: str) -> Plain | Amount:
+    def _vapour(self, _: str) -> Plain | Amount:
         names, water = self._names, parse_species(WATER).substance
         if VAPOUR in names.amounts:
             return names.amounts[VAPOUR]
         if VAPOUR in names.diagnostics or VAPOUR in self._setup.inputs:
-            value = names.diagnostics.get(VAPOUR) or Plain(names.input(VAPOUR), self._setup.inputs[VAPOUR].unit)
-            # A plugin may have a condition of this name that is no amount, such as one in g/kg.
-            is_same = parse_unit(unit).dimensions == parse_unit(value.unit).dimensions
-            return value if is_same else self._as_amount(value, water, VAPOUR)
+            return names.diagnostics.get(VAPOUR) or Plain(names.input(VAPOUR), self._setup.inputs[VAPOUR].unit)
         if HUMIDITY not in names.diagnostics and HUMIDITY not in self._setup.inputs:
             raise needs_vapour()
         self.has_read_vapour = True

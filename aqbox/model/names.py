@@ -9,10 +9,11 @@ import attrs
 import numpy as np
 
 from aqbox.chemistry.equilibria import REFERENCE_TEMPERATURE
-from aqbox.chemistry.formulas import PROTON, split_phase
+from aqbox.chemistry.formulas import PROTON, WATER, parse_species, split_phase
 from aqbox.chemistry.system import Matter
 from aqbox.errors import InputError, quote, suggest
 from aqbox.model.aqueous import AqueousPhase
+from aqbox.model.catalog import VAPOUR
 from aqbox.model.layout import BY_CLASS, POOLED, Layout, nuclei_tracer
 from aqbox.model.missing import needs_condition, needs_speciation
 from aqbox.model.routes import DROPS, GAS, Place
@@ -29,10 +30,20 @@ ELAPSED = "time.elapsed"
 ASPECTS = ("value", "tendency", "jump")  # what can be asked of an input that changes with time
 
 _GRAMS = Substance(molar_mass=1.0)
+_WATER_OVER_AIR = 18.015 / 28.965  # their molar masses
 
 
 def _ph(molar: Any) -> Any:
     return -np.log10(molar)
+
+
+def _is_by_mass(unit: str) -> bool:
+    return "g" in unit.lower() and not parse_unit(unit).dimensions
+
+
+def _vapour_share(mixing_ratio: Any) -> Any:
+    """The mole fraction, from the mass of vapour per mass of dry air."""
+    return mixing_ratio / (mixing_ratio + _WATER_OVER_AIR)
 
 
 @attrs.frozen
@@ -104,7 +115,22 @@ class Names:
             raise InputError(f"it needs {name} in {unit}, but that {error}") from None
 
     def value(self, name: str, unit: str = "1") -> Plain | Amount:
-        return self.supplied[name](unit) if name in self.supplied else self._resolve(name)
+        value = self.supplied[name](unit) if name in self.supplied else self._resolve(name)
+        # A plugin may have a condition of this name that is no amount, and then asks for it in a like unit.
+        if name.removeprefix("initial.") == VAPOUR and isinstance(value, Plain):
+            is_like = parse_unit(unit).dimensions == parse_unit(value.unit).dimensions
+            return value if is_like else self._vapour(value)
+        return value
+
+    def _vapour(self, given: Plain) -> Amount:
+        water = parse_species(WATER).substance
+        if _is_by_mass(given.unit):
+            return Amount(self.schedule.call(VAPOUR, _vapour_share, self.converted(given, "1")), "air", water)
+        try:
+            found = measure(given.unit, water)
+        except InputError:
+            raise InputError(f"{VAPOUR}: wanted an amount in air, such as '1.2 %', '9 g/m3' or '7.5 g/kg'.") from None
+        return Amount(self.schedule.linear([(given.row, found.scale)]), found.basis, water)
 
     def converted(self, value: Plain | Amount, unit: str) -> int:
         if isinstance(value, Plain):

@@ -127,7 +127,10 @@ def starting_order(names: Names, owned: dict[str, Owned], for_amounts: Iterable[
         return list(nx.lexicographical_topological_sort(graph))
     except nx.NetworkXUnfeasible:
         circle = [name or "the initial amounts" for name, _ in nx.find_cycle(graph)]
+        problem = f"these first values depend on each other: {' -> '.join([*circle, circle[0]])}."
+        if circle == ["the initial amounts"]:
+            problem = "drops: an amount per litre needs the water, and here the water follows from the amounts."
         raise InputError(
-            f"{names.setup.origin}: these first values depend on each other: {' -> '.join([*circle, circle[0]])}."
+            f"{names.setup.origin}: {problem}"
             + " Give what is dissolved under [aerosol], per amount of air." * ("the initial amounts" in circle)
         ) from None

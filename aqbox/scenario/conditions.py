@@ -28,6 +28,9 @@ EXAMPLES = {
     "relative_humidity": "85 %",
     "wind_speed": "2 m/s",
 }
+# Keys that are looked for under [air], or in no table, with the table that has them.
+ELSEWHERE = {"pH": "drops", "updraft": "process.parcel", "heating": "process.parcel"}
+_OTHER_WATER = " A volume fraction of 1e-6 is 1 g/m3, and 1 g/kg is 1.2 g/m3 in air of 1.2 kg/m3."
 
 
 def read_conditions(
@@ -35,7 +38,10 @@ def read_conditions(
 ) -> dict[str, Input]:
     """`needed` gives the unit of each condition that a process asks for; `provided` are those a process computes."""
     specs = {key: Spec("parameter", "", unit=unit) for key, unit in needed.items()} | CONDITIONS | sun_specs(needed)
-    faults.check_keys("air", table, [*specs, *MEASURES])
+    for key in table:
+        if key in ELSEWHERE and key not in specs:
+            faults.add(f"air.{key}", f"unknown key. It belongs under [{ELSEWHERE[key]}].")
+    faults.check_keys("air", [key for key in table if key not in ELSEWHERE], [*specs, *MEASURES])
     # To a process that reads one of these from the scenario, it is a condition of its own.
     measured = [key for key in MEASURES if key in table and key not in needed.keys() - provided]
     specs = {key: spec for key, spec in specs.items() if key not in measured}
@@ -48,6 +54,9 @@ def read_conditions(
             with faults.at(f"air.{key}"):
                 value = in_degrees(key, value) if spec.unit == "deg" else value
                 inputs[f"air.{key}"] = reader.read(f"air.{key}", value, spec, can_change=key != "lwc_threshold")
+    for at, problem in enumerate(faults.problems):
+        if " air.lwc: " in problem and problem.endswith("wanted a unit like g/m3."):
+            faults.problems[at] += _OTHER_WATER
     for key in measured[:1]:
         with faults.at(f"air.{key}"):
             if rivals := ["lwc"] * ("lwc" in table) + measured[1:]:

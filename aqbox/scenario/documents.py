@@ -28,7 +28,10 @@ Flat = dict[str, Any]
 _LOOK_ALIKES = str.maketrans("\u00a0\u2009\u202f\u3000“”„‘’", '    """\'\'', "\u200b\ufeff")
 _LONG_NAME = re.compile(r"""^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){50}""", re.MULTILINE)
 _HINTS = (
-    (r"Invalid statement", "A line is a [table], name = value, or a comment that starts with #."),
+    (
+        r"Invalid statement",
+        'A line is a [table], name = value, or a comment that starts with #. A name such as "(NH4)2SO4" is quoted.',
+    ),
     (r"overwrite|twice|Duplicate|redefine", "Each name and each [table] may stand only once."),
     (r"Unescaped|hex value|Unicode scalar", "Write a path with /, or in 'single quotes'."),
     (

@@ -206,6 +206,9 @@ def _with_own_files(name: str, value: Any) -> Any:
 
 def _within_value(entries: Flat, name: str, value: Any) -> tuple[str, Any]:
     """A change to one key of a series or a file, such as `air.lwc.file`, as a change to that whole value."""
+    amount, _, role = name.rpartition(".")
+    if role in ("held", "initial") and amount.startswith(("gas.", "drops.")) and value is not None:
+        return amount, {role: value}
     parent = next((key for key in entries if name.startswith(f"{key}.")), "")
     if not isinstance(whole := entries.get(parent), Mapping) or not whole:
         return name, value

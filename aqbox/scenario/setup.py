@@ -19,7 +19,7 @@ from aqbox.processes.registry import Offer, Registry
 from aqbox.quantities.names import split_unit
 from aqbox.scenario import rate_variables
 from aqbox.scenario.composition import Composition, CompositionReader, check_amounts, find_populations
-from aqbox.scenario.conditions import CONDITIONS, read_conditions, read_constants
+from aqbox.scenario.conditions import CONDITIONS, ELSEWHERE, read_conditions, read_constants
 from aqbox.scenario.declarations import bulk_gases, declare_chemistry, fixed_species
 from aqbox.scenario.documents import MAX_ENTRIES, Flat, format_fault, within
 from aqbox.scenario.from_sample import expand_samples
@@ -180,6 +180,8 @@ def _section_of(key: str) -> str | None:
         return "time"
     if key in CONDITIONS or key in SUN:
         return "air"
+    if key in ELSEWHERE:
+        return ELSEWHERE[key]
     return "gas" if re.fullmatch(r"[A-Z][A-Z\d]{1,6}", key) and key.lower() not in (*TOP_KEYS, *SECTIONS) else None
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from aqbox.model import carried
 from aqbox.model.model import DRIES
-from aqbox.model.ranges import AN_INSTANT
+from aqbox.model.ranges import AN_INSTANT, range_notes
 from aqbox.model.routes import DROPS, in_box
 from aqbox.model.scheduler import ZERO
 from aqbox.model.wet_particles import follows_prescribed_fog
@@ -200,7 +200,16 @@ class Course:
                 row[0, : track.fault_point.shape[1]] = track.fault_point[member]
                 self.visited.append(row)
                 self.stalled |= {member} if track.fault[member, 0] == STALLED else set()
-                self.fail(member, describe_fault(self.plan, self.integrator, row, track.fault[member]))
+                reason = describe_fault(self.plan, self.integrator, row, track.fault[member])
+                self.fail(member, reason + self._temperature_left(member))
+
+    def _temperature_left(self, member: int) -> str:
+        """A parcel that rises for too long fails in whatever way, and a failed run has no notes to tell why."""
+        if not self.setup.timing.duration or "air.temperature" not in self.model.owned:
+            return ""
+        notes = range_notes(self.model.ranges, self.time_outside()[member : member + 1])
+        left = [note.partition(": ")[2] for note in notes if ": air.temperature" in note]
+        return f" By then, {left[0]} Shorten the run, or slow the cooling." if left else ""
 
     def _check_idle(self, members: Integers) -> None:
         """Routes whose reactants never appear are left out of the steps, so make sure that they have no rate."""

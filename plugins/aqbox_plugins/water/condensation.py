@@ -157,7 +157,9 @@ def _refuse_rivals(box: aqbox.Box) -> None:
     problems = [f"{reason}. Leave {key} out." for key, reason in REPLACED.items() if key in given]
     if dissolved := [key for key in sorted(box.given) if key.startswith("drops.") and key != "drops.pH"]:
         problems.append(f"{_DOES_IT}. Give {dissolved[0]} under [aerosol], per amount of air.")
-    if len({HUMIDITY, "air.water_vapour"} & given) != 1:
+    if {HUMIDITY, "air.water_vapour"} <= given:
+        problems.append("it starts from one humidity. Leave air.relative_humidity or air.water_vapour out.")
+    elif not {HUMIDITY, "air.water_vapour"} & given:
         problems.append(
             'it starts from one humidity. Give relative_humidity = "95 %", say, or water_vapour under [air].'
         )
