@@ -13,6 +13,8 @@ _ARROW = re.compile(r"\s(<=>|<->|⇌|=|->|→)\s")
 _TERM = re.compile(r"(?:(\d{1,3}(?:\.\d{1,9})?)\s*)?([^\d\s].*)", re.ASCII)
 _MAX_LENGTH = 500
 
+UNSPECIFIED = "products"
+
 
 @attrs.frozen
 class Equation:
@@ -29,6 +31,13 @@ def parse_equation(text: str) -> Equation:
     if not isinstance(text, str) or len(text) > _MAX_LENGTH or len(_ARROW.findall(text)) != 1:
         raise InputError(f"{quote(text)} is not an equation such as 'A + 2 B -> C', with spaces round + and ->.")
     return _parsed(text)
+
+
+def parse_plugin_equation(text: str) -> Equation:
+    """As in a mechanism file, `products` on the right makes it lumped."""
+    equation = parse_equation(text)
+    terms = tuple(term for term in equation.terms if term != (UNSPECIFIED, 1.0))
+    return attrs.evolve(equation, terms=terms, lumped=terms != equation.terms)
 
 
 @functools.lru_cache(maxsize=CACHED)

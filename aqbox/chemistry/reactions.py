@@ -4,7 +4,7 @@ import re
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
-from aqbox.chemistry.equations import Equation
+from aqbox.chemistry.equations import UNSPECIFIED, Equation
 from aqbox.errors import InputError, quote
 
 MAX_LENGTH = 5000
@@ -13,8 +13,8 @@ MAX_COUNT = 1000
 _ARROW = re.compile(r"(?<!\S)(<=>|<->|⇌|=|->|→)(?!\S)")
 _SIGN = re.compile(r"(?:^|\s)(\+(?=\s)|-(?=\s+[^\s+])|\(\+)\s*")
 _TERM = re.compile(r"(?:((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+(?=\s))?)\s*)?([^\d\s.].*)", re.ASCII | re.DOTALL)
-_LIGHT, _THIRD_BODY, _UNSPECIFIED = ("hv", "hν"), "M", "products"
-_WORDS = (*_LIGHT, _THIRD_BODY, _UNSPECIFIED)
+_LIGHT, _THIRD_BODY = ("hv", "hν"), "M"
+_WORDS = (*_LIGHT, _THIRD_BODY, UNSPECIFIED)
 
 
 class Side(NamedTuple):
@@ -49,7 +49,7 @@ def parse_reaction(text: object, declared: Container[str] = (), *, lumped: bool 
             elif name == _THIRD_BODY:
                 third_bodies += count * (sign == "+")
             else:
-                needs_light, lumped = needs_light or name in _LIGHT, lumped or name == _UNSPECIFIED
+                needs_light, lumped = needs_light or name in _LIGHT, lumped or name == UNSPECIFIED
         sides.append(Side(tuple(orders.items()), third_bodies))
     if not terms:
         raise InputError(f"{quote(text)} names no species.")

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
-from aqbox.chemistry.equations import Equation, check_balance, imbalances
+from aqbox.chemistry.equations import UNSPECIFIED, Equation, check_balance, imbalances
 from aqbox.chemistry.formulas import (
     HYDROXIDE,
     PROTON,
@@ -23,6 +23,7 @@ from aqbox.errors import Faults, InputError, listed, quote, suggest
 Keyed = Sequence[tuple[str, Equation]]  # each with the key under which its faults are reported
 
 _MOST_NAMED = 100
+_OF_THE_AIR = {WATER, "H2O(g)", "O2(g)", "N2(g)"}
 _OXIDE = "O-2"  # in water it is OH-, which the charge balance supplies
 
 
@@ -39,6 +40,10 @@ class Spellings:
     def find(self, text: str) -> str | None:
         """`FeCl2+` is that ion, or FeCl+2 if the whole mechanism has only that one."""
         return known_spelling(text.strip(), self.species, self.aliases)
+
+    def solute_or_gas(self, text: str) -> str | None:
+        """Outside an equation, a gas needs its (g) only where a solute has the name too."""
+        return self.find(text) or self.find(with_phase(text, "g"))
 
     def as_written(self, text: str) -> Species:
         """By its name, or else by the likeliest reading of its formula. A name serves in every phase."""
@@ -92,10 +97,14 @@ class Spellings:
 
     def _check_declared(self, equations: Keyed, faults: Faults) -> None:
         texts = dict.fromkeys(text for _, equation in equations for text, _ in equation.terms)
-        if not (unknown := [text for text in texts if not self.find(_dissolved(text))]):
+        if not (unknown := {text: None for text in texts if not self.find(_dissolved(text))}):
             return self._check(equations, faults)
-        names, hint = listed([*map(quote, unknown)], most=_MOST_NAMED), suggest(unknown[0], self.species)
-        faults.add("mechanism", f"its reactions name {names}, not in `species` or [named_species].{hint}")
+        names, hint = listed([*map(quote, unknown)], most=_MOST_NAMED), suggest(next(iter(unknown)), self.species)
+        if set(unknown) <= _OF_THE_AIR:
+            hint = f" Leave out the air and its water, and end the equation with + {UNSPECIFIED}."
+        keys = {key for key, equation in equations for text, _ in equation.terms if text in unknown}
+        key = keys.pop() if len(keys) == 1 and min(keys).startswith("process.") else "mechanism"
+        faults.add(key, f"its reactions name {names}, not in `species` or [named_species].{hint}")
 
     def lookup(self, text: str) -> Species:
         """Of a term in an equation, which may be a salt."""
@@ -155,7 +164,20 @@ class Spellings:
             try:
                 check_balance(equation, self.lookup)
             except InputError as error:
-                faults.add(key, str(error) + _respelling(equation, self.lookup))
+                advice = _respelling(equation, self.lookup) or self._make_up(equation, key.startswith("equilibrium."))
+                faults.add(key, str(error) + advice)
+
+    def _make_up(self, equation: Equation, is_equilibrium: bool) -> str:
+        """Advice, if some species have no atoms to count."""
+        names = [split_phase(one.name)[0] for text, _ in equation.terms if not (one := self.lookup(text)).elements]
+        if not names:
+            return ""
+        key = f'"{names[0]}(g)"' if f"{names[0]}(g)" in self.species else names[0]
+        return (
+            f" The atoms of {listed(list(dict.fromkeys(names)))} are not known. Give each in the mechanism, as in "
+            f'named_species.{key} = {{ formula = "..." }}'
+            + ("." if is_equilibrium else f"; or end the equation with + {UNSPECIFIED}, and it need not balance.")
+        )
 
 
 def _dissolved(text: str) -> str:

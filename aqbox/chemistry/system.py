@@ -104,7 +104,7 @@ class ChemicalSystem:
     def _declared_families(self, declared: Mapping[str, Sequence[str]]) -> dict[str, Matter]:
         families = {}
         for family, members in declared.items():
-            names = [name for member in members if (name := self.spellings.find(member))]
+            names = [name for member in members if (name := self.spellings.solute_or_gas(member))]
             # A member made of several components is already counted through them.
             whole = {part: self.species[name] for name in names if (part := self.sole_component(name))}
             if whole:
@@ -178,7 +178,7 @@ class ChemicalSystem:
         return self._matter[text]
 
     def _read_matter(self, text: str) -> Matter:
-        if name := self.spellings.find(text) or self.spellings.find(with_phase(text, "g")):
+        if name := self.spellings.solute_or_gas(text):
             one = self.species[name]
             return self._weighed({name: 1.0}, one.substance, one.charge)
         if text in self.families and text not in molmass.ELEMENTS:
@@ -205,7 +205,7 @@ class ChemicalSystem:
         """What a name counts in a reservoir without speciation: a family, an element, or all forms of a species."""
         if text in self.families:
             return self.families[text]
-        name = self.spellings.find(text) or self.spellings.find(with_phase(text, "g"))
+        name = self.spellings.solute_or_gas(text)
         if name == PROTON and not self.as_written:
             return self.acidity
         if name and self.sole_component(name):

@@ -1,6 +1,7 @@
 """A scheme's gases and their reactions, as a mechanism that extends one of aqbox's."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 
 import attrs
@@ -153,6 +154,13 @@ def _notes(host: Host, matches: Mapping[str, str], names: Mapping[str, str], rep
     shown = {name: target.removesuffix("(g)") for name, target in names.items()}
     pairs = [name if name == shown[name] else f"{name} = {shown[name]}" for name in matches]
     notes = [f"matched to {host.name}: {', '.join(pairs) or 'no gas'}. Correct any of these under [mechanism.match]."]
+    for target, count in Counter(matches.values()).items():
+        if count > 1 and target.endswith("(g)"):
+            same = [name for name in matches if matches[name] == target]
+            notes.append(
+                f"{listed(same)} are now one gas, with the reactions of each. To keep isomers apart, give their "
+                "formulas under [mechanism.named_species] in place of a match."
+            )
     if apart := [f"{name} as {shown[name]}" for name in names if name not in matches and name != shown[name]]:
         notes.append(f"kept apart from what {host.name} has under the same name: {', '.join(apart)}.")
     if replaced:

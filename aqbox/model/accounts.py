@@ -66,7 +66,7 @@ class Accounts:
         """What has vanished in reactions that need not balance, by element and "charge"."""
         booked: dict[str, Terms] = {}
         for entry, flux in enumerate(self._ledger):
-            for what, moles in remainder(flux).items() if flux.equation else ():
+            for what, moles in (remainder(flux) if flux.equation else flux.lost or {}).items():
                 booked.setdefault(what, []).append((entry, moles))
         return {what: functools.partial(self._booked, booked[what], False) for what in sorted(booked)}
 

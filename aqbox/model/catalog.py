@@ -122,8 +122,15 @@ class Catalog:
             return Entry(name, variable if variable in self.units else None, unit, substance)
         if name in self.units:
             return Entry(name, name, self.units[name])
-        hint = suggest(name, [*self.units, *self.constants]) if with_hint else ""
+        hint = self._hint(name) if with_hint else ""
         raise InputError(f"{quote(name)} is not in this result.{hint}")
+
+    def _hint(self, name: str) -> str:
+        section, _, rest = name.partition(".")
+        if section == "gas" and rest in self.families:
+            return f" A family is counted in all phases, as {quote(f'total.{rest}')}."
+        on_request = " What the mechanism works out is kept only if `select` names it."
+        return suggest(name, [*self.units, *self.constants]) + on_request * (section in ("variables", COEFFICIENT))
 
     def stored_family(self, name: str) -> str:
         """The name under which a family, an element or all forms of a species are stored."""

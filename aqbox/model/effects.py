@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from aqbox.chemistry import expressions
 from aqbox.errors import listed
 from aqbox.model.defaults import surprising_defaults
 from aqbox.model.fog_span import FogSpan
@@ -12,9 +13,10 @@ from aqbox.model.obstacles import NO_DROPS
 from aqbox.model.owners import needed_by_name
 from aqbox.model.routes import BACKGROUND, DROPS, GAS
 from aqbox.processes.contributions import Computed, Transfer
+from aqbox.processes.mass_action import MassAction
 from aqbox.quantities.names import split_unit
-from aqbox.scenario.rate_variables import VARIABLES
-from aqbox.scenario.setup import offered
+from aqbox.scenario.rate_variables import VARIABLES, asked_by_plugins, coefficients, leaves_behind, respelt_variable
+from aqbox.scenario.setup import Setup, offered
 from aqbox.scenario.sun import LIGHT
 
 _ALWAYS_READ = ("air.temperature", "air.pressure", "air.lwc", "air.lwc_threshold")
@@ -44,9 +46,10 @@ def _conditions(names: Names, fog: FogSpan) -> Iterator[str]:
         # Results use the mixing height too, for amounts per area.
         elif name != "air.mixing_height" and (name, "value") not in names.inputs:
             yield f"{name}: has no effect, since no process that acts here reads it."
-    given_variables = (name for name in setup.inputs if name.startswith(VARIABLES) and name in setup.portable)
+    given_variables = [name for name in setup.inputs if name.startswith(VARIABLES) and name in setup.portable]
     if unread := [name for name in given_variables if (name, "value") not in names.inputs]:
         yield f"{listed(unread)}: no effect, since no reaction that runs here reads {'them' if unread[1:] else 'it'}."
+    yield from _only_in_reactions_off(setup, [name for name in given_variables if name not in unread])
     if "air.lwc_threshold" in setup.portable and not (fog.can_form or fog.least_ignored):
         yield "air.lwc_threshold: has no effect, since there is no water. Give air.lwc."
     if names.aqueous and (other := names.aqueous.activities_displaced_by):
@@ -56,6 +59,22 @@ def _conditions(names: Names, fog: FogSpan) -> Iterator[str]:
     if "drops.pH" in setup.inputs and not (fog.can_form and names.aqueous):
         reason = "no process works out the speciation" if fog.can_form else NO_DROPS
         yield f"drops.pH: has no effect, since {reason}."
+
+
+def _only_in_reactions_off(setup: Setup, given: list[str]) -> Iterator[str]:
+    """Joined files take the place of a mechanism's reactions, and have names of their own for the same frequencies."""
+    factors = ((name, one) for name, one in setup.inputs.items() if ".factors." in name) if given else ()
+    off = {name.rpartition(".")[2] for name, one in factors if not one.scale.any()}
+    if not off:
+        return
+    defined, reactions = setup.mechanism.variables, [one for _, one in offered(setup, MassAction)]
+    behind_off = leaves_behind(coefficients(one for one in reactions if one.name in off), defined)[0]
+    if not (doubtful := [name for name in behind_off if VARIABLES + name in given]):
+        return
+    trees = [*coefficients(one for one in reactions if one.name not in off), *setup.composition.fixed.values()]
+    read = leaves_behind([*trees, *map(expressions.name, asked_by_plugins(setup.processes))], defined)[0]
+    for name in (name for name in doubtful if name not in read):
+        yield f"{VARIABLES}{name}: no effect, since the reactions that read it are off." + respelt_variable(name, read)
 
 
 def _amounts(names: Names, fog: FogSpan) -> Iterator[str]:

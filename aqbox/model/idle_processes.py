@@ -61,13 +61,13 @@ def _idle_settings(process: Selected, keys: set[str], setup: Setup, obstacles: O
     blocked = [(one, obstacles.to(one, process)) for one in process.contributions if not isinstance(one, Note)]
     if process.contributions and not blocked:  # it only gives notes
         return
-    if all(reason for _, reason in blocked) and not _adds_chemistry(process):
+    if (is_idle := all(reason for _, reason in blocked)) and not _adds_chemistry(process):
         settings = sorted(key.removeprefix(f"{prefix}.") for key in keys - {prefix, f"{prefix}.enabled"})
         subject = f"neither it nor its {listed(settings, 'or')} has any" if settings else "has no"
         yield f"{prefix}: {subject} effect, since {blocked[0][1] if blocked else 'it is given nothing to act on'}."
         return
     for one, reason in blocked:
-        if reason == NO_MATTER and isinstance(one, Reaction | Transfer):
+        if (reason == NO_MATTER or is_idle) and isinstance(one, Reaction | Transfer):
             what = f"the reaction {one.equation}" if isinstance(one, Reaction) else f"the transfer of {one.of}"
             yield f"{prefix}: {what} has no effect, since {reason}."
 

@@ -1,6 +1,6 @@
 """Fluxes. Each has an entry in the ledger, and the state changes only by what the ledger records."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import attrs
 
@@ -31,6 +31,7 @@ class Flux:
     step: str = ""  # which reaction, transfer or event of the process
     particles: str = ""  # the reservoir that it named, if those particles live in the classes
     equation: str = ""  # of a mechanism's own reaction
+    lost: Mapping[str, float] | None = None  # as of its route
 
 
 def flux_along(route: Route, process: str, rate: int, during: str, names: Names) -> Flux:
@@ -77,7 +78,18 @@ def flux_along(route: Route, process: str, rate: int, during: str, names: Names)
     if in_drops or traits(rate).needs_drops:
         when, rate = IN_FOG, ZERO if when == IN_CLEAR_AIR else rate
     counts = route.counts | _nuclei_gained(route, names)
-    return Flux(process, counts, rate, weight, route.scale, by_class, when, route.reversible, particles=particles)
+    return Flux(
+        process,
+        counts,
+        rate,
+        weight,
+        route.scale,
+        by_class,
+        when,
+        route.reversible,
+        particles=particles,
+        lost=route.lost,
+    )
 
 
 def is_in_haze(during: str, names: Names) -> bool:

@@ -1,10 +1,10 @@
 """Where each reaction, transfer and event takes matter from, and where it puts it."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 
 import attrs
 
-from aqbox.chemistry.equations import parse_equation
+from aqbox.chemistry.equations import parse_plugin_equation, remainder
 from aqbox.chemistry.formulas import PROTON, WATER, split_phase
 from aqbox.chemistry.system import ChemicalSystem
 from aqbox.errors import InputError, quote, suggest
@@ -35,6 +35,7 @@ class Route:
     over_height: bool = False
     reversible: bool = False
     always_open: bool = False  # an event's amount must find its source in the state, to be checked against it
+    lost: Mapping[str, float] | None = None  # what a plugin's lumped reaction fails to balance
 
     @property
     def reservoirs(self) -> set[str]:
@@ -48,7 +49,7 @@ def in_box(reservoir: str) -> bool:
 def reaction_route(reaction: Reaction, system: ChemicalSystem, fixed: Container[str] = ()) -> Route:
     """What it takes from a `fixed` species, or gives to one, is outside the box."""
     is_own = isinstance(reaction, MassAction)
-    equation = reaction.parsed if isinstance(reaction, MassAction) else parse_equation(reaction.equation)
+    equation = reaction.parsed if isinstance(reaction, MassAction) else parse_plugin_equation(reaction.equation)
     counts: dict[Place, float] = {}
     in_water = from_water = False
     for text, count in equation.terms:
@@ -70,7 +71,8 @@ def reaction_route(reaction: Reaction, system: ChemicalSystem, fixed: Container[
     if found is None or (is_unfit and not is_own):
         raise InputError(f"the rate of {quote(equation.text)} is in {reaction.unit}; wanted a unit like {wanted}.")
     changes = {place: float(count) for place, count in counts.items() if abs(count) > 1e-12}
-    return Route(changes, found.scale, found.basis, reversible=equation.reversible)
+    lost = remainder(equation, system.spellings.lookup) if equation.lumped and not is_own else None
+    return Route(changes, found.scale, found.basis, reversible=equation.reversible, lost=lost)
 
 
 def transfer_routes(transfer: Transfer, system: ChemicalSystem, composition: Composition) -> list[Route]:

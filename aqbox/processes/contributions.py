@@ -262,7 +262,7 @@ def reaction(equation: str, *, needs: Sequence[str] = (), unit: str = "M/s") -> 
 
     A plain species is dissolved, and its reaction has a rate per litre of water. One among gases, `SO2(g)`, and dry
     particles, `H2SO4(p)`, has a rate per amount of air, such as `ppb/s`. One that takes those into the
-    drops may have either, and runs only in fog.
+    drops may have either, and runs only in fog. One that ends with `+ products` is lumped, and need not balance.
     """
     _check_text("reaction", '"A + B -> C"', equation, unit)
     return lambda function: Reaction(function=function, needs=needs, equation=equation, unit=unit)

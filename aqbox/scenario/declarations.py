@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from aqbox.chemistry.equations import Equation, parse_equation
+from aqbox.chemistry.equations import Equation, parse_plugin_equation
 from aqbox.chemistry.equilibria import Equilibrium
 from aqbox.chemistry.expressions import Node
 from aqbox.chemistry.formulas import Species, ion_name, readings, split_phase
@@ -206,7 +206,7 @@ def _reactions(processes: Iterable[Selected], faults: Faults) -> list[tuple[str,
                 found.append((f"process.{process.name}" if is_alone else f"reaction.{reaction.name}", reaction.parsed))
                 continue
             with faults.at(key := f"process.{process.name}"):
-                found.append((key, parse_equation(reaction.equation)))
+                found.append((key, parse_plugin_equation(reaction.equation)))
     return found
 
 

@@ -10,7 +10,7 @@ import attrs
 
 from aqbox.chemistry.equations import parse_equation
 from aqbox.chemistry.equilibria import Equilibrium
-from aqbox.chemistry.formulas import WATER, split_phase
+from aqbox.chemistry.formulas import WATER, parse_species, split_phase
 from aqbox.errors import InputError, quote
 from aqbox.formats.document import Document, as_written
 from aqbox.formats.joining import joined
@@ -57,10 +57,10 @@ def is_of_another_program(path: Path) -> bool:
 
 
 def included_paths(document: Mapping[str, Any], folder: Path) -> list[Path]:
-    names = [names] if isinstance(names := document["include"], str) else names
-    if not isinstance(names, list) or not names or not all(isinstance(name, str) for name in names):
+    names = [names] if isinstance(names := document["include"], str | Path) else names
+    if not isinstance(names, list) or not names or not all(isinstance(name, str | Path) for name in names):
         raise InputError(f'wanted a list of files, such as ["mcm.eqn", "constants_mcm.f90"]; got {quote(names)}.')
-    return [beside(folder, name) for name in names]
+    return [beside(folder, str(name)) for name in names]
 
 
 def layer_of(scheme: Scheme, base: Base | None, document: Mapping[str, Any]) -> Layer:
@@ -72,7 +72,7 @@ def layer_of(scheme: Scheme, base: Base | None, document: Mapping[str, Any]) -> 
         return Layer(scheme, {"format": FORMAT, **as_written(scheme)})
     if base.as_written:
         raise InputError("`extends` names a mechanism that runs as written. Leave it out, and list its files here too.")
-    found = joined(scheme, _host(base, document), corrections)
+    found = joined(scheme, _host(base, document, scheme), corrections)
     layer = {"format": FORMAT, "extends": base.portable, **found.document}
     for reaction in (base.reactions[name] for name in found.replaced):
         settings = layer.setdefault("process", {}).setdefault(reaction.process, {})
@@ -83,14 +83,16 @@ def layer_of(scheme: Scheme, base: Base | None, document: Mapping[str, Any]) -> 
     return Layer(found.scheme, layer)
 
 
-def _host(base: Base, document: Mapping[str, Any]) -> Host:
-    """With the gases that the including table itself makes soluble."""
+def _host(base: Base, document: Mapping[str, Any], scheme: Scheme) -> Host:
+    """With the formulas that the including table makes soluble. The files' names are none: C59OOH has five carbons."""
     equations = [one.equation for one in base.equilibria.values()] + [one.parsed for one in base.reactions.values()]
-    for table in document.get("equilibrium", {}).values():
-        with contextlib.suppress(InputError):  # it is faulted later
-            equations.append(parse_equation(table.get("equation")))
     aliases = base.naming.aliases
     texts = {*base.naming.species, *(text for equation in equations for text, _ in equation.terms)}
+    not_formulas = {*scheme.species, *(split_phase(name)[0] for name in document.get("named_species", {}))}
+    for table in document.get("equilibrium", {}).values():
+        with contextlib.suppress(InputError):  # it is faulted later
+            terms = parse_equation(table.get("equation")).terms
+            texts.update(text for text, _ in terms if split_phase(text)[0] not in not_formulas and parse_species(text))
     forms = {(aliases.get(bare, bare), phase) for bare, phase in map(split_phase, texts)}
     of_gases = {
         name: (_reacting(one, aliases), LIGHT in one.needs)

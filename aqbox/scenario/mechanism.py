@@ -2,6 +2,7 @@
 
 import functools
 import os
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from aqbox.chemistry.expressions import Node, read_expression
 from aqbox.chemistry.formulas import Species, split_phase
 from aqbox.chemistry.solubility import Solubility, solubility
 from aqbox.chemistry.system import ChemicalSystem
-from aqbox.errors import Faults, InputError, quote, suggest
+from aqbox.errors import Faults, InputError, listed, quote, suggest
 from aqbox.formats.document import check_runnable
 from aqbox.formats.reading import read_scheme
 from aqbox.processes import mass_action
@@ -97,7 +98,7 @@ def load_mechanism(choice: object, folder: Path, registry: Registry, depth: int 
     if isinstance(choice, Mapping):
         mechanism = _build({"format": FORMAT, **choice}, "", folder, registry, depth)
         return attrs.evolve(mechanism, name=mechanism.name or "inline")
-    if not isinstance(choice, str):
+    if not isinstance(choice := os.fspath(choice) if isinstance(choice, os.PathLike) else choice, str):
         raise InputError(f"wanted the name of a mechanism or of a file; got {quote(choice)}.")
     path, is_installed = beside(folder, choice), any(one.item.stem == choice for one in registry.mechanisms)
     if not is_installed and ({*choice} & {*"./\\"} or os.path.isfile(path)):
@@ -136,7 +137,7 @@ def check_names(mechanism: Mechanism, system: ChemicalSystem) -> None:
     """A misspelt name in a user's families, aliases or gas properties would otherwise count for nothing."""
     faults = Faults()
     for key, name in mechanism.to_check:
-        if not any(system.spellings.find(name + phase) for phase in ("", "(g)")):
+        if not system.spellings.solute_or_gas(name):
             faults.add(key, f"{quote(name)} is not a species of this mechanism." + suggest(name, system.species))
     for section, gases in mechanism.gas_tables:
         first: dict[str, str] = {}
@@ -244,10 +245,12 @@ def _build(document: Mapping[str, Any], origin: str, folder: Path, registry: Reg
     to_check = [*base.to_check, *((f"gas.{gas}", gas) for gas in document.get("gas", {}))]
     to_check += [(f"fixed.{name}", name) for name in document.get("fixed", {})]
     to_check += [(f"aliases.{alias}", name) for alias, name in document.get("aliases", {}).items()]
+    repeats = including.repeats_of_files(reactions, list(document.get("reaction", {})), naming.aliases)
     for family, members in document.get("families", {}).items():
+        if again := [member for member, count in Counter(members).items() if count > 1]:
+            repeats.append(f"families.{family}: lists {listed(again)} more than once, but a member counts only once.")
         families[family] = list(dict.fromkeys([*families.get(family, ()), *members]))
         to_check += [(f"families.{family}", member) for member in members]
-    repeats = including.repeats_of_files(reactions, list(document.get("reaction", {})), naming.aliases)
     return Mechanism(
         name=Path(origin).stem or base.name * ("include" in document),
         title=str(document.get("title", "")),

@@ -53,6 +53,9 @@ def read_naming(document: Mapping[str, Any], inherited: Naming, faults: Faults, 
             if name in _RESERVED:
                 raise InputError(f"drops.{name} means something else. Choose another name.")
             species[name] = Species(name, new.elements, charge, mass)
+            gas = inherited.species.get(f"{name}(g)")
+            if gas and not (gas.elements or gas.name in tables or as_written):
+                species[gas.name] = species[name].in_phase("g")  # a name serves in every phase
             if species[name].phase == "aq" and new.elements and not as_written and charge == new.charge:
                 formulas[name] = new.name
 

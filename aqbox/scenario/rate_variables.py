@@ -113,7 +113,7 @@ def read_variables(
             if "." in key:
                 raise InputError(VALUE_HINT)
             if (name := standard_variable(key)) not in known:
-                raise InputError("no expression of the mechanism has this name." + suggest(name, known))
+                raise InputError("no expression of the mechanism has this name." + nearest_variable(name, known))
             if isinstance(value, Mapping):
                 spec = _FREQUENCY if "file" in value and units.get(name) == _FREQUENCY.unit else _ANY
             else:
@@ -125,6 +125,21 @@ def read_variables(
         if tree.kind == "number" and VARIABLES + name not in inputs:
             inputs[VARIABLES + name] = reader.read(name, tree.value, _ANY)
     return inputs
+
+
+def nearest_variable(name: str, known: Sequence[str]) -> str:
+    """The MCM's exports call one frequency J(4) or J(J_NO2), so a J is looked for among the others."""
+    frequencies = [one for one in known if one[0] == "J"] if name[0] in "Jj" else []
+    return respelt_variable(name, frequencies) or suggest(name, frequencies or known)
+
+
+def respelt_variable(name: str, known: Sequence[str]) -> str:
+    """A hint, if one differs only as JNO2, J_NO2 and J(J_NO2) do."""
+
+    def letters(text: str) -> str:
+        return re.sub(r"^J\((?=J)|[()_]", "", text.upper())
+
+    return next((f" Did you mean {one!r}?" for one in known if letters(one) == letters(name)), "")
 
 
 def asked_by_plugins(processes: Iterable[Selected]) -> list[str]:

@@ -226,6 +226,11 @@ def _groups(scenario: Scenario, columns: Columns, members: Indices) -> Iterator[
             if (name := names[label]) not in inputs:
                 if name in WATER_NAMES and "air.lwc" in inputs:
                     raise InputError("it is turned into water as it is read. Give the factor as air.lwc [x].")
+                if name.startswith("variables.") and name.partition(".")[2] in setup.mechanism.variables:
+                    raise InputError(
+                        "the mechanism works it out, so a factor cannot scale it. Vary the factors of its reactions, "
+                        "process.NAME.factors.REACTION, or air.light; or give it a value under [variables]."
+                    )
                 raise InputError("a factor needs a value in the scenario." + suggest(name, inputs))
             inputs[name] = _varied(inputs[name], label, columns[label][members], members, reader)
     faults.raise_any()

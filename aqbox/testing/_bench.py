@@ -69,7 +69,7 @@ def full_setup(least: Setup, entries: Flat, plugins: tuple[Any, ...], in_classes
         name: {"at": {"0 h": f"{low} {unit}", "1 h": f"{high} {unit}"}} for name, (low, high, unit) in _WEATHER.items()
     }
     filled |= {f"gas.{gas}": "1 ppb" for gas in system.gases if gas not in least.mechanism.held}
-    for part in sorted(system.soluble & {*system.components}):
+    for part in sorted((system.soluble & {*system.components}) - least.composition.fixed.keys()):
         for section in ("drops", "aerosol", "aerosol.coarse", "background.aerosol"):
             filled[f"{section}.{system.counted_as[part].name}"] = "1 nmol/m3"
     if in_classes and not any(offered(least, SizeClasses)):

@@ -1,5 +1,6 @@
 """The whole contract of a process, in one call."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -71,6 +72,8 @@ def check_process(
         check_effects(kind, least, fixed)
     except (Breach, InputError) as error:
         hint = " (A scenario's values go in check_process's `settings` and `entries`.)" * ("under [" in str(error))
+        if "mechanism" not in (entries or {}) and re.search("of this mechanism|not a chemical formula", str(error)):
+            hint += f" (The mechanism is {DEFAULT_MECHANISM}, unless check_process's `entries` name another.)"
         breach = AssertionError(f"{kind.__name__} (process {kind.name}) breaks the contract: {error}{hint}")
         for note in getattr(error, "__notes__", ()) if isinstance(error, _RunBreach) else ():
             breach.add_note(note)

@@ -153,7 +153,7 @@ def _scenarios(draw: st.DrawFn, bases: list[_Base], switches: Mapping[str, bool 
         for part in system.components
         if part in system.soluble and (system.counted_as[part].charge or system.species[part].phase != "g")
     ]
-    solutes = [name for name in solutes if name not in (PROTON, HYDROXIDE)]
+    solutes = [name for name in solutes if name not in (PROTON, HYDROXIDE, *setup_of(base.scenario).composition.fixed)]
 
     entries: Flat = {"time.duration": f"{minutes} min", "time.output_every": f"{minutes * 12} s"}
     entries |= _weather(draw, minutes)
@@ -168,16 +168,18 @@ def _scenarios(draw: st.DrawFn, bases: list[_Base], switches: Mapping[str, bool 
         if system.sole_component(name) in base.added or draw(st.integers(0, 2)) < 2:
             population = f"{_POPULATION}." if on["populations"] and draw(st.booleans()) else ""
             entries[f"aerosol.{population}{name}"] = draw(_amounts(0.1, 100, "nmol/m3"))
-    if on["populations"]:
+    if on["populations"] and solutes:
         entries[f"aerosol.{_POPULATION}.{solutes[0]}"] = draw(_amounts(0.1, 100, "nmol/m3"))
         entries["aerosol.residue"] = draw(st.sampled_from(["default", _POPULATION]))
 
-    entries |= _chemistry(draw)
-    entries["process.gas_absorption.law"] = "kinetic" if on["kinetic"] else "equilibrium"
-    if on["size_classes"]:
-        entries |= _spectrum(draw, on["populations"])
-    if on["transport"]:
-        entries |= _transport(draw, minutes, gases, solutes)
+    # The built-in processes need the species and the equilibria of aqbox's own mechanisms.
+    if not system.as_written:
+        entries |= _chemistry(draw)
+        entries["process.gas_absorption.law"] = "kinetic" if on["kinetic"] else "equilibrium"
+        if on["size_classes"]:
+            entries |= _spectrum(draw, on["populations"])
+        if on["transport"]:
+            entries |= _transport(draw, minutes, gases, solutes)
     scenario = base.completed(entries)
     note(scenario.to_toml())
     return scenario
