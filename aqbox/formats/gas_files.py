@@ -13,6 +13,7 @@ from aqbox.formats import facsimile, mcm
 from aqbox.formats.arithmetic import constant
 from aqbox.formats.equation_list import EquationList, Written, terms
 from aqbox.formats.fortran import Assignment, Call, Routine, Statement, read_routines, statements
+from aqbox.formats.integers import check_integers
 from aqbox.formats.kpp import KppReader
 from aqbox.formats.kpp_functions import OWN_AIR, SUN
 from aqbox.formats.scheme import MAX_REACTANTS, Reaction, Scheme, Side, Species
@@ -205,6 +206,7 @@ class _Program:
         if (value := constant(step.value, self.first_values)) is not None:
             self.first_values[name] = value
             if name == "TEMP":
+                check_integers(step.value.replace("%", "_"), self.scope.integers)
                 self.scope.scheme.temperature = value
         return name == "TEMP" and value is not None
 

@@ -75,6 +75,7 @@ def read_constants(
         with faults.at(f"constants.{key}"):
             if name not in equilibria:
                 hint = suggest(name, equilibria) + " Rate constants are set under [process.NAME]."
+                hint += " A new equilibrium goes in the mechanism, under [equilibrium.NAME]."
                 raise InputError("no equilibrium has this name." + hint)
             if part == "B":
                 spec = Spec("parameter", "", None, "K", -MAX_SLOPE, MAX_SLOPE)

@@ -231,7 +231,9 @@ def _groups(scenario: Scenario, columns: Columns, members: Indices) -> Iterator[
                         "the mechanism works it out, so a factor cannot scale it. Vary the factors of its reactions, "
                         "process.NAME.factors.REACTION, or air.light; or give it a value under [variables]."
                     )
-                raise InputError("a factor needs a value in the scenario." + suggest(name, inputs))
+                is_constant = name in (f"constants.{one.name}" for one in setup.system.equilibria)
+                hint = " Give it under [constants]; `aqbox explain` lists the present one." * is_constant
+                raise InputError("a factor needs a value in the scenario." + (hint or suggest(name, inputs)))
             inputs[name] = _varied(inputs[name], label, columns[label][members], members, reader)
     faults.raise_any()
     notes = tuple(dict.fromkeys((*setup.notes, *reader.notes[:MAX_NOTES])))

@@ -118,3 +118,14 @@ def test_a_plugin_is_checked_against_files_that_run_alone(path):
         check_process(first_order(equation, "NO2"), entries=entries, examples=1)
     with pytest.raises(AssertionError, match="The mechanism is standard"):
         check_process(first_order(equation, "IEPOXA"))
+
+
+def test_a_factor_on_what_the_mechanism_gives_is_refused_with_advice_that_works(path):
+    scenario, twice = with_file(path, FOG, extends="standard", equilibrium=HENRY), {"constants.henry [x]": [1, 2]}
+    with pytest.raises(aqbox.InputError, match="the mechanism works it out"):
+        aqbox.run(scenario, {"variables.J(4) [x]": [1, 2]})
+    with pytest.raises(aqbox.InputError, match=r"Give it under \[constants\]"):
+        aqbox.run(scenario, twice)
+    result = aqbox.run(scenario.set({"constants.henry": "2e5 M/atm"}), twice)
+    ratio = (result["drops.C59OOH"] / result["gas.C59OOH"]).values[:, -1]
+    assert ratio[1] / ratio[0] == pytest.approx(2)

@@ -62,6 +62,7 @@ DOUBLING = "".join(f"FUNCTION f{n}(x)\nf{n} = f{n - 1}(x) + f{n - 1}(x*x)\nEND\n
         (code("INTEGER, PARAMETER :: n = 3\nK = n/2"), 3, "drop the remainder"),
         (code("INTEGER n, m\nn = 3\nK = 2*(n + 1)/3*TEMP"), 4, "drop the remainder"),
         (code("INTEGER :: n = 3\nK = 10**(-n)"), 3, "drop the remainder"),
+        (code("INTEGER :: n = 2\nTEMP = 563/n", "INIT"), 3, "drop the remainder"),
         (code("K = MOD(7, 4)/2"), 2, "drop the remainder"),
         (code("INTEGER :: n = 2.7\nK = n"), 2, "n is an INTEGER"),
         (code("INTEGER(KIND=4) :: m(2), n\nn = TEMP/100\nK = n"), 3, "n is an INTEGER"),
