@@ -169,6 +169,8 @@ class ChemicalSystem:
         dissolved = self.spellings.find(text)
         neutral = dissolved and not self.species[dissolved].charge
         hint = f' It takes an equilibrium, "{text}(g) = {text}", to add it.' if neutral else suggest(text, self.gases)
+        if hint.endswith("?") and _is_formula(text):  # NO is as likely meant as NO2
+            hint += f" If {text} is meant, choose a mechanism that has it."
         raise InputError(f"{quote(text)} is not a gas of this mechanism.{hint}")
 
     def matter(self, text: str) -> Matter:
@@ -212,3 +214,10 @@ class ChemicalSystem:
             return self.matter(name)
         known = [*self.families, *(split_phase(one.name)[0] for one in self.counted_as.values()), *self.gases]
         raise InputError(f"{quote(text)} is not a family or an element of this mechanism." + suggest(text, known))
+
+
+def _is_formula(text: str) -> bool:
+    try:
+        return not parse_species(text).charge and "0" not in text  # S02 is a slip for SO2
+    except InputError:
+        return False

@@ -145,7 +145,8 @@ def _values(text: str) -> Any:
     """A list of values, or the text of a distribution."""
     if form := called(text):
         if form not in (forms := RANGES | DISTRIBUTIONS):
-            raise InputError(f"--vary: {quote(form)} is unknown here." + suggest(form, forms))
+            ends = " A range takes its first value, its last and a count." * form.endswith(("space", "range"))
+            raise InputError(f"--vary: {quote(form)} is unknown here.{suggest(form, forms)}{ends}")
         return read_range(text) if form in RANGES else text
     # As TOML first, since a series has commas of its own.
     values = setting_value(text if text.startswith("[") else f"[{text}]")

@@ -127,6 +127,8 @@ def quantity_label(name: str) -> str:
         return rest.replace("_", " ") + " collected"
     if section == "process" and "." in rest:
         return _parameter_label(*rest.split("."))
+    if section == "constants" and rest:
+        return " ".join(["constant", *map(formula, re.split("[_.]", rest))])
     if section == "background" and rest:
         return f"background {quantity_label(rest)}"
     if section not in _PLACES or not rest:

@@ -17,8 +17,9 @@ from aqbox.processes.mass_action import MassAction
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.rate_variables import VARIABLES, asked_by_plugins, coefficients, leaves_behind, respelt_variable
 from aqbox.scenario.setup import Setup, offered
-from aqbox.scenario.sun import LIGHT
+from aqbox.scenario.sun import LIGHT, ZENITH
 
+_DAY = ' That is night. For day, set solar_zenith = "30 deg", say, under [air].'
 _ALWAYS_READ = ("air.temperature", "air.pressure", "air.lwc", "air.lwc_threshold")
 
 
@@ -37,7 +38,10 @@ def _conditions(names: Names, fog: FogSpan) -> Iterator[str]:
     for name, given in setup.inputs.items():
         if name.startswith("air.") and name in setup.mechanism.defaults and name not in setup.portable:
             if (name in _ALWAYS_READ or (name, "value") in names.inputs) and not given.varies:
-                yield f"{name}: not given, so the mechanism's {setup.mechanism.defaults[name]} serves."
+                is_night = name == ZENITH and given.unit == "deg" and not given.curves and given.scale[0] >= 90
+                yield f"{name}: not given, so the mechanism's {setup.mechanism.defaults[name]} serves." + _DAY * bool(
+                    is_night
+                )
             continue
         if not name.startswith("air.") or name in _ALWAYS_READ or (name == LIGHT and name not in setup.portable):
             continue

@@ -90,6 +90,7 @@ def test_ozone_that_cycles_in_sunlight_is_not_called_used_up():
         ("process.oxidation_o3.B1", "O₃ oxidation B1"),
         ("process.gas_conversion.SO2", "gas conversion SO₂"),
         ("process.aqueous_iron.factors.C12", "aqueous iron factors, C12"),
+        ("constants.henry_SO2", "constant henry SO₂"),
         ("background.gas.O3", "background O₃(g)"),
     ],
 )

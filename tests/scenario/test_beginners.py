@@ -39,6 +39,12 @@ def test_a_sunlit_cloud_without_methane_is_told_of_its_hydroxyl():
     assert not any("CH4" in note for note in (*mended.notes, *run({"mechanism": "multiphase"}).notes))
 
 
+def test_the_sunlit_mechanism_without_a_sun_says_that_it_is_night():
+    night = run({"mechanism": "multiphase"})
+    day = run({"mechanism": "multiphase"} | advice(night, "air.solar_zenith", "air"))
+    assert day["gas.OH"][-1] > 1e3 * night["gas.OH"][-1]
+
+
 def test_a_cloud_without_water_is_told_so():
     assert run(advice(run({"air.lwc": None}), "air.lwc", "air"))["air.fog"].all()
     assert not run({"air.lwc": "0 g/m3"}).notes
@@ -61,6 +67,12 @@ def test_a_parcel_that_leaves_the_troposphere_is_told_so():
         run(GROWING | far)
 
 
+def test_numpys_logspace_leads_to_a_range_of_values(tmp_path):
+    (file := tmp_path / "cloud.toml").write_text(CLOUD)
+    refusal = command("sweep", file, "--vary", "gas.SO2 [ppb]=logspace(1,2,3)").err
+    assert "'geomspace'? A range takes its first value" in refusal
+
+
 def test_a_gas_is_held_by_its_dotted_key():
     assert run({"gas.SO2.held": "2 ppb"})["gas.SO2"].values[-1] == pytest.approx(2)
 
@@ -71,6 +83,7 @@ def test_a_gas_is_held_by_its_dotted_key():
         ({"pH": 4}, "Did you mean 'drops.pH'"),
         ({"updraft": "1 m/s"}, "Did you mean 'process.parcel.updraft'"),
         ({"air.updraft": "1 m/s"}, "belongs under [process.parcel]"),
+        ({"gas.NO": "1 ppb"}, "If NO is meant, choose a mechanism"),
         ({"air.wL": "1 g/m3"}, "Did you mean 'lwc'"),
         ({"air.lwc": "1e-6 m3/m3"}, "1e-6 is 1 g/m3"),
         ({"aerosol.sulfate": "1 ug/m3"}, "Did you mean 'SO4-2'"),
