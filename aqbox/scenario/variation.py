@@ -206,7 +206,7 @@ def _groups(scenario: Scenario, columns: Columns, members: Indices) -> Iterator[
         ):
             shaped = scenario.set(changes)
     for label in columns:
-        if is_numeric(columns[label]) and any(f" {label}: has no unit" in one for one in faults.problems):
+        if any(f" {label}: has no unit" in one for one in faults.problems):
             faults.problems[-1] += f" Put it after the name, as '{label} [UNIT]', or '{label} [x]' for a factor."
     faults.raise_any()
     setup = setup_of(shaped)

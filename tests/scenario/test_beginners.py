@@ -115,3 +115,8 @@ def test_a_unit_outside_the_quotes_is_put_back(tmp_path, name, slip):
     refusal = command(name, file, *slip.split())
     assert refusal.status == 2
     assert command(name, file, *shlex.split(refusal.err.partition("quotes:")[2])).status == 0
+
+
+def test_a_list_with_its_unit_at_the_end_is_told_where_that_goes():
+    with pytest.raises(aqbox.InputError, match=re.escape("as 'gas.SO2 [UNIT]'")):
+        aqbox.run(aqbox.loads(CLOUD), {"gas.SO2": [1, 2, "5 ppb"]})
