@@ -91,6 +91,7 @@ class Catalog:
     by_phase: tuple[str, ...] = ()  # the families whose budgets are kept by phase
     wet: tuple[str, ...] = ()  # the reservoirs of aerosol that are the drops' matter over again
     at_equilibrium: tuple[str, ...] = ()  # the components that gas and drops share with no flux
+    lumping: tuple[str, ...] = ()  # the plugins with a reaction that need not balance
     owns_water: bool = False  # a process gives it, so there are drops outside fog
 
     @property
@@ -219,5 +220,5 @@ class Catalog:
             phases=plain.get("phases", {}),
             owns_water=plain.get("owns_water", False),
             **{key: tuple(plain[key]) for key in ("families", "processes", "populations")},
-            **{key: tuple(plain.get(key, ())) for key in ("by_phase", "wet", "at_equilibrium")},
+            **{key: tuple(plain.get(key, ())) for key in ("by_phase", "wet", "at_equilibrium", "lumping")},
         )

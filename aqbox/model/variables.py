@@ -157,6 +157,7 @@ class Variables:
             by_phase=tuple(self.by_phase),
             wet=self.names.layout.wet,
             at_equilibrium=tuple(sorted(self.names.layout.shared)),
+            lumping=tuple(dict.fromkeys(flux.process for flux in self.model.fluxes if flux.lost)),
             owns_water=self.names.owned_water != ZERO,
         )
 

@@ -107,6 +107,7 @@ def merged(catalogs: Sequence[Catalog], *, by_size: bool) -> Catalog:
         by_phase=names("by_phase"),
         wet=names("wet"),
         at_equilibrium=names("at_equilibrium"),
+        lumping=names("lumping"),
     )
 
 

@@ -65,7 +65,8 @@ def reactions_of(catalog: Catalog, family: str) -> list[str]:
     elements = {one for substance in catalog.species.values() for one in substance.elements} & {*catalog.families}
     moving = {"held", *processes_of(catalog, family, "ground")}
     moving.update(process for element in elements for process in processes_of(catalog, element))
-    moving -= {step.process for step in catalog.reactions.values()}  # lumped ones only lose count of it
+    # Lumped reactions only lose count of an element.
+    moving -= {*catalog.lumping, *(step.process for step in catalog.reactions.values())}
     return [process for process in processes_of(catalog, family) if process not in moving]
 
 

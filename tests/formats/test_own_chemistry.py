@@ -72,6 +72,14 @@ def test_the_oxidation_rate_counts_lumped_reactions(path):
     assert result.removal("S(VI)")["value"]["oxidation_rate [%/h]"] == pytest.approx(36, rel=1e-3)
 
 
+def test_the_oxidation_rate_counts_a_plugins_lumped_reaction(path, tmp_path):
+    scenario = with_file(path, {"gas.SO2": "1 ppb", "time.output_every": "10 s"}, extends="standard")
+    loses_count = first_order("SO2(g) -> H2SO4(p) + NO(g) + products", "SO2")
+    aqbox.run(scenario, plugins=loses_count).save(tmp_path / "run.nc")
+    rates = aqbox.open(tmp_path / "run.nc").removal("S(VI)")["value"]
+    assert rates["oxidation_rate [%/h]"] == pytest.approx(36 + 360, rel=1e-3)
+
+
 def test_a_frequency_of_reactions_that_the_files_replace_is_noted(path):
     given = {"gas.NO2": "1 ppb", "gas.H2O2": "1 ppb", "variables.J_NO2": 1e-3, "variables.J_H2O2": 1e-6}
     notes = [note for note in aqbox.run(with_file(path, given, extends="multiphase")).notes if "variables.J" in note]
