@@ -9,10 +9,10 @@ from aqbox.model.fog_span import FogSpan
 from aqbox.model.idle_processes import idle_processes
 from aqbox.model.ledger import Flux
 from aqbox.model.names import ASPECTS, Names
-from aqbox.model.obstacles import NO_DROPS
+from aqbox.model.obstacles import NO_DROPS, brings_background
 from aqbox.model.owners import needed_by_name
 from aqbox.model.routes import BACKGROUND, DROPS, GAS
-from aqbox.processes.contributions import Computed, Transfer
+from aqbox.processes.contributions import Computed
 from aqbox.processes.mass_action import MassAction
 from aqbox.quantities.names import split_unit
 from aqbox.scenario.rate_variables import VARIABLES, asked_by_plugins, coefficients, leaves_behind, respelt_variable
@@ -84,7 +84,7 @@ def _only_in_reactions_off(setup: Setup, given: list[str]) -> Iterator[str]:
 def _amounts(names: Names, fog: FogSpan) -> Iterator[str]:
     setup, held, shared = names.setup, names.layout.held.keys(), names.layout.shared
     background = [stock for stock in setup.composition.stocks if stock.role == BACKGROUND]
-    if background and not any(one.source == BACKGROUND for _, one in offered(setup, Transfer)):
+    if background and not brings_background(setup):
         yield "background: no process brings this air in. See [process.ventilation] and [process.entrainment]."
     for stock in setup.composition.stocks:
         parts = stock.matter.components.keys()

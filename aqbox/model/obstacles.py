@@ -7,7 +7,7 @@ from aqbox.errors import listed
 from aqbox.model.fog_span import FogSpan
 from aqbox.model.ledger import IN_CLEAR_AIR, IN_FOG, Flux
 from aqbox.model.names import Names
-from aqbox.model.routes import DROPS, GAS, OUTSIDE, Place, Route, reaction_route, transfer_routes
+from aqbox.model.routes import BACKGROUND, DROPS, GAS, OUTSIDE, Place, Route, reaction_route, transfer_routes
 from aqbox.model.scheduler import ZERO
 from aqbox.model.wet_particles import follows_prescribed_fog
 from aqbox.processes.contributions import Diagnostic, Event, InstantUptake, Reaction, SizeClasses, Speciation, Transfer
@@ -15,12 +15,18 @@ from aqbox.quantities.names import split_unit
 from aqbox.quantities.units import convert, magnitude
 from aqbox.scenario.alternatives import dependence_of
 from aqbox.scenario.selection import Selected
+from aqbox.scenario.setup import Setup, offered
 
 NO_DROPS = "there are never any drops"
 NO_MATTER = "it moves no matter: water is prescribed, H+ and OH- follow from the ions, and equilibria always hold"
+NO_BACKGROUND = "no process brings background air in. See [process.ventilation] and [process.entrainment]"
 SHAPING = Speciation | InstantUptake | SizeClasses  # the contributions that have no function
 
 _NEED_FOG = ("fog_forms", "fog_ends", "air_clears")
+
+
+def brings_background(setup: Setup) -> bool:
+    return any(one.source == BACKGROUND for _, one in offered(setup, Transfer))
 
 
 class Obstacles:
@@ -37,6 +43,8 @@ class Obstacles:
 
     def to(self, one: object, process: Selected) -> str:
         """A clause to follow "since"; empty if the contribution may act."""
+        if isinstance(one, Diagnostic) and one.gives.startswith(f"{BACKGROUND}."):
+            return NO_BACKGROUND * (not brings_background(self._setup))
         if not isinstance(one, Reaction | Transfer):
             of_drops = one.gives.startswith("drops.") if isinstance(one, Diagnostic) else isinstance(one, SHAPING)
             return NO_DROPS * (of_drops and not self._fog.can_form)
