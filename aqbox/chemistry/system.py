@@ -1,5 +1,6 @@
 """The chemical system of one model: its species, components and families, and what each name means."""
 
+import functools
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -144,9 +145,12 @@ class ChemicalSystem:
         parts, one = self.formation[species].components, self.species[species]
         return one.phase == "aq" and not one.charge and [self.species[part].phase for part in parts] == ["g"]
 
-    def is_volatile(self, part: str) -> bool:
-        """Whether a component is a gas that acid or alkaline haze gives off. H2SO4 is too soluble for either."""
+    @functools.cached_property
+    def volatile(self) -> frozenset[str]:
+        """The components that are gases which acid or alkaline haze gives off. H2SO4 is too soluble for either."""
+        return frozenset(part for part in self.soluble if self.species[part].phase == "g" and self._can_leave(part))
 
+    def _can_leave(self, part: str) -> bool:
         def log_solubility(name: str, ph: float) -> float:
             steps = self.formation[name].equilibria.items()
             at_ph_0 = sum(count * math.log10(self.equilibria[at].reference_value) for at, count in steps)
@@ -154,9 +158,7 @@ class ChemicalSystem:
 
         own = [name for name in self.forms({part: 1.0}) if self.sole_component(name) == part]
         dissolved = [name for name in own if self.species[name].phase == "aq"]
-        return self.species[part].phase == "g" and any(
-            all(log_solubility(name, ph) < LEAST_INVOLATILE for name in dissolved) for ph in (0, 14)
-        )
+        return any(all(log_solubility(name, ph) < LEAST_INVOLATILE for name in dissolved) for ph in (0, 14))
 
     def sole_component(self, species: str) -> str | None:
         parts = self.formation[species].components

@@ -51,7 +51,7 @@ class Box:
         gases = {part: split_phase(part)[0] for part in system.components if system.species[part].phase == "g"}
         counted = ((part, one.name) for part, one in system.counted_as.items() if part in system.soluble)
         return {
-            split_phase(name)[0] if part in gases else name: gases[part] if system.is_volatile(part) else None
+            split_phase(name)[0] if part in gases else name: gases[part] if part in system.volatile else None
             for part, name in counted
         }
 
