@@ -114,6 +114,7 @@ def machine(tmp_path):
     return Machine(tmp_path)
 
 
+@pytest.mark.slow
 def test_compiling_is_announced_once_and_again_when_a_constant_that_a_kernel_imports_changes(machine):
     assert [machine.announcements(), machine.announcements()] == [1, 0]
     assert machine.caches() == [machine.install]
@@ -123,6 +124,7 @@ def test_compiling_is_announced_once_and_again_when_a_constant_that_a_kernel_imp
 
 @pytest.mark.parametrize("damage", [b"", b"\x80\x04 cut short"], ids=["empty", "garbled"])
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"], ids=["index", "code"])
+@pytest.mark.slow
 def test_a_damaged_cache_is_compiled_anew_and_mended(machine, pattern, damage):
     machine.announcements()
     for file in machine.install.rglob(pattern):
@@ -130,6 +132,7 @@ def test_a_damaged_cache_is_compiled_anew_and_mended(machine, pattern, damage):
     assert [machine.announcements(), machine.announcements()] == [1, 0]
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_is_done_without(machine):
     machine.announcements()
     for file in list(machine.install.rglob("*.nb[ic]")):
@@ -139,6 +142,7 @@ def test_a_cache_that_cannot_be_written_is_done_without(machine):
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_read_only_install_caches_at_home(machine):
     machine.make_unwritable(machine.install)
     assert [machine.announcements(), machine.announcements()] == [1, 0]
@@ -146,6 +150,7 @@ def test_a_read_only_install_caches_at_home(machine):
 
 
 @posix_only
+@pytest.mark.slow
 def test_without_a_home_the_cache_is_a_temporary_folder_while_that_is_private(machine):
     machine.make_unwritable(machine.install, machine.home)
     assert [machine.announcements(), machine.announcements()] == [1, 0]

@@ -8,6 +8,7 @@ from aqbox.testing._bench import Air, Bench, full_setup, least_setup
 
 
 @pytest.mark.parametrize("label", sorted(BUILT_IN))
+@pytest.mark.slow
 def test_keeps_the_contract(label):
     entries = {key: value for key, value in entries_for(BUILT_IN[label].name).items() if value is not None}
     check_process(BUILT_IN[label], settings_for(label), entries=entries)

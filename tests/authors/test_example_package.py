@@ -50,6 +50,7 @@ def command(scenario, tmp_path, monkeypatch, capsys):
     return call
 
 
+@pytest.mark.slow
 def test_its_own_tests_pass(site):
     assert "passed" in python("-m", "pytest", "-q", cwd=site.with_name("project"), site=site)
 
@@ -107,6 +108,7 @@ def test_size_classes(scenario, uptake):
     assert ("drops.mass_transfer.HOBr" in result) == (uptake == "kinetic")
 
 
+@pytest.mark.slow
 def test_ensembles_with_and_without_workers(scenario):
     amounts = [5.0, 10.0, 20.0, 40.0]
     members = {

@@ -26,6 +26,7 @@ def generate(name):
     return Path(name).absolute()
 
 
+@pytest.mark.slow
 def test_the_package_installs_registers_runs_and_passes_its_tests(tmp_path):
     project = generate("my-oxidant")
     site = install(project, tmp_path)

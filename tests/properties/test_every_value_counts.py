@@ -85,6 +85,7 @@ def check(scenario, changes, members=None):
 
 
 @pytest.mark.parametrize("label", sorted(LAWS))
+@pytest.mark.slow
 def test_each_setting_of_each_law(label):
     kind = LAWS[label]
     table = {f"process.{kind.name}": {"law": kind.law} | REQUIRED.get(label, REQUIRED.get(kind.name, {}))}

@@ -115,6 +115,7 @@ def test_a_process_that_dies_is_an_error(run, site):
         run(2)
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard():
     Path("script.py").write_text(f'''
 import aqbox, attrs
@@ -145,6 +146,7 @@ def test_a_plugin_that_cannot_travel_is_named():
         aqbox.run(CLOUD, {"gas.SO2 [x]": [1, 2]}, workers=2, plugins=Locked)
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_result_though_a_worker_is_killed(run, alone, client, site, chunks_of):
     chunks_of(2)
     before = set(client.run(os.getpid).values())
@@ -154,6 +156,7 @@ def test_a_cluster_gives_the_same_result_though_a_worker_is_killed(run, alone, c
     assert before - set(client.run(os.getpid).values())
 
 
+@pytest.mark.slow
 def test_a_cluster_by_its_address(run, alone, client):
     assert_same_ensemble(run(client.scheduler.address), alone)
 
@@ -184,6 +187,7 @@ def test_a_large_outcome_comes_through_a_file_that_is_then_removed(tmp_path):
 
 
 @pytest.mark.parametrize("closed", ["client", "cluster"])
+@pytest.mark.slow
 def test_a_cluster_closed_in_mid_run_is_an_error_and_the_run_resumes(monkeypatch, chunks_of, closed):
     distributed = pytest.importorskip("distributed")
     chunks_of(1)

@@ -47,6 +47,7 @@ def variants():
 
 
 @pytest.mark.parametrize(("label", "options"), list(variants()))
+@pytest.mark.slow
 def test_traced_against_called(label, options):
     kind = BUILT_IN[label]
     own = {"law": kind.law, **(settings_for(label) or {}), **options}
