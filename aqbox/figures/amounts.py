@@ -6,14 +6,14 @@ import attrs
 import numpy as np
 from matplotlib.axes import Axes
 
-from aqbox.figures.frame import Key, legend, logarithmic, positions
-from aqbox.figures.style import literal
-from aqbox.figures.typesetting import number_label, unit_label
+from aqbox.figures.frame import Key, Panel, legend, logarithmic, positions
+from aqbox.figures.style import colours_of, literal
+from aqbox.figures.typesetting import formula, number_label, unit_label
 from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import median, peak
 
-MOST_LINES = 10
+_MOST_LINES = 10
 _SPIKE = 8  # times the largest median
 
 
@@ -23,6 +23,24 @@ class Line:
     values: Array
     colour: str
     dashes: str = "-"
+
+
+def coloured_lines(amounts: Mapping[str, Array], fixed: Mapping[str, str], held: Sequence[str] = ()) -> list[Line]:
+    colours = colours_of(sorted(amounts, key=lambda name: -peak(amounts[name]))[:_MOST_LINES], fixed)
+    return [
+        Line(formula(name) + ", held" * (name in held), amounts[name], colour, "--" if name in held else "-")
+        for name, colour in colours.items()
+    ]
+
+
+def lines_panel(
+    contents: Contents, title: str, lines: Sequence[Line], unit: str, widest: float, remarks: Sequence[str] = ()
+) -> Panel | None:
+    def draw(ax: Axes) -> None:
+        draw_lines(ax, contents, lines, remarks)
+        scale_amounts(ax, lines, unit, widest)
+
+    return Panel(title, draw) if lines else None
 
 
 def draw_lines(ax: Axes, contents: Contents, lines: Sequence[Line], remarks: Sequence[str] = ()) -> None:

@@ -4,13 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from aqbox.chemistry.formulas import PROTON
-from aqbox.figures.amounts import MOST_LINES, Line, draw_bars, draw_lines, scale_amounts
+from aqbox.figures.amounts import coloured_lines, draw_bars, draw_lines, lines_panel, scale_amounts
 from aqbox.figures.frame import Panel, legend, line_style, positions, stack
 from aqbox.figures.quantities import curve, settle_range
-from aqbox.figures.style import GREY, PALE, SOLUTE_COLOURS, colours_of, process_colours
+from aqbox.figures.style import GREY, PALE, SOLUTE_COLOURS, process_colours
 from aqbox.figures.typesetting import family_name, formula, process_label, unit_label
 from aqbox.model.catalog import COLLECTED
-from aqbox.processes.contributions import Array
 from aqbox.results.contents import Contents
 from aqbox.results.highlights import main_ions, pathway_rates, peak
 from aqbox.results.spectra import is_reacting
@@ -58,7 +57,7 @@ def reservoirs_panel(contents: Contents, family: str, unit: str) -> Panel | None
 def ions_panel(contents: Contents) -> Panel | None:
     wet = np.flatnonzero(contents.values("air.fog")[0][0] == 1)
     ions = main_ions(contents, wet[[0, -1]], most=6) if wet.size else []
-    lines = _lines({ion: contents.values(f"drops.{ion} [ueq/L]")[0][0] for ion in ions})
+    lines = coloured_lines({ion: contents.values(f"drops.{ion} [ueq/L]")[0][0] for ion in ions}, SOLUTE_COLOURS)
 
     def over_time(ax: Axes) -> None:
         draw_lines(ax, contents, lines)
@@ -83,13 +82,8 @@ def ground_panel(contents: Contents) -> Panel | None:
         one: contents.values(f"ground.{one} [ueq/m2]")[0][0] for one in families if catalog.counted[one][1].equivalents
     }
     highest = max(map(peak, sums.values()), default=0.0)
-    lines = _lines({one: values for one, values in sums.items() if values.max() > 0.02 * highest})
-
-    def draw(ax: Axes) -> None:
-        draw_lines(ax, contents, lines)
-        scale_amounts(ax, lines, "ueq/m2", widest=np.inf)
-
-    return Panel("Deposited so far", draw) if lines else None
+    shown = {one: values for one, values in sums.items() if values.max() > 0.02 * highest}
+    return lines_panel(contents, "Deposited so far", coloured_lines(shown, SOLUTE_COLOURS), "ueq/m2", widest=np.inf)
 
 
 def forms_panel(contents: Contents, family: str) -> Panel | None:
@@ -130,8 +124,3 @@ def rates_panel(contents: Contents, family: str) -> Panel | None:
     }
     title = f"{family_name(family)} production"
     return Panel(title, lambda ax: draw_bars(ax, bars, unit, log=True), over_time=False) if bars else None
-
-
-def _lines(amounts: dict[str, Array]) -> list[Line]:
-    colours = colours_of(sorted(amounts, key=lambda name: -peak(amounts[name]))[:MOST_LINES], SOLUTE_COLOURS)
-    return [Line(formula(name), amounts[name], colour) for name, colour in colours.items()]

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from aqbox.figures.amounts import MOST_LINES, Line, draw_lines, scale_amounts
+from aqbox.figures.amounts import coloured_lines, draw_lines, lines_panel
 from aqbox.figures.frame import Panel
-from aqbox.figures.style import GAS_COLOURS, RADICAL_COLOURS, colours_of
+from aqbox.figures.style import GAS_COLOURS, RADICAL_COLOURS
 from aqbox.figures.typesetting import formula, number_label
 from aqbox.processes.contributions import Array
 from aqbox.results import featured
@@ -34,7 +34,7 @@ def gases_panel(contents: Contents) -> Panel | None:
 
     def draw(ax: Axes) -> None:
         remarks = [f"{formula(gas)} < 1 %" for gas in shares if gas not in shown]
-        draw_lines(ax, contents, _lines(shown, GAS_COLOURS), remarks[:_MOST_REMARKS])
+        draw_lines(ax, contents, coloured_lines(shown, GAS_COLOURS), remarks[:_MOST_REMARKS])
         ax.set(ylabel="% of the initial total", ylim=(-2, 103))
 
     return Panel("Gases left", draw)
@@ -56,7 +56,7 @@ def radicals_panel(contents: Contents, phase: str) -> Panel | None:
     title, unit = ("Radicals in the gas", "molec/cm3") if phase == "gas" else ("Radicals in drops", "M")
     names = [one for one in featured.RADICALS if f"{phase}.{one}" in contents.arrays]
     amounts = _without_traces({one: contents.values(f"{phase}.{one} [{unit}]")[0][0] for one in names}, 0)
-    return _panel(contents, title, _lines(amounts, RADICAL_COLOURS), unit)
+    return lines_panel(contents, title, coloured_lines(amounts, RADICAL_COLOURS), unit, _WIDEST)
 
 
 def _mixing_ratios(contents: Contents, title: str, names: Sequence[str], trace: float) -> Panel | None:
@@ -68,26 +68,10 @@ def _mixing_ratios(contents: Contents, title: str, names: Sequence[str], trace: 
     remarks = [f"{formula(gas)} held at {number_label(amounts[gas].mean())} ppb" for gas in steady[:_MOST_REMARKS]]
     amounts = _without_traces({gas: one for gas, one in amounts.items() if gas not in steady[:_MOST_REMARKS]}, trace)
     scale, unit = (1e3, "ppt") if max(map(peak, amounts.values()), default=0.0) < 0.01 else (1, "ppb")
-    lines = _lines({gas: scale * values for gas, values in amounts.items()}, GAS_COLOURS, held)
-    return _panel(contents, title, lines, unit, remarks)
-
-
-def _panel(contents: Contents, title: str, lines: list[Line], unit: str, remarks: Sequence[str] = ()) -> Panel | None:
-    def draw(ax: Axes) -> None:
-        draw_lines(ax, contents, lines, remarks)
-        scale_amounts(ax, lines, unit, _WIDEST)
-
-    return Panel(title, draw) if lines else None
+    lines = coloured_lines({gas: scale * values for gas, values in amounts.items()}, GAS_COLOURS, held)
+    return lines_panel(contents, title, lines, unit, _WIDEST, remarks)
 
 
 def _without_traces(amounts: Mapping[str, Array], trace: float) -> dict[str, Array]:
     second, first = sorted([0.0, 0.0, *map(peak, amounts.values())])[-2:]
     return {name: values for name, values in amounts.items() if peak(values) > max(trace * second, 1e-8 * first)}
-
-
-def _lines(amounts: Mapping[str, Array], fixed: Mapping[str, str], held: Sequence[str] = ()) -> list[Line]:
-    colours = colours_of(sorted(amounts, key=lambda name: -peak(amounts[name]))[:MOST_LINES], fixed)
-    return [
-        Line(formula(name) + ", held" * (name in held), amounts[name], colour, "--" if name in held else "-")
-        for name, colour in colours.items()
-    ]

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from matplotlib.axes import Axes
 
-from aqbox.figures.amounts import Line, draw_bars, draw_lines, scale_amounts
+from aqbox.figures.amounts import Line, draw_bars, draw_lines, lines_panel
 from aqbox.figures.frame import DASHES, Panel, logarithmic
 from aqbox.figures.quantities import heading, settle_range, value_label
 from aqbox.figures.style import INK, PALE, PALETTE, SOLUTE_COLOURS
@@ -48,12 +48,7 @@ def solutes_panel(contents: Contents) -> Panel | None:
         for solute, values in _solutes(contents, prefix).items()
     ]
     lines = [line for line in lines if peak(line.values) > _MINOR * max(peak(one.values) for one in lines)]
-
-    def draw(ax: Axes) -> None:
-        draw_lines(ax, contents, lines)
-        scale_amounts(ax, lines, "ug/m3", widest=np.inf)
-
-    return Panel("In particles and drops", draw) if lines else None
+    return lines_panel(contents, "In particles and drops", lines, "ug/m3", widest=np.inf)
 
 
 def make_up_panels(contents: Contents) -> list[Panel]:
