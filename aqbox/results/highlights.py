@@ -115,9 +115,11 @@ def gases(contents: Contents) -> list[str]:
 
 def is_gas_chemistry(contents: Contents) -> bool:
     """Whether gases are made and destroyed by so many reactions that the share left of each would mean little."""
+    if not contents.catalog.reactions:
+        return False
     present = gases(contents)
     has_cycles = len(present) > MOST_GASES or any(one in present for one in featured.RADICALS)
-    return bool(contents.catalog.reactions) and (has_cycles or not contents.water.any())
+    return has_cycles or not contents.water.any()
 
 
 def leading_gases(contents: Contents, most: int, first: Sequence[str] = ()) -> list[str]:
